@@ -1,0 +1,6 @@
+"""`python -m dirsearch`."""
+
+from dirsearch.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Memory circuits in stim, their compilation to native gates, and noise."""

@@ -1,0 +1,53 @@
+"""The `dirsearch` command. Each command's file imports the library inside the command, so `--help` stays quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from dirsearch.cli.output import EXIT_BAD_INPUT
+from dirsearch.errors import InputError
+from dirsearch.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"dirsearch {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Directional codes, and exact code distance and circuit distance.
+
+    \b
+    Example:
+      dirsearch distance --circuit
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line; always ends in SystemExit."""
+    try:
+        app(arguments, prog_name="dirsearch")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(0)
+    except (InputError, OSError) as error:
+        named_file = isinstance(error, OSError) and error.filename
+        message = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and named_file else error
+        print(f"error: {message}", file=sys.stderr)
+        sys.exit(EXIT_BAD_INPUT)

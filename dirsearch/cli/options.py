@@ -1,0 +1,40 @@
+"""Options that several commands share, among them those that name a directional code."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dirsearch.errors import InputError
+
+if TYPE_CHECKING:
+    from dirsearch.codes.directional import DirectionalCode
+
+WordArgument = Annotated[str, typer.Argument(metavar="WORD", help="A direction word, such as N2E3N2.")]
+V1 = Annotated[str | None, typer.Option("--v1", metavar="X,Y", help="First side of the torus.")]
+V2 = Annotated[str | None, typer.Option("--v2", metavar="X,Y", help="Second side of the torus.")]
+Layout = Annotated[int | None, typer.Option(metavar="1|2|3", help="Default: the word's lowest valid layout.")]
+Family = Annotated[
+    str | None, typer.Option(metavar="rotated|rectangular|filler", help="Take the torus from a family of the paper.")
+]
+FamilyD = Annotated[int | None, typer.Option("-d", metavar="D", help="The family member's nominal distance.")]
+Jobs = Annotated[int | None, typer.Option("--jobs", "-j", metavar="J", help="Cores to use. Default: all.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
+
+
+def code_from_options(
+    word: str, v1: str | None, v2: str | None, layout: int | None, family: str | None, d: int | None
+) -> "DirectionalCode":
+    from dirsearch.codes.directional import DirectionalCode
+    from dirsearch.codes.families import family_code
+    from dirsearch.geometry.word import Word
+
+    parsed = Word.parse(word)
+    if family is not None:
+        if v1 is not None or v2 is not None:
+            raise InputError("give either --family or --v1 and --v2, not both")
+        return family_code(parsed, family.lower(), d, layout)
+    if d is not None:
+        raise InputError("-d picks a member of a family, so it needs --family")
+    if v1 is None or v2 is None:
+        raise InputError(f"{parsed} needs a torus: give --v1 X,Y and --v2 X,Y, or --family")
+    return DirectionalCode.from_vectors(parsed, v1, v2, layout)

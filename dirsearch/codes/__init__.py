@@ -1,0 +1,1 @@
+"""Stabiliser codes, the directional construction and the paper's families."""

@@ -1,0 +1,89 @@
+"""CSS codes."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from dirsearch import gf2
+from dirsearch.errors import InputError
+from dirsearch.limits import MAX_DATA_QUBITS, require_between
+
+BASES = ("X", "Z")
+
+# galois eliminates on unpacked bytes and needs seconds past this size.
+_GALOIS_MAX_QUBITS = 600
+
+
+def require_basis(basis: str) -> None:
+    if basis not in BASES:
+        raise InputError(f"the basis is X or Z, not {basis!r}")
+
+
+def other_basis(basis: str) -> str:
+    return "Z" if basis == "X" else "X"
+
+
+class CSSCode:
+    """A code with X checks `hx` and Z checks `hz`: numpy or scipy matrices with a column for each qubit."""
+
+    def __init__(self, hx: Any, hz: Any) -> None:
+        self.hx = gf2.as_binary(hx, "Hx")
+        self.hz = gf2.as_binary(hz, "Hz")
+        if self.hx.shape[1] != self.hz.shape[1]:
+            raise InputError(f"Hx has {self.hx.shape[1]} columns and Hz has {self.hz.shape[1]}; both need one a qubit")
+        require_between("n", self.n, 1, MAX_DATA_QUBITS)
+        x_rows, z_rows = gf2.product(self.hx, self.hz.T).nonzero()
+        if len(x_rows):
+            raise InputError(f"X check {x_rows[0]} and Z check {z_rows[0]} anticommute (counting from 0)")
+        self._logicals: dict[str, sparse.csr_array] = {}
+
+    def __repr__(self) -> str:
+        return f"<CSSCode [[{self.n},{self.k}]]>"
+
+    @property
+    def n(self) -> int:
+        return int(self.hx.shape[1])
+
+    @cached_property
+    def k(self) -> int:
+        return self.k_by_galois() if self.n <= _GALOIS_MAX_QUBITS else int(self.logicals("Z").shape[0])
+
+    def k_by_galois(self) -> int:
+        """n - rank Hx - rank Hz, sharing no arithmetic with the solver."""
+        import galois
+
+        checks = [matrix for matrix in (self.hx, self.hz) if matrix.nnz]
+        return self.n - sum(int(np.linalg.matrix_rank(galois.GF2(matrix.toarray()))) for matrix in checks)
+
+    def checks(self, basis: str) -> sparse.csr_array:
+        require_basis(basis)
+        return self.hx if basis == "X" else self.hz
+
+    def logicals(self, basis: str) -> sparse.csr_array:
+        """k independent logical operators of type `basis`, one a row. `logical_pairs` pairs X with Z."""
+        if basis not in self._logicals:
+            self._logicals[basis] = gf2.kernel_modulo(self.checks(other_basis(basis)), self.checks(basis))
+        return self._logicals[basis]
+
+    def logical_pairs(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """Logical bases (Lx, Lz) in which row i of Lx anticommutes with row i of Lz alone."""
+        return self.logicals("X"), paired_with(self.logicals("X"), self.logicals("Z"))
+
+    @cached_property
+    def components(self) -> int:
+        """The number of connected pieces of the Tanner graph."""
+        checks = sparse.vstack([self.hx, self.hz]).astype(bool)
+        return int(connected_components(checks.T @ checks, directed=False, return_labels=False))
+
+
+def paired_with(x_operators: sparse.csr_array, z_operators: sparse.csr_array) -> sparse.csr_array:
+    """Products of `z_operators` whose anticommutation matrix with `x_operators` is the identity."""
+    import galois
+
+    if not x_operators.shape[0]:
+        return z_operators
+    anticommutation = galois.GF2(gf2.product(x_operators, z_operators.T).toarray())
+    return gf2.product(gf2.as_binary(np.asarray(np.linalg.inv(anticommutation)).T), z_operators)

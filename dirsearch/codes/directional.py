@@ -1,0 +1,97 @@
+"""The CSS code of a word, a layout and a torus."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from dirsearch.codes.css import CSSCode, require_basis
+from dirsearch.errors import InputError
+from dirsearch.geometry.coupling import connectivity
+from dirsearch.geometry.layout import LAYOUTS, is_x_ancilla, layout_translations, require_layout, valid_layouts
+from dirsearch.geometry.soundness import meets_condition_iv, schedule_fault
+from dirsearch.geometry.torus import Torus
+from dirsearch.geometry.word import Word
+from dirsearch.limits import MAX_DATA_QUBITS, require_between
+
+
+class DirectionalCode(CSSCode):
+    """A directional code. Data qubits are numbered in site order, and so are the checks of each type.
+
+    The default layout is the word's lowest valid one. A word that fails Theorem 1 gets the lowest layout that is
+    sound on this torus.
+    """
+
+    def __init__(self, word: Word | str, torus: Torus, layout: int | None = None) -> None:
+        self.word = Word.parse(word)
+        self.torus = torus
+        require_between("n", torus.area // 2, 0, MAX_DATA_QUBITS)
+        self.layout = _default_layout(self.word, torus) if layout is None else layout
+        require_layout(self.layout)
+        if fault := schedule_fault(self.word, self.layout, torus):
+            raise InputError(f"{self.word} with Layout {self.layout} is unsound on the torus {torus}: {fault}")
+        super().__init__(self._check_matrix("X"), self._check_matrix("Z"))
+
+    @classmethod
+    def from_vectors(
+        cls, word: Word | str, v1: str | Sequence[int], v2: str | Sequence[int], layout: int | None = None
+    ) -> "DirectionalCode":
+        """The code on the parallelogram with sides `v1` and `v2`."""
+        return cls(Word.parse(word), Torus.from_vectors(v1, v2), layout)
+
+    def __str__(self) -> str:
+        return f"{self.word}, Layout {self.layout}, torus {self.torus}"
+
+    def __repr__(self) -> str:
+        return f"<DirectionalCode [[{self.n},{self.k}]] {self}>"
+
+    @property
+    def connectivity(self) -> str:
+        return connectivity(self.word)
+
+    @property
+    def proposition1(self) -> bool:
+        """Whether the paper's sufficient conditions hold: Theorem 1 on the plane, and condition (iv)."""
+        return self.layout in valid_layouts(self.word) and meets_condition_iv(self.word, self.torus)
+
+    @cached_property
+    def data_points(self) -> np.ndarray:
+        """Row q is the starting position (x, y) of data qubit q."""
+        return self._points(parity=0)
+
+    @cached_property
+    def ancilla_points(self) -> np.ndarray:
+        return self._points(parity=1)
+
+    def check_points(self, basis: str) -> np.ndarray:
+        """Row i is the starting position of the ancilla that measures row i of `checks(basis)`."""
+        require_basis(basis)
+        return self.ancilla_points[is_x_ancilla(self.layout, *self.ancilla_points.T) == (basis == "X")]
+
+    def data_qubit_at(self, points: np.ndarray) -> np.ndarray:
+        """The number of the data qubit at each point of the plane; the last axis holds x and y."""
+        return self.torus.site(points[..., 0], points[..., 1]) // 2
+
+    def schedule(self, basis: str) -> np.ndarray:
+        """Entry (i, j) is the data qubit that check i meets in layer j of a forward round."""
+        return self.data_qubit_at(self.check_points(basis)[:, None] + np.array(self.word.offsets))
+
+    def translations(self) -> tuple[np.ndarray, ...]:
+        """Permutations of the data qubits that generate the translations that preserve the layout."""
+        return tuple(self.data_qubit_at(self.data_points + vector) for vector in layout_translations(self.layout))
+
+    def _points(self, parity: int) -> np.ndarray:
+        points = np.column_stack(self.torus.point(np.arange(self.torus.area)))
+        return points[points.sum(axis=1) % 2 == parity]
+
+    def _check_matrix(self, basis: str) -> sparse.csr_array:
+        qubits = self.schedule(basis)
+        pointers = np.arange(0, qubits.size + 1, self.word.weight)
+        shape = len(qubits), len(self.data_points)
+        return sparse.csr_array((np.ones(qubits.size, np.uint8), qubits.ravel(), pointers), shape=shape)
+
+
+def _default_layout(word: Word, torus: Torus) -> int:
+    sound_here = (layout for layout in LAYOUTS if schedule_fault(word, layout, torus) is None)
+    return min(valid_layouts(word) or sound_here, default=1)

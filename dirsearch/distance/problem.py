@@ -1,0 +1,55 @@
+"""The parity problem behind both code distance and circuit distance."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from dirsearch import gf2
+from dirsearch.errors import InputError
+
+
+class Problem:
+    """Find the fewest columns that sum to zero in `checks` (H) but not in `logicals` (L).
+
+    `stabilisers` (rows that sum to zero in both) and `symmetries` (permutations of the columns) are optional hints.
+    The solver checks each one before use, so a wrong hint cannot change the answer.
+    """
+
+    def __init__(
+        self, checks: Any, logicals: Any, *, stabilisers: Any = None, symmetries: Sequence[np.ndarray] = ()
+    ) -> None:
+        self.checks = gf2.as_binary(checks, "H").tocsc()
+        self.logicals = gf2.as_binary(logicals, "L").tocsc()
+        self.stabilisers = None if stabilisers is None else gf2.as_binary(stabilisers, "the stabilisers")
+        self.symmetries = tuple(symmetries)
+        for name, matrix in (("L", self.logicals), ("the stabilisers", self.stabilisers)):
+            if matrix is not None and matrix.shape[1] != self.size:
+                raise InputError(f"H has {self.size} columns and {name} has {matrix.shape[1]}; they must agree")
+
+    def __repr__(self) -> str:
+        return f"<Problem: {self.size} columns, {self.checks.shape[0]} checks, {self.logicals.shape[0]} logicals>"
+
+    @property
+    def size(self) -> int:
+        """The number of columns."""
+        return int(self.checks.shape[1])
+
+    def is_witness(self, columns: Sequence[int]) -> bool:
+        """Whether these distinct columns form a logical error."""
+        if len(set(columns)) != len(columns) or not all(0 <= column < self.size for column in columns):
+            return False
+        chosen = np.zeros(self.size, np.uint8)
+        chosen[list(columns)] = 1
+        return not (self.checks @ chosen % 2).any() and bool((self.logicals @ chosen % 2).any())
+
+    def digest(self) -> str:
+        """A hash of H and L."""
+        hasher = hashlib.sha256()
+        matrix: sparse.csc_array
+        for matrix in (self.checks, self.logicals):
+            for part in (matrix.shape, matrix.indptr, matrix.indices):
+                hasher.update(np.asarray(part, "<i8").tobytes())
+        return hasher.hexdigest()

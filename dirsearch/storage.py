@@ -1,0 +1,28 @@
+"""Writing files so that a kill or a full disk leaves the old content whole."""
+
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace the file at `path` in one step."""
+    data = content.encode() if isinstance(content, str) else content
+    if path.exists() and not path.is_file():  # A device or pipe must be written to, not replaced.
+        path.write_bytes(data)
+        return
+    target = path.resolve()
+    scratch = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with scratch.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+    finally:
+        scratch.unlink(missing_ok=True)

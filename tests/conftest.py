@@ -1,0 +1,32 @@
+import json
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from dirsearch.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command line in this process. Strings are split at spaces; paths are passed whole."""
+
+    def run(*parts):
+        arguments = [word for part in parts for word in (part.split() if isinstance(part, str) else [str(part)])]
+        with pytest.raises(SystemExit) as stop:
+            main(arguments)
+        return Outcome(stop.value.code or 0, *capsys.readouterr())
+
+    return run
