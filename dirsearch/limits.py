@@ -1,5 +1,7 @@
 """Sizes past which input is refused before any work starts."""
 
+import os
+
 from dirsearch.errors import InputError
 
 MAX_WORD_WEIGHT = 64
@@ -18,3 +20,16 @@ def require_between(name: str, value: int, lowest: int, highest: int) -> None:
         raise InputError(f"{name} is {value:,}, but must be at least {lowest:,}")
     if value > highest:
         raise InputError(f"{name} is {value:,}, past the limit of {highest:,}")
+
+
+def require_seconds(time_limit: float | None) -> None:
+    if time_limit is not None and not time_limit >= 0:
+        raise InputError(f"the time limit is {time_limit}, but must be a number of seconds, zero or more")
+
+
+def worker_count(jobs: int | None) -> int:
+    """The number of workers that `jobs` asks for; None and -1 mean every core that this process may use."""
+    if jobs is None or jobs == -1:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    require_between("the number of jobs", jobs, 1, MAX_JOBS)
+    return jobs

@@ -3,7 +3,11 @@
 import os
 import shutil
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+from dirsearch.errors import InputError
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -26,3 +30,22 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def exclusive(path: Path) -> Iterator[None]:
+    """Hold `path` against other runs. The operating system frees the lock if this process dies."""
+    from filelock import FileLock, Timeout
+
+    target = path.resolve()
+    if target.is_dir():
+        raise InputError(f"{path} is a folder, not a file")
+    lock = FileLock(target.with_name(f".{target.name}.lock"))
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(f"{path} is in use by another run; wait for it, or write to another file") from None
+    try:
+        yield
+    finally:
+        lock.release()

@@ -1,86 +1,100 @@
-"""The noiseless memory experiment of a directional code, in CXSWAP and CZSWAP gates."""
+"""Memory experiments: prepare the data, measure all stabilisers for some rounds, and read the data out."""
 
-from collections.abc import Iterable
-
-import numpy as np
 import stim
 
+from dirsearch.circuits.native import compile_to_native
+from dirsearch.circuits.noise import add_noise
+from dirsearch.circuits.rounds import Round, directional_extraction, instruction, scheduled_extraction
+from dirsearch.codes.comparison import ScheduledCode
 from dirsearch.codes.css import BASES, require_basis
 from dirsearch.codes.directional import DirectionalCode
-from dirsearch.limits import MAX_ROUNDS, require_between
+from dirsearch.errors import InputError
+from dirsearch.limits import MAX_FAULTS, MAX_ROUNDS, require_between
+
+_GATE_SETS = {DirectionalCode: ("cpswap", "iswap"), ScheduledCode: ("cp", "cz")}
+_PAULIS_AFTER_A_GATE = 15
 
 
-def cpswap_circuit(code: DirectionalCode, rounds: int = 1, basis: str = "X") -> stim.Circuit:
-    """Prepare the data in `basis`, measure all stabilisers `rounds` times, and read the data out.
+def memory_circuit(
+    code: DirectionalCode | ScheduledCode,
+    *,
+    rounds: int = 1,
+    basis: str = "X",
+    gates: str | None = None,
+    noise: str | None = "uniform",
+    p: float = 0.001,
+    basis_detectors_only: bool = False,
+) -> stim.Circuit:
+    """The memory experiment in `basis`. With the defaults, it is the circuit whose error model defines d_circ.
 
-    Qubit numbers are sites of the torus, so the circuit is in the hardware's frame. Every other round runs the word
-    backwards. A detector's coordinates are its ancilla's starting (x, y) and the round.
+    A directional circuit is in the hardware's frame, and every other round runs the word backwards. Its `gates` are
+    "cpswap" (the default) or "iswap"; a comparison code's are "cp" or "cz". `noise` is "uniform", "si1000" or None.
+    A detector's coordinates are its ancilla's starting (x, y) and the round.
     """
     require_basis(basis)
     require_between("the number of rounds", rounds, 1, MAX_ROUNDS)
-    return stim.Circuit("\n".join(_Memory(code, basis).lines(rounds)))
-
-
-def _line(gate: str, targets: Iterable[object]) -> str:
-    # stim parses text far faster than it converts Python targets.
-    return " ".join([gate, *map(str, targets)])
+    faults = _PAULIS_AFTER_A_GATE * rounds * (code.hx.nnz + code.hz.nnz)
+    require_between(f"the number of faults in {rounds} rounds", faults, 0, MAX_FAULTS)
+    plain, native = _GATE_SETS[DirectionalCode if isinstance(code, DirectionalCode) else ScheduledCode]
+    if gates not in (None, plain, native):
+        raise InputError(f"unknown gate set {gates!r}; the choices for this code are {plain} and {native}")
+    circuit = stim.Circuit("\n".join(_Memory(code, basis, basis_detectors_only).lines(rounds)))
+    if gates == native:
+        circuit = compile_to_native(circuit)
+    return circuit if noise is None else add_noise(circuit, noise, p)
 
 
 class _Memory:
-    """Writes the circuit as text. Each round measures the X-ancillas first, then the Z-ancillas."""
+    """Writes the noiseless circuit as text."""
 
-    def __init__(self, code: DirectionalCode, basis: str) -> None:
+    def __init__(self, code: DirectionalCode | ScheduledCode, basis: str, basis_detectors_only: bool) -> None:
         self.code = code
         self.basis = basis
-        self.points = {kind: code.check_points(kind) for kind in BASES}
-        self.ancillas = np.concatenate(list(self.points.values()))
-        self.first_record = {"X": 0, "Z": len(self.points["X"])}
-        # After j layers the ancillas have moved by shifts[j], and the data qubits by its opposite.
-        self.shifts = np.cumsum([(0, 0), *code.word.steps], axis=0)
+        self.compared = (basis,) if basis_detectors_only else BASES
+        extraction = directional_extraction(code) if isinstance(code, DirectionalCode) else scheduled_extraction(code)
+        self.positions, self.cycle = extraction
+        self.ancilla_count = len(self.cycle[0].ancillas_before)
 
     def lines(self, rounds: int) -> list[str]:
-        torus = self.code.torus
-        lines = [f"QUBIT_COORDS{torus.point(site)} {site}" for site in range(torus.area)]
-        lines.append(_line("R" + self.basis, self.sites(self.code.data_points)))
-        lines += self.round(backwards=False) + self.detectors(self.basis, compare=False)
-        pairs, single = divmod(rounds - 1, 2)
-        if pairs:
-            lines += [f"REPEAT {pairs} {{", *self.later_round(backwards=True), *self.later_round(backwards=False), "}"]
-        if single:
-            lines += self.later_round(backwards=True)
-        return lines + self.readout(self.shifts[-1] * (rounds % 2))
+        lines = [f"QUBIT_COORDS{position} {qubit}" for qubit, position in enumerate(self.positions)]
+        lines.append(instruction("R" + self.basis, self.cycle[-1].data_after))
+        lines += self.gates(self.cycle[0]) + [text for _, text in self.detectors(self.basis, time=0, back=0)]
+        period = len(self.cycle)
+        # The last round stays outside the loop, because the readout shares its final layer.
+        repeats = max(rounds - 2, 0) // period
+        if repeats:
+            body = [line for index in range(1, period + 1) for line in (*self.later_round(index), "TICK")]
+            lines += ["TICK", f"REPEAT {repeats} {{", *body, "}"]
+        for index in range(1 + repeats * period, rounds):
+            lines += ["TICK"] * (lines[-1] != "}") + self.later_round(index)
+        return lines + self.readout(self.cycle[(rounds - 1) % period].data_after)
 
-    def sites(self, points: np.ndarray) -> list[int]:
-        return self.code.torus.site(*points.reshape(-1, 2).T).tolist()
+    def gates(self, round_: Round) -> list[str]:
+        layers = [instruction("RX", round_.ancillas_before), *round_.layers, instruction("MX", round_.ancillas_after)]
+        return ["\nTICK\n".join(layers)]
 
-    def round(self, backwards: bool) -> list[str]:
-        shifts = self.shifts[::-1] if backwards else self.shifts
-        lines = [_line("RX", self.sites(self.ancillas + shifts[0])), "TICK"]
-        for layer in range(self.code.word.weight):
-            for kind, points in self.points.items():
-                lines.append(_line(f"C{kind}SWAP", self.sites(points[:, None] + shifts[layer : layer + 2])))
-            lines.append("TICK")
-        return [*lines, _line("MX", self.sites(self.ancillas + shifts[-1]))]
-
-    def later_round(self, backwards: bool) -> list[str]:
-        comparisons = [line for kind in BASES for line in self.detectors(kind, compare=True)]
-        return ["TICK", "SHIFT_COORDS(0, 0, 1)", *self.round(backwards), *comparisons]
-
-    def detectors(self, kind: str, compare: bool) -> list[str]:
-        count = len(self.ancillas)
-        return [
-            f"DETECTOR({x}, {y}, 0) rec[{record}]" + (f" rec[{record - count}]" if compare else "")
-            for record, (x, y) in enumerate(self.points[kind].tolist(), self.first_record[kind] - count)
+    def later_round(self, index: int) -> list[str]:
+        comparisons = [
+            f"{text} rec[{record - self.ancilla_count}]"
+            for kind in self.compared
+            for record, text in self.detectors(kind, time=0, back=0)
         ]
+        return ["SHIFT_COORDS(0, 0, 1)", *self.gates(self.cycle[index % len(self.cycle)]), *comparisons]
 
-    def readout(self, shift: np.ndarray) -> list[str]:
-        n = self.code.n
-        outcomes = [f"rec[{qubit - n}]" for qubit in range(n)]
-        first = self.first_record[self.basis] - len(self.ancillas) - n
-        lines = [_line("M" + self.basis, self.sites(self.code.data_points - shift))]
-        checks = zip(self.points[self.basis].tolist(), self.code.schedule(self.basis).tolist(), strict=True)
-        for record, ((x, y), qubits) in enumerate(checks, first):
-            lines.append(_line(f"DETECTOR({x}, {y}, 1) rec[{record}]", (outcomes[qubit] for qubit in qubits)))
+    def detectors(self, kind: str, time: int, back: int) -> list[tuple[int, str]]:
+        """For each check of one kind: its latest record, `back` measurements ago, and a detector on that record."""
+        first = (0 if kind == "X" else self.code.hx.shape[0]) - self.ancilla_count - back
+        points = enumerate(self.code.check_points(kind).tolist(), first)
+        return [(record, f"DETECTOR({x}, {y}, {time}) rec[{record}]") for record, (x, y) in points]
+
+    def readout(self, data: list[int]) -> list[str]:
+        outcomes = [f"rec[{qubit - len(data)}]" for qubit in range(len(data))]
+        heads = [text for _, text in self.detectors(self.basis, time=1, back=len(data))]
+        supports = list(self.code.checks(self.basis).tolil().rows)
         for index, qubits in enumerate(self.code.logicals(self.basis).tolil().rows):
-            lines.append(_line(f"OBSERVABLE_INCLUDE({index})", (outcomes[qubit] for qubit in qubits)))
-        return lines
+            heads.append(f"OBSERVABLE_INCLUDE({index})")
+            supports.append(qubits)
+        parities = (
+            instruction(head, map(outcomes.__getitem__, qubits)) for head, qubits in zip(heads, supports, strict=True)
+        )
+        return [instruction("M" + self.basis, data), *parities]

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from dirsearch.cli.output import EXIT_BAD_INPUT
+from dirsearch.cli.simulate import simulate
 from dirsearch.errors import InputError
 from dirsearch.version import __version__
 
@@ -17,6 +18,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
+
+
+app.command()(simulate)
 
 
 def _show_version(wanted: bool) -> None:

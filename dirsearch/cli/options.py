@@ -5,11 +5,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dirsearch.errors import InputError
+from dirsearch.geometry.names import parse_code_id
+from dirsearch.geometry.torus import Torus
+from dirsearch.geometry.word import Word
 
 if TYPE_CHECKING:
     from dirsearch.codes.directional import DirectionalCode
 
-WordArgument = Annotated[str, typer.Argument(metavar="WORD", help="A direction word, such as N2E3N2.")]
+WordArgument = Annotated[
+    str, typer.Argument(metavar="WORD", help="A direction word, such as N2E3N2, or a catalogue id.")
+]
 V1 = Annotated[str | None, typer.Option("--v1", metavar="X,Y", help="First side of the torus.")]
 V2 = Annotated[str | None, typer.Option("--v2", metavar="X,Y", help="Second side of the torus.")]
 Layout = Annotated[int | None, typer.Option(metavar="1|2|3", help="Default: the word's lowest valid layout.")]
@@ -18,6 +23,7 @@ Family = Annotated[
 ]
 FamilyD = Annotated[int | None, typer.Option("-d", metavar="D", help="The family member's nominal distance.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", "-j", metavar="J", help="Cores to use. Default: all.")]
+Basis = Annotated[str, typer.Option(metavar="X|Z", help="The memory basis.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 
 
@@ -25,16 +31,37 @@ def code_from_options(
     word: str, v1: str | None, v2: str | None, layout: int | None, family: str | None, d: int | None
 ) -> "DirectionalCode":
     from dirsearch.codes.directional import DirectionalCode
-    from dirsearch.codes.families import family_code
-    from dirsearch.geometry.word import Word
 
+    if family is None:
+        return DirectionalCode(*definition_from_options(word, v1, v2, layout, family, d))
+    from dirsearch.codes.families import family_code
+
+    _refuse_sides_with_family(v1, v2)
+    return family_code(word, family.lower(), d, layout)
+
+
+def definition_from_options(
+    word: str, v1: str | None, v2: str | None, layout: int | None, family: str | None, d: int | None
+) -> tuple[Word, Torus, int | None]:
+    """The word, torus and layout that the options name, without building the code."""
+    if ":" in word:
+        if any(option is not None for option in (v1, v2, layout, family, d)):
+            raise InputError(f"the id {word} names a whole code, so it takes no torus, layout or family")
+        parsed, layout, torus = parse_code_id(word)
+        return parsed, torus, layout
     parsed = Word.parse(word)
     if family is not None:
-        if v1 is not None or v2 is not None:
-            raise InputError("give either --family or --v1 and --v2, not both")
-        return family_code(parsed, family.lower(), d, layout)
+        from dirsearch.codes.families import family_torus
+
+        _refuse_sides_with_family(v1, v2)
+        return parsed, family_torus(parsed, family.lower(), d), layout
     if d is not None:
         raise InputError("-d picks a member of a family, so it needs --family")
     if v1 is None or v2 is None:
         raise InputError(f"{parsed} needs a torus: give --v1 X,Y and --v2 X,Y, or --family")
-    return DirectionalCode.from_vectors(parsed, v1, v2, layout)
+    return parsed, Torus.from_vectors(v1, v2), layout
+
+
+def _refuse_sides_with_family(v1: str | None, v2: str | None) -> None:
+    if v1 is not None or v2 is not None:
+        raise InputError("give either --family or --v1 and --v2, not both")

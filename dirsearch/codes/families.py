@@ -48,3 +48,15 @@ def family_code(word: Word | str, family: str, d: int | None = None, layout: int
     if not code.logicals("Z").shape[0]:
         raise InputError(f"{refusal}: k = 0 on the torus {torus}; take a multiple of 4")
     return code
+
+
+def family_of(code: DirectionalCode) -> str | None:
+    """The family that holds this code, among members whose d is a multiple of 4 and the filler."""
+    try:
+        alpha, _ = alpha_beta(code.word)
+    except InputError:
+        return None
+    d = code.torus.c // alpha
+    members = [("filler", None)] + ([("rotated", d), ("rectangular", d)] if d and d % 4 == 0 else [])
+    matches = (family for family, size in members if family_torus(code.word, family, size) == code.torus)
+    return next(matches, None) if code.layout == 1 else None

@@ -1,0 +1,129 @@
+"""`dirsearch simulate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dirsearch.cli import options
+from dirsearch.cli.output import EXIT_INTERRUPTED, note, print_json, print_table, progress
+from dirsearch.errors import InputError
+
+if TYPE_CHECKING:
+    from dirsearch.codes.comparison import ScheduledCode
+    from dirsearch.codes.directional import DirectionalCode
+
+
+def simulate(
+    codes: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[CODE]...",
+            help="A word (with --v1 and --v2, or --family), a catalogue id, WORD:FAMILY[:D], or a comparison code: "
+            "rotated-toric:D, toric:D, planar:D, bicycle:6 or bicycle:12.",
+        ),
+    ] = None,
+    v1: options.V1 = None,
+    v2: options.V2 = None,
+    layout: options.Layout = None,
+    family: options.Family = None,
+    d: options.FamilyD = None,
+    catalog: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Also take every code of this catalogue.")
+    ] = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="PATH", help="The sinter CSV to write or resume.")
+    ] = Path("samples.csv"),
+    p: Annotated[
+        list[str] | None, typer.Option("-p", metavar="P[,P...]", help="Physical error rates. Default: 0.001.")
+    ] = None,
+    decoder: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="tesseract-short-beam (the default), tesseract-long-beam, relay-bp, bp-osd or pymatching. Repeatable.",
+        ),
+    ] = None,
+    rounds: Annotated[int | None, typer.Option(metavar="R", help="Default: each code's distance.")] = None,
+    basis: options.Basis = "X",
+    noise: Annotated[str, typer.Option(metavar="si1000|uniform", help="The noise model.")] = "si1000",
+    basis_detectors_only: Annotated[
+        bool,
+        typer.Option("--basis-detectors-only", help="Decode on the memory basis's detectors: faster, less accurate."),
+    ] = False,
+    max_shots: Annotated[int, typer.Option(metavar="N", help="Stop a point at this many shots.")] = 1_000_000,
+    max_errors: Annotated[int, typer.Option(metavar="N", help="Stop a point at this many failures.")] = 10_000,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Share this time among the unfinished points.")
+    ] = None,
+    jobs: options.Jobs = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Sample logical error rates of memory circuits in native gates.
+
+    \b
+    Example:
+      dirsearch simulate N2E3N2:rotated:4 rotated-toric:4 -p 0.002,0.003 --decoder bp-osd --max-errors 100 -o run.csv
+    """
+    from dirsearch.simulate.sampling import sample_error_rates
+    from dirsearch.simulate.statistics import Point
+
+    code_options = v1, v2, layout, family, d
+    if any(option is not None for option in code_options) and all(":" in text for text in codes or []):
+        raise InputError("--v1, --v2, --layout, --family and -d need a word")
+    chosen = [
+        _named_code(text) if ":" in text else options.code_from_options(text, *code_options) for text in codes or []
+    ]
+    if catalog is not None:
+        from dirsearch.catalog.catalog import Catalog
+
+        chosen += [record.code() for record in Catalog.load(catalog)]
+    if not chosen:
+        raise InputError("name at least one code, or give --catalog")
+    try:
+        with progress() as show:
+            samples = sample_error_rates(
+                chosen,
+                [_probability(text) for group in p or ["0.001"] for text in group.split(",")],
+                output,
+                decoders=[name for group in decoder or ["tesseract-short-beam"] for name in group.split(",")],
+                rounds=rounds,
+                basis=basis.upper(),
+                noise=noise.lower(),
+                basis_detectors_only=basis_detectors_only,
+                max_shots=max_shots,
+                max_errors=max_errors,
+                time_limit=time_limit,
+                jobs=jobs,
+                progress=show,
+            )
+    except KeyboardInterrupt:
+        note(f"Interrupted. {output} keeps the samples so far, and the same command goes on from them.")
+        raise typer.Exit(EXIT_INTERRUPTED) from None
+    points = [Point.from_sample(sample) for sample in samples if sample.shots]
+    if as_json:
+        print_json([point.to_json() for point in points])
+    else:
+        rows = [(q.code, q.p, q.decoder, q.rounds, q.shots, q.errors, q.rate()) for q in points]
+        print_table(("code", "p", "decoder", "rounds", "shots", "errors", "rate per round (95%)"), rows)
+
+
+def _probability(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"-p needs a probability such as 0.001, not {text!r}") from None
+
+
+def _named_code(text: str) -> "DirectionalCode | ScheduledCode":
+    from dirsearch.codes.comparison import comparison_code
+    from dirsearch.codes.families import family_code
+
+    match text.lower().split(":"):
+        case [name, d] if d.isdecimal():
+            return comparison_code(name, int(d))
+        case [word, family] if family.isalpha():
+            return family_code(word, family)
+        case [word, family, d] if family.isalpha() and d.isdecimal():
+            return family_code(word, family, int(d))
+    return options.code_from_options(text, None, None, None, None, None)

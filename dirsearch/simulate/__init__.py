@@ -1,0 +1,1 @@
+"""Logical error rates: sampling with sinter, and the paper's statistics."""

@@ -1,0 +1,205 @@
+"""The statistics of Appendix C of the paper: intervals, rates per round, line fits and the squared slope ratio."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import betaincinv
+
+from dirsearch.errors import InputError
+from dirsearch.simulate.samples import Sample
+
+RESAMPLES = 100_000
+BASELINES = ("rotated-toric", "toric even", "toric odd", "planar even", "planar odd")
+
+
+def clopper_pearson(errors: int, shots: int, alpha: float = 0.05) -> tuple[float, float]:
+    """The interval that holds the failure probability with confidence 1 - alpha."""
+    low = betaincinv(errors, shots - errors + 1, alpha / 2) if errors else 0
+    high = betaincinv(errors + 1, shots - errors, 1 - alpha / 2) if errors < shots else 1
+    return float(low), float(high)
+
+
+def rate_per_round(failure: Any, rounds: int, copies: float = 1) -> Any:
+    """1 - (1 - P)^(copies / rounds): the rate per round of `copies` copies of a code that fails with probability P."""
+    with np.errstate(divide="ignore"):
+        return -np.expm1(np.log1p(-np.asarray(failure, float)) * copies / rounds)
+
+
+class Rate(NamedTuple):
+    """A rate per round with its 95% interval. With no failure observed there is only the upper limit."""
+
+    value: float | None
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"< {self.high:.2e}" if self.value is None else f"{self.value:.2e} ({self.low:.2e}, {self.high:.2e})"
+
+
+@dataclass(frozen=True)
+class Point:
+    """The counts for one code at one p. `setting` names what must agree before two points are compared."""
+
+    code: str
+    family: str
+    k: int
+    qubits: int
+    rounds: int
+    p: float
+    decoder: str
+    setting: str
+    shots: int
+    errors: int
+
+    @classmethod
+    def from_sample(cls, sample: Sample) -> "Point":
+        metadata = sample.metadata if isinstance(sample.metadata, dict) else {}
+
+        def number(*keys: str) -> Any:
+            value = next((metadata[key] for key in keys if key in metadata), None)
+            if not isinstance(value, int | float) or not value > 0:
+                raise InputError(f"the metadata of task {sample.strong_id[:12]} has no positive number {keys[0]!r}")
+            return value
+
+        family = str(metadata.get("family", metadata.get("c", metadata.get("code", "code"))))
+        qubits = number("qubits", "q")
+        details = [str(metadata[key]) + suffix for key, suffix in _SETTING_KEYS if key in metadata]
+        return cls(
+            code=str(metadata.get("code", f"{family}, {qubits} qubits")),
+            family=family,
+            k=number("k"),
+            qubits=qubits,
+            rounds=number("rounds", "r", "d"),
+            p=number("p"),
+            decoder=sample.decoder,
+            setting=", ".join([sample.decoder, *details]),
+            shots=sample.shots - sample.discards,
+            errors=sample.errors,
+        )
+
+    def copies(self, k: int | None) -> float:
+        """How many copies of the code hold `k` logical qubits."""
+        return 1 if k is None else k / self.k
+
+    def rate(self, k: int | None = None) -> Rate:
+        """The rate per round of the code or, given `k`, of enough copies to hold k logical qubits."""
+        failures = self.errors / self.shots, *clopper_pearson(self.errors, self.shots)
+        value, low, high = rate_per_round(failures, self.rounds, self.copies(k)).tolist()
+        return Rate(value if self.errors else None, low, high)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {"rate": self.rate()._asdict()}
+
+
+_SETTING_KEYS = (("noise", ""), ("basis", " memory"), ("detectors", " detectors"))
+
+
+def points_of(samples: Iterable[Sample]) -> list[Point]:
+    """One point for each experiment. Tasks that differ only in id, as across stim releases, are summed."""
+    totals: dict[Point, tuple[int, int]] = {}
+    for point in map(Point.from_sample, samples):
+        key = replace(point, shots=0, errors=0)
+        shots, errors = totals.get(key, (0, 0))
+        totals[key] = shots + point.shots, errors + point.errors
+    return [replace(key, shots=shots, errors=errors) for key, (shots, errors) in totals.items() if shots]
+
+
+def by_family(points: Iterable[Point]) -> dict[str, list[Point]]:
+    """The points of each family. As in the paper, a filler code counts in its word's other two families."""
+    families: dict[str, list[Point]] = defaultdict(list)
+    for point in points:
+        families[point.family].append(point)
+    for filler in [name for name in families if name.endswith(" filler")]:
+        siblings = {filler.replace("filler", kind) for kind in ("rotated", "rectangular")} & families.keys()
+        for name in siblings:
+            families[name] += families[filler]
+        if siblings:
+            del families[filler]
+    return {name: sorted(members, key=lambda point: point.qubits) for name, members in families.items()}
+
+
+class Fit(NamedTuple):
+    """log(rate) = slope sqrt(qubits) + intercept, with a 99% interval for the slope."""
+
+    slope: float
+    intercept: float
+    slope_low: float
+    slope_high: float
+
+
+def fit_line(points: Sequence[Point], k: int | None = None, seed: int = 0) -> Fit | None:
+    """The least-squares line through the points with failures; None unless they span two sizes."""
+    points = [point for point in points if point.errors]
+    if len({point.qubits for point in points}) < 2:
+        return None
+    sizes = np.sqrt([point.qubits * point.copies(k) for point in points])
+    slope, intercept = np.polyfit(sizes, np.log([point.rate(k).value or 0 for point in points]), 1)
+    generator = np.random.default_rng(seed)
+    rates = [rate_per_round(_resample(point, generator), point.rounds, point.copies(k)) for point in points]
+    low, high = np.quantile(np.polyfit(sizes, np.log(rates), 1)[0], [0.005, 0.995])
+    return Fit(float(slope), float(intercept), float(low), float(high))
+
+
+def _resample(point: Point, generator: np.random.Generator) -> np.ndarray:
+    """Failure probabilities whose quantiles are the Clopper-Pearson limits: lower ones below the median, upper above."""
+    quantiles = generator.random(RESAMPLES)
+    successes = point.shots - point.errors
+    lower = betaincinv(point.errors, successes + 1, quantiles)
+    upper = betaincinv(point.errors + 1, successes, quantiles) if successes else 1.0
+    return np.where(quantiles < 0.5, lower, upper)
+
+
+class SlopeRatio(NamedTuple):
+    """The share of the baseline's qubits that a family needs for the same rate, with an interval of at least 98%."""
+
+    value: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.value:.1%} ({self.low:.1%}, {f'{self.high:.1%}' if self.high < np.inf else 'unbounded'})"
+
+
+def slope_ratio(family: Sequence[Point], baseline: Sequence[Point]) -> SlopeRatio | None:
+    """(baseline slope / family slope)^2 at the family's k. None unless both lines exist and fall."""
+    ours, theirs = fit_line(family), fit_line(baseline, k=family[0].k, seed=1)
+    if ours is None or theirs is None or ours.slope >= 0 or theirs.slope >= 0:
+        return None
+    return SlopeRatio(
+        (theirs.slope / ours.slope) ** 2,
+        (min(theirs.slope_high, 0) / ours.slope_low) ** 2,
+        (theirs.slope_low / ours.slope_high) ** 2 if ours.slope_high < 0 else np.inf,
+    )
+
+
+class Saving(NamedTuple):
+    setting: str
+    p: float
+    family: str
+    baseline: str
+    ratio: SlopeRatio | None
+
+
+def by_setting_and_p(points: Iterable[Point]) -> dict[tuple[str, float], list[Point]]:
+    groups = defaultdict(list)
+    for point in sorted(points, key=lambda point: (point.setting, point.p)):
+        groups[point.setting, point.p].append(point)
+    return groups
+
+
+def qubit_savings(points: Iterable[Point]) -> list[Saving]:
+    """The paper's Table 1: each family of two or more sizes against each baseline with the same setting and p."""
+    savings = []
+    for (setting, p), group in by_setting_and_p(points).items():
+        families = by_family(group)
+        for name, members in families.items():
+            if name not in BASELINES and len(members) > 1:
+                savings += [
+                    Saving(setting, p, name, baseline, slope_ratio(members, families[baseline]))
+                    for baseline in BASELINES
+                    if baseline in families
+                ]
+    return savings
