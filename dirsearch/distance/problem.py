@@ -14,20 +14,16 @@ from dirsearch.errors import InputError
 class Problem:
     """Find the fewest columns that sum to zero in `checks` (H) but not in `logicals` (L).
 
-    `stabilisers` (rows that sum to zero in both) and `symmetries` (permutations of the columns) are optional hints.
-    The solver checks each one before use, so a wrong hint cannot change the answer.
+    `symmetries` are optional permutations of the columns. The solver checks each before use, so a wrong one cannot
+    change the answer.
     """
 
-    def __init__(
-        self, checks: Any, logicals: Any, *, stabilisers: Any = None, symmetries: Sequence[np.ndarray] = ()
-    ) -> None:
+    def __init__(self, checks: Any, logicals: Any, *, symmetries: Sequence[np.ndarray] = ()) -> None:
         self.checks = gf2.as_binary(checks, "H").tocsc()
         self.logicals = gf2.as_binary(logicals, "L").tocsc()
-        self.stabilisers = None if stabilisers is None else gf2.as_binary(stabilisers, "the stabilisers")
         self.symmetries = tuple(symmetries)
-        for name, matrix in (("L", self.logicals), ("the stabilisers", self.stabilisers)):
-            if matrix is not None and matrix.shape[1] != self.size:
-                raise InputError(f"H has {self.size} columns and {name} has {matrix.shape[1]}; they must agree")
+        if self.logicals.shape[1] != self.size:
+            raise InputError(f"H has {self.size} columns and L has {self.logicals.shape[1]}; they must agree")
 
     def __repr__(self) -> str:
         return f"<Problem: {self.size} columns, {self.checks.shape[0]} checks, {self.logicals.shape[0]} logicals>"

@@ -1,0 +1,112 @@
+"""Sets of columns that the sought solution cannot hold: exchanges and finished patterns.
+
+The search looks for a lightest solution, and among those for one of least cost, where a column's cost depends only on
+its symmetry orbit. Those solutions form a family that every symmetry maps to itself.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dirsearch.distance.columns import Lists, same_entries
+from dirsearch.distance.jit import inlined, kernel, random_words, table_size
+
+LONGEST_PATTERN = 4
+
+
+class Exchanges(NamedTuple):
+    """Short trivial solutions. Adding one to a solution swaps the part inside for the part outside."""
+
+    members: Lists
+    through: Lists  # For each column, the trivial solutions that hold it.
+    trigger: np.ndarray  # For each, how many chosen members it takes before another can be ruled out.
+    cost: np.ndarray  # Of each column.
+    break_ties: bool
+
+
+def exchanges_of(members: Lists, cost: np.ndarray, break_ties: bool) -> Exchanges:
+    trigger = (members.lengths() - break_ties) // 2
+    return Exchanges(members, members.transposed(len(cost)), trigger.astype(np.uint8), cost, break_ties)
+
+
+class Patterns(NamedTuple):
+    """Images of finished prefixes. others[c, i] is (stamp, the other columns) of a pattern that holds column c.
+
+    A pattern binds the tasks from its stamp on. Short patterns are filled with the column past the last one.
+    """
+
+    count: np.ndarray
+    others: np.ndarray
+
+
+def empty_patterns(columns: int, room: int) -> Patterns:
+    return Patterns(np.zeros(columns, np.uint32), np.empty((columns, room, LONGEST_PATTERN), np.uint32))
+
+
+class Images:
+    """Lists the images of column sets under the group that some permutations generate."""
+
+    def __init__(self, generators: np.ndarray) -> None:
+        self.generators = generators
+        self.words = random_words(generators.shape[1])
+
+    def of(self, sets: np.ndarray, most: int) -> np.ndarray:
+        """The distinct images of the rows of `sets`, each sorted, those rows first; `most` at the most."""
+        sets = np.ascontiguousarray(sets, np.uint32)
+        return _images(sets, self.generators, self.words, most, table_size(most))
+
+
+@inlined
+def _insert(found: np.ndarray, count: int, words: np.ndarray, table: np.ndarray) -> int:
+    """Sort found[count], and count it in if it is new."""
+    members = found[count]
+    key = np.uint64(0)
+    for index in range(len(members)):
+        key ^= words[members[index]]
+        while index and members[index - 1] > members[index]:
+            members[index - 1], members[index] = members[index], members[index - 1]
+            index -= 1
+    slot = np.int64(key) & (len(table) - 1)
+    while table[slot]:
+        if same_entries(found[table[slot] - 1], members):
+            return count
+        slot = (slot + 1) & (len(table) - 1)
+    table[slot] = count + 1
+    return count + 1
+
+
+@kernel
+def _images(sets: np.ndarray, generators: np.ndarray, words: np.ndarray, most: int, slots: int) -> np.ndarray:
+    found = np.empty((most, sets.shape[1]), np.uint32)
+    table = np.zeros(slots, np.uint32)
+    count = done = 0
+    for seed in range(len(sets)):
+        if count < most:
+            for index in range(sets.shape[1]):
+                found[count, index] = sets[seed, index]
+            count = _insert(found, count, words, table)
+    while done < count:
+        for generator in range(len(generators)):
+            if count < most:
+                for index in range(sets.shape[1]):
+                    found[count, index] = generators[generator, found[done, index]]
+                count = _insert(found, count, words, table)
+        done += 1
+    return found[:count]
+
+
+@kernel
+def add_patterns(patterns: Patterns, sets: np.ndarray, stamp: int) -> None:
+    """Record each row of `sets`. A column whose list is full goes without, which only costs time."""
+    for members in sets:
+        for column in members:
+            if patterns.count[column] < patterns.others.shape[1]:
+                entry = patterns.others[column, patterns.count[column]]
+                patterns.count[column] += 1
+                entry[0], filled = stamp, 1
+                for other in members:
+                    if other != column:
+                        entry[filled] = other
+                        filled += 1
+                for rest in range(filled, LONGEST_PATTERN):
+                    entry[rest] = len(patterns.count)

@@ -1,0 +1,120 @@
+"""The read-only arrays that the search kernel works from."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dirsearch.distance.columns import Columns, Lists, entries
+from dirsearch.distance.jit import ONE, kernel, random_words, table_size
+
+# A branch is a column and up to seven more of its rows. Leaving rows out only weakens the packing test.
+BRANCH_WIDTH = 8
+_NEAR_WORDS_PADDED_TO = 16
+
+
+class Tables(NamedTuple):
+    """Columns below some floor are left out of `branches` and `near_*`, which tightens the packing bound."""
+
+    rows: Lists
+    logicals: np.ndarray
+    hashes: np.ndarray  # Of each column's rows in H.
+    by_hash: np.ndarray  # Open addressing: a column plus one.
+    hash_filter: np.ndarray  # One bit for each hash's low bits.
+    branch_start: np.ndarray
+    branches: np.ndarray
+    max_degree: int
+    by_degree: np.ndarray  # Each row's columns, at the positions of its branches, highest degree first.
+    degree_end: np.ndarray  # degree_end[row, o] is where those of degree o or more end.
+    near_start: np.ndarray  # The rows that share a column with a row, as bytes that are 1 in words of eight rows.
+    near_word: np.ndarray
+    near_bytes: np.ndarray
+
+
+def padding_row(check_count: int) -> int:
+    """A row past the real ones, in a word of its own, that fills short branches."""
+    return (check_count // 8 + 1) * 8
+
+
+def base_tables(columns: Columns) -> Tables:
+    hashes = columns.checks.hashes(random_words(columns.check_count))
+    by_hash = _hash_table(hashes, table_size(columns.size))
+    hash_filter = np.zeros(table_size(columns.size), np.uint64)
+    np.bitwise_or.at(hash_filter, hashes >> np.uint64(6) & np.uint64(len(hash_filter) - 1), ONE << (hashes & np.uint64(63)))
+    return Tables(columns.checks, columns.logical_words(), hashes, by_hash, hash_filter, *_from_floor(columns, 0))
+
+
+def tables_from_floor(base: Tables, columns: Columns, floor: int) -> Tables:
+    return Tables(*base[:5], *_from_floor(columns, floor))
+
+
+def _from_floor(columns: Columns, floor: int) -> tuple:
+    degrees = columns.checks.lengths()
+    order = floor + np.argsort(-degrees[floor:], kind="stable")
+    on_row = columns.checks.take(order).transposed(columns.check_count).renamed(order)
+    branches = _branches(columns.checks, on_row, padding_row(columns.check_count))
+    cells = on_row.owners() * (BRANCH_WIDTH + 1) + np.minimum(degrees[on_row.items], BRANCH_WIDTH)
+    counts = np.bincount(cells, minlength=on_row.size * (BRANCH_WIDTH + 1)).reshape(on_row.size, -1)
+    degree_end = np.ascontiguousarray(on_row.start[:-1, None] + counts[:, ::-1].cumsum(axis=1)[:, ::-1], np.uint32)
+    return on_row.start, branches, int(degrees[order[0]]), on_row.items, degree_end, *_near_words(columns.checks, on_row)
+
+
+@kernel
+def _hash_table(hashes: np.ndarray, slots: int) -> np.ndarray:
+    table = np.zeros(slots, np.uint32)
+    for column in range(len(hashes)):
+        slot = np.int64(hashes[column]) & (slots - 1)
+        while table[slot]:
+            slot = (slot + 1) & (slots - 1)
+        table[slot] = column + 1
+    return table
+
+
+@kernel
+def _branches(rows: Lists, on_row: Lists, padding: int) -> np.ndarray:
+    branches = np.zeros(len(on_row.items) * BRANCH_WIDTH, np.uint32)
+    for row in range(len(on_row.start) - 1):
+        for branch in range(on_row.start[row], on_row.start[row + 1]):
+            filled, end = branch * BRANCH_WIDTH + 1, (branch + 1) * BRANCH_WIDTH
+            branches[filled - 1] = on_row.items[branch]
+            for other in entries(rows, on_row.items[branch]):
+                if other != row and filled < end:
+                    branches[filled] = other
+                    filled += 1
+            for rest in range(filled, end):
+                branches[rest] = padding
+    return branches
+
+
+@kernel
+def _near_words(rows: Lists, on_row: Lists) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    row_count = len(on_row.start) - 1
+    scratch = np.zeros(row_count // 8 + 1, np.uint64)
+    touched = np.zeros(len(scratch), np.uint32)
+    start = np.zeros(row_count + 1, np.uint32)
+    words, near = np.zeros(0, np.uint32), np.zeros(0, np.uint64)
+    lengths = np.zeros(row_count, np.int64)
+    for filling in range(2):  # The first pass only measures.
+        for row in range(row_count):
+            scratch[row >> 3], touched[0], count = ONE << np.uint64(row % 8 * 8), row >> 3, 1
+            for column in entries(on_row, row):
+                for other in entries(rows, column):
+                    if not scratch[other >> 3]:
+                        touched[count] = other >> 3
+                        count += 1
+                    scratch[other >> 3] |= ONE << np.uint64(other % 8 * 8)
+            lengths[row] = count
+            for index in range(count):
+                if filling:
+                    words[start[row] + index], near[start[row] + index] = touched[index], scratch[touched[index]]
+                scratch[touched[index]] = 0
+            for index in range(start[row] + count, start[row + 1] if filling else 0):
+                words[index] = touched[(index - start[row]) % count]
+        if not filling:
+            # Lists of one length make the kernel's loops predictable.
+            longest = 0
+            for length in lengths:
+                longest = max(longest, min(length, _NEAR_WORDS_PADDED_TO))
+            for row in range(row_count):
+                start[row + 1] = start[row] + max(lengths[row], longest)
+            words, near = np.zeros(start[-1], np.uint32), np.zeros(start[-1], np.uint64)
+    return start, words, near

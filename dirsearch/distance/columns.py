@@ -1,0 +1,177 @@
+"""The solver's own form of a problem: H stacked on L, column by column, in plain arrays."""
+
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from dirsearch.distance.jit import ONE, inlined, kernel, random_words, table_size
+from dirsearch.distance.problem import Problem
+
+
+class Lists(NamedTuple):
+    """List i is items[start[i]:start[i + 1]]. Both arrays are unsigned, which spares kernels a test for wrap-around."""
+
+    start: np.ndarray
+    items: np.ndarray
+
+    @classmethod
+    def of(cls, lengths: np.ndarray, items: np.ndarray) -> "Lists":
+        start = np.zeros(len(lengths) + 1, np.uint32)
+        np.cumsum(lengths, out=start[1:], dtype=np.uint32)
+        return cls(start, np.ascontiguousarray(items, np.uint32))
+
+    @property
+    def size(self) -> int:
+        return len(self.start) - 1
+
+    def lengths(self) -> np.ndarray:
+        return np.diff(self.start).astype(np.int64)
+
+    def owners(self) -> np.ndarray:
+        """For each item, the list that holds it."""
+        return np.repeat(np.arange(self.size), self.lengths())
+
+    def at(self, index: int) -> np.ndarray:
+        return self.items[self.start[index] : self.start[index + 1]]
+
+    def take(self, chosen: np.ndarray) -> "Lists":
+        lengths = self.lengths()[chosen]
+        shifts = self.start[chosen] - (np.cumsum(lengths) - lengths)
+        return Lists.of(lengths, self.items[np.repeat(shifts, lengths) + np.arange(lengths.sum())])
+
+    def keep(self, kept: np.ndarray) -> "Lists":
+        """Only the items marked in `kept`, which has an entry for each position in `items`."""
+        before = np.concatenate(([0], np.cumsum(kept)))
+        return Lists(before[self.start].astype(np.uint32), self.items[kept])
+
+    def renamed(self, names: np.ndarray) -> "Lists":
+        return Lists(self.start, names[self.items].astype(np.uint32))
+
+    def transposed(self, width: int) -> "Lists":
+        """For each value below `width`, the lists that hold it, in rising order."""
+        return Lists(*_transpose(self.start, self.items, width))
+
+    def hashes(self, words: np.ndarray) -> np.ndarray:
+        """For each list, the XOR of its items' words."""
+        running = np.concatenate((np.zeros(1, np.uint64), np.bitwise_xor.accumulate(words[self.items])))
+        return running[self.start[1:]] ^ running[self.start[:-1]]
+
+    def first_equal(self, width: int) -> np.ndarray:
+        """For each sorted list, the first list equal to it."""
+        return _first_equal(self, self.hashes(random_words(width)), table_size(self.size))
+
+
+class Columns(NamedTuple):
+    """Each column's sorted rows in H and in L."""
+
+    checks: Lists
+    logicals: Lists
+    check_count: int
+    logical_count: int
+
+    @classmethod
+    def from_problem(cls, problem: Problem) -> "Columns":
+        checks, logicals = (Lists.of(np.diff(part.indptr), part.indices) for part in (problem.checks, problem.logicals))
+        return cls(checks, logicals, problem.checks.shape[0], problem.logicals.shape[0])
+
+    @property
+    def size(self) -> int:
+        return self.checks.size
+
+    def take(self, chosen: np.ndarray) -> "Columns":
+        return self._replace(checks=self.checks.take(chosen), logicals=self.logicals.take(chosen))
+
+    def without_empty_rows(self) -> "Columns":
+        (checks, check_count), (logicals, logical_count) = _compacted(self.checks), _compacted(self.logicals)
+        return Columns(checks, logicals, check_count, logical_count)
+
+    def stacked(self) -> Lists:
+        """Each column's rows in H stacked on L."""
+        return Lists(self.checks.start + self.logicals.start, _stack(self.checks, self.logicals, self.check_count))
+
+    def logical_words(self) -> np.ndarray:
+        """Each column of L, bit-packed."""
+        words = np.zeros((self.size, self.logical_count // 64 + 1), np.uint64)
+        rows = self.logicals.items.astype(np.uint64)
+        np.bitwise_or.at(words, (self.logicals.owners(), rows >> np.uint64(6)), ONE << (rows & np.uint64(63)))
+        return words
+
+
+def _compacted(lists: Lists) -> tuple[Lists, int]:
+    used = np.bincount(lists.items) > 0
+    return lists.renamed(np.cumsum(used) - 1), int(used.sum())
+
+
+@kernel
+def _transpose(start: np.ndarray, items: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
+    ends = np.zeros(width + 2, np.uint32)
+    for item in items:
+        ends[item + 2] += 1
+    for value in range(width):
+        ends[value + 2] += ends[value + 1]
+    owners = np.zeros(len(items), np.uint32)
+    for owner in range(len(start) - 1):
+        for item in items[start[owner] : start[owner + 1]]:
+            owners[ends[item + 1]] = owner
+            ends[item + 1] += 1
+    return ends[:-1], owners
+
+
+@kernel
+def _stack(checks: Lists, logicals: Lists, check_count: int) -> np.ndarray:
+    items = np.zeros(len(checks.items) + len(logicals.items), np.uint32)
+    filled = 0
+    for column in range(len(checks.start) - 1):
+        for row in entries(checks, column):
+            items[filled] = row
+            filled += 1
+        for row in entries(logicals, column):
+            items[filled] = check_count + row
+            filled += 1
+    return items
+
+
+@numba.njit(inline="always")  # Only a function with reference counts may return a view, so this one is spliced in.
+def entries(lists: Lists, index: int) -> np.ndarray:
+    return lists.items[lists.start[index] : lists.start[index + 1]]
+
+
+@inlined
+def same_entries(first: np.ndarray, second: np.ndarray) -> bool:
+    same = len(first) == len(second)
+    for position in range(len(first) if same else 0):
+        same &= first[position] == second[position]
+    return same
+
+
+@kernel
+def _first_equal(lists: Lists, hashes: np.ndarray, slots: int) -> np.ndarray:
+    table = np.zeros(slots, np.int64)  # A list's index plus one.
+    first = np.zeros(len(hashes), np.int64)
+    for index in range(len(hashes)):
+        slot = np.int64(hashes[index]) & (slots - 1)
+        while table[slot] and not same_entries(entries(lists, table[slot] - 1), entries(lists, index)):
+            slot = (slot + 1) & (slots - 1)
+        if not table[slot]:
+            table[slot] = index + 1
+        first[index] = table[slot] - 1
+    return first
+
+
+@kernel
+def connected_labels(count: int, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """For each of `count` vertices, the lowest vertex joined to it by the edges (left[i], right[i])."""
+    parent = np.arange(count)
+    for edge in range(len(left)):
+        a, b = left[edge], right[edge]
+        while parent[a] != a:
+            parent[a] = parent[parent[a]]
+            a = parent[a]
+        while parent[b] != b:
+            parent[b] = parent[parent[b]]
+            b = parent[b]
+        parent[max(a, b)] = min(a, b)
+    for vertex in range(count):
+        parent[vertex] = parent[parent[vertex]]
+    return parent

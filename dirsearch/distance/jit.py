@@ -1,0 +1,57 @@
+"""How kernels are compiled, and the bit operations that they share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic
+
+__all__ = ["ONE", "inlined", "kernel", "lean_kernel", "popcount", "random_words", "table_size", "trailing_zeros"]
+
+ONE = np.uint64(1)
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    try:
+        return numba.njit(function, cache=True, nogil=True, error_model="numpy", **options)
+    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
+        return numba.njit(function, nogil=True, error_model="numpy", **options)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    return _compiled(function)
+
+
+def lean_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that allocates nothing, and so can do without numba's atomic reference counts."""
+    return _compiled(function, _nrt=False)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A step of a kernel. It allocates nothing, and Python cannot call it."""
+    return numba.njit(
+        function, forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )
+
+
+@intrinsic
+def _popcount(_context: Any, word: Any) -> Any:
+    return numba.int64(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+popcount: Any = _popcount
+
+
+def random_words(count: int) -> np.ndarray:
+    """Fixed pseudo-random 64-bit words (SplitMix64). The XOR of some of them hashes a set."""
+    words = np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        words = (words ^ (words >> np.uint64(shift))) * np.uint64(factor)
+    return words ^ (words >> np.uint64(31))
+
+
+def table_size(entries: int) -> int:
+    """A power of two that keeps an open-addressing table at most half full."""
+    return 2 << int(entries).bit_length()
