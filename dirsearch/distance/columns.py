@@ -1,5 +1,6 @@
 """The solver's own form of a problem: H stacked on L, column by column, in plain arrays."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numba
@@ -21,6 +22,11 @@ class Lists(NamedTuple):
         np.cumsum(lengths, out=start[1:], dtype=np.uint32)
         return cls(start, np.ascontiguousarray(items, np.uint32))
 
+    @classmethod
+    def joined(cls, pieces: Sequence["Lists"]) -> "Lists":
+        lengths = np.concatenate([piece.lengths() for piece in pieces])
+        return cls.of(lengths, np.concatenate([piece.items for piece in pieces]))
+
     @property
     def size(self) -> int:
         return len(self.start) - 1
@@ -36,14 +42,7 @@ class Lists(NamedTuple):
         return self.items[self.start[index] : self.start[index + 1]]
 
     def take(self, chosen: np.ndarray) -> "Lists":
-        lengths = self.lengths()[chosen]
-        shifts = self.start[chosen] - (np.cumsum(lengths) - lengths)
-        return Lists.of(lengths, self.items[np.repeat(shifts, lengths) + np.arange(lengths.sum())])
-
-    def keep(self, kept: np.ndarray) -> "Lists":
-        """Only the items marked in `kept`, which has an entry for each position in `items`."""
-        before = np.concatenate(([0], np.cumsum(kept)))
-        return Lists(before[self.start].astype(np.uint32), self.items[kept])
+        return Lists(*_take(self.start, self.items, np.ascontiguousarray(chosen, np.int64)))
 
     def renamed(self, names: np.ndarray) -> "Lists":
         return Lists(self.start, names[self.items].astype(np.uint32))
@@ -99,8 +98,23 @@ class Columns(NamedTuple):
 
 
 def _compacted(lists: Lists) -> tuple[Lists, int]:
+    if len(lists.items) and len(lists.items) < lists.items.max():  # One small part must not pay for all the rows.
+        rows, items = np.unique(lists.items, return_inverse=True)
+        return Lists(lists.start, items.astype(np.uint32)), len(rows)
     used = np.bincount(lists.items) > 0
     return lists.renamed(np.cumsum(used) - 1), int(used.sum())
+
+
+@kernel
+def _take(start: np.ndarray, items: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    new_start = np.zeros(len(chosen) + 1, np.uint32)
+    for index in range(len(chosen)):
+        new_start[index + 1] = new_start[index] + start[chosen[index] + 1] - start[chosen[index]]
+    new_items = np.zeros(new_start[-1], np.uint32)
+    for index in range(len(chosen)):
+        for offset in range(new_start[index + 1] - new_start[index]):
+            new_items[new_start[index] + offset] = items[start[chosen[index]] + offset]
+    return new_start, new_items
 
 
 @kernel

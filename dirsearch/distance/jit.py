@@ -1,14 +1,15 @@
 """How kernels are compiled, and the bit operations that they share."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numba
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.core import event
+from numba.cpython.unsafe.numbers import trailing_zeros as trailing_zeros
 from numba.extending import intrinsic
-
-__all__ = ["ONE", "inlined", "kernel", "lean_kernel", "popcount", "random_words", "table_size", "trailing_zeros"]
 
 ONE = np.uint64(1)
 
@@ -34,6 +35,29 @@ def inlined(function: Callable[..., Any]) -> Any:
     return numba.njit(
         function, forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
     )
+
+
+class _Announcer(event.Listener):
+    def __init__(self) -> None:
+        self.announced = False
+
+    def on_start(self, _event: Any) -> None:
+        if not self.announced:
+            print("Compiling the search kernels. This happens once, and takes under a minute.", file=sys.stderr)
+        self.announced = True
+
+    def on_end(self, _event: Any) -> None:
+        """numba requires this method."""
+
+
+_ANNOUNCER = _Announcer()
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Say so on stderr if a kernel is missing from numba's cache."""
+    with event.install_listener("numba:compile", _ANNOUNCER):
+        yield
 
 
 @intrinsic

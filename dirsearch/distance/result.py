@@ -1,6 +1,6 @@
 """The one result type of all solvers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -10,7 +10,8 @@ class Distance:
 
     `upper` and `witness` are None until a witness is found. The witness holds 0-based qubits of a code, or `error`
     instructions of the flattened model. `sector` is the Pauli type of a CSS code's witness, or the memory basis of a
-    directional circuit. `paulis` has a letter for each qubit of a non-CSS code's witness.
+    directional circuit. `paulis` has a letter for each qubit of a non-CSS code's witness. `interrupted` says that
+    Ctrl-C ended the work.
     """
 
     lower: int
@@ -20,6 +21,7 @@ class Distance:
     seconds: float
     sector: str | None = None
     paulis: str | None = None
+    interrupted: bool = field(default=False, compare=False, repr=False)
 
     @property
     def exact(self) -> bool:

@@ -22,11 +22,14 @@ class Exchanges(NamedTuple):
     trigger: np.ndarray  # For each, how many chosen members it takes before another can be ruled out.
     cost: np.ndarray  # Of each column.
     break_ties: bool
+    most_bans: int  # That one column can cause.
 
 
 def exchanges_of(members: Lists, cost: np.ndarray, break_ties: bool) -> Exchanges:
     trigger = (members.lengths() - break_ties) // 2
-    return Exchanges(members, members.transposed(len(cost)), trigger.astype(np.uint8), cost, break_ties)
+    through = members.transposed(len(cost))
+    most_bans = int(through.lengths().max() * members.lengths().max(initial=0))
+    return Exchanges(members, through, trigger.astype(np.uint8), cost, break_ties, most_bans)
 
 
 class Patterns(NamedTuple):
@@ -47,13 +50,18 @@ class Images:
     """Lists the images of column sets under the group that some permutations generate."""
 
     def __init__(self, generators: np.ndarray) -> None:
-        self.generators = generators
+        self.generators = np.ascontiguousarray(generators, np.uint32)
         self.words = random_words(generators.shape[1])
 
     def of(self, sets: np.ndarray, most: int) -> np.ndarray:
         """The distinct images of the rows of `sets`, each sorted, those rows first; `most` at the most."""
         sets = np.ascontiguousarray(sets, np.uint32)
-        return _images(sets, self.generators, self.words, most, table_size(most))
+        room = min(most, 512 * len(sets))
+        while True:
+            found = _images(sets, self.generators, self.words, room, table_size(room))
+            if len(found) < room or room == most:
+                return found
+            room = min(most, 8 * room)
 
 
 @inlined
@@ -110,3 +118,17 @@ def add_patterns(patterns: Patterns, sets: np.ndarray, stamp: int) -> None:
                         filled += 1
                 for rest in range(filled, LONGEST_PATTERN):
                     entry[rest] = len(patterns.count)
+
+
+@kernel
+def completes_a_pattern(patterns: Patterns, prefix: np.ndarray) -> bool:
+    """Whether the prefix holds a pattern through its last column."""
+    for index in range(patterns.count[prefix[-1]]):
+        held = 0
+        for other in patterns.others[prefix[-1], index, 1:]:
+            held += other == len(patterns.count)
+            for column in prefix:
+                held += other == column
+        if held == LONGEST_PATTERN - 1:
+            return True
+    return False

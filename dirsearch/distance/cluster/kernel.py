@@ -1,104 +1,66 @@
-"""The depth-first search below one prefix. It keeps its stack in arrays, so it can pause and go on.
+"""The depth-first search itself. It keeps its stack in arrays, so it can pause and go on.
 
 docs/solver.md argues each rule in full.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from dirsearch.distance.cluster.exclusions import Exchanges, Patterns
-from dirsearch.distance.cluster.tables import BRANCH_WIDTH, Tables, padding_row
-from dirsearch.distance.columns import Columns, entries
+from dirsearch.distance.cluster.exclusions import LONGEST_PATTERN, Exchanges, Patterns
+from dirsearch.distance.cluster.stack import (
+    DEPTH,
+    END_TASK,
+    FLOOR,
+    FOUND,
+    NEXT_TASK,
+    NODES,
+    OVERLAP_BASE,
+    PACKED,
+    PREFIX,
+    SHARD,
+    SHARD_COUNTER,
+    SHARDS,
+    STAMP,
+    TRAIL,
+    VIOLATED,
+    Stack,
+)
+from dirsearch.distance.cluster.tables import BRANCH_WIDTH, Tables
+from dirsearch.distance.columns import entries
 from dirsearch.distance.jit import inlined, lean_kernel
 
-EXHAUSTED, PAUSED, LOGICAL, TRIVIAL = range(4)
+# A task is a row of integers: these three, then its prefix.
+TASK_FLOOR, TASK_STAMP, TASK_LENGTH, TASK_PREFIX = range(4)
+TASK_WIDTH = TASK_PREFIX + LONGEST_PATTERN
 
-# Entries of `Stack.registers`.
-DEPTH, NODES, CLOSED_WEIGHT, _PREFIX, _STAMP, _FLOOR, _TRAIL, _OVERLAP_BASE = range(8)
+_MOST_PACKED = PACKED - 2
+_FEW_HEAVY = 2
 
-# A row's byte in `Stack.marks`: how many packed rows are near it, and these flags.
-_PACKED, _VIOLATED, _PADDING = 32, 64, 128
-_MOST_PACKED = 30
+# Guessed subtree sizes: by how many packed rows a column frees (3 stands for a dead end), and by how many more rows
+# it cancels than it violates, counted from -BRANCH_WIDTH.
+_WORK_BY_FREED = np.array([0.01, 0.1, 1, 0], np.float32)
+_WORK_BY_CANCELLED = (1 / 0.55) ** np.arange(3 * BRANCH_WIDTH, dtype=np.float32)
 
-_U = np.uint64
+_U: Any = np.uint64
 
 
 class Settings(NamedTuple):
     weight: int
     packing: bool
-    hash_last_column: bool
-    report_trivial: bool
-    shrink: np.ndarray  # Guessed subtree sizes by the packing's growth, by the rows cancelled, and by degree.
-    P: np.ndarray
-
-
-class Stack(NamedTuple):
-    """One thread's state. Entry t of a per-depth array describes the node with t columns."""
-
-    registers: np.ndarray
-    chosen: np.ndarray
-    is_chosen: np.ndarray
-    bans: np.ndarray
-    trail: np.ndarray  # Banned columns, in the order of their bans.
-    trail_mark: np.ndarray
-    applied: np.ndarray
-    inside: np.ndarray  # For each trivial solution, how many of its columns are chosen.
-    is_violated: np.ndarray
-    violated: np.ndarray
-    violated_count: np.ndarray
-    packed_count: np.ndarray
-    hashes: np.ndarray
-    candidates: np.ndarray
-    candidate_count: np.ndarray
-    next_candidate: np.ndarray
-    overlaps: np.ndarray
-    heavy: np.ndarray
-    marks: np.ndarray
-    mark_words: np.ndarray  # The same memory as `marks`.
-
-
-def new_stack(columns: Columns, tables: Tables, exchanges: Exchanges, patterns: Patterns, weight: int) -> Stack:
-    depths = weight + 2
-    most_on_a_row = int(np.diff(tables.branch_start).max())
-    most_violated = min(columns.check_count, depths * int(columns.checks.lengths().max())) + 1
-    longest_exchange = int(exchanges.members.lengths().max(initial=0))
-    bans_a_step = most_on_a_row + patterns.others.shape[1] + int(exchanges.through.lengths().max()) * longest_exchange
-    marks = np.zeros(padding_row(columns.check_count) + 8, np.uint8)
-    marks[-8:] = _PADDING
-    is_chosen = np.zeros(columns.size + 1, np.uint8)
-    is_chosen[-1] = 1  # The filler of short patterns.
-    # One array, with room around it, keeps two threads' hottest counters off a shared cache line.
-    small = np.zeros((9, depths + 16), np.int64)
-    return Stack(
-        registers=small[1],
-        chosen=np.zeros(depths + 16, np.uint32),
-        is_chosen=is_chosen,
-        bans=np.zeros(columns.size, np.uint32),
-        trail=np.zeros(depths * (bans_a_step + 1), np.uint32),
-        trail_mark=small[2],
-        applied=small[3],
-        inside=np.zeros(exchanges.members.size, np.uint8),
-        is_violated=np.zeros(columns.check_count, np.uint8),
-        violated=np.zeros((depths, most_violated), np.uint32),
-        violated_count=small[4],
-        packed_count=small[5],
-        hashes=np.zeros(depths + 16, np.uint64),
-        candidates=np.zeros((depths, most_on_a_row + 1), np.uint32),
-        candidate_count=small[6],
-        next_candidate=small[7],
-        overlaps=np.zeros(columns.size, np.int64),
-        heavy=np.zeros(most_on_a_row + 1, np.uint32),
-        marks=marks,
-        mark_words=marks.view(np.uint64),
-    )
+    heavy_columns: bool
+    look_ahead: bool
+    hashing: bool
+    exclude_from: int  # With fewer columns left than this, exclusions cost more than they save.
+    most_violated: int  # A low value makes the search a quick, incomplete hunt for witnesses.
+    want_trivial: bool
 
 
 @inlined
 def _ban(stack: Stack, column: int) -> None:
     stack.bans[column] += 1
-    stack.trail[_U(stack.registers[_TRAIL])] = column
-    stack.registers[_TRAIL] += 1
+    stack.trail[_U(stack.registers[TRAIL])] = column
+    stack.registers[TRAIL] += 1
 
 
 @inlined
@@ -116,7 +78,7 @@ def _ban_exchanges(exchanges: Exchanges, stack: Stack, column: int) -> None:
         excess, in_prefix = 0, False
         for member in members:
             excess += exchanges.cost[member] if stack.is_chosen[member] else -exchanges.cost[member]
-            for depth in range(stack.registers[_PREFIX]):
+            for depth in range(stack.registers[PREFIX]):
                 in_prefix |= stack.chosen[_U(depth)] == member
         for member in members:
             # Between halves of equal cost, keep the one without the last column, unless that would undo the prefix.
@@ -130,7 +92,7 @@ def _ban_patterns(patterns: Patterns, stack: Stack, column: int) -> None:
     """An earlier task covers every solution that holds its prefix, and by symmetry any image of that prefix."""
     is_chosen, others = stack.is_chosen, patterns.others[column]
     for index in range(patterns.count[column]):
-        if others[index, 0] > stack.registers[_STAMP]:
+        if others[index, 0] > stack.registers[STAMP]:
             break
         a, b, c = others[index, 1], others[index, 2], others[index, 3]
         if is_chosen[a] + is_chosen[b] + is_chosen[c] == 2:
@@ -145,17 +107,17 @@ def _apply_exclusions(exchanges: Exchanges, patterns: Patterns, stack: Stack, de
 
 
 @inlined
-def _push(tables: Tables, stack: Stack, depth: int, column: int, P) -> None:
-    """Make the child node. Its violated rows are listed newest first."""
+def _push(tables: Tables, stack: Stack, depth: int, column: int) -> None:
+    """Make the child node. It lists the parent's packed rows first, so that it keeps most of that packing."""
     child = depth + _U(1)
     _ban(stack, column)  # This ban outlasts the child: later siblings need not try what this branch covers.
     stack.chosen[depth], stack.is_chosen[column] = column, 1
-    stack.trail_mark[child], stack.applied[child] = stack.registers[_TRAIL], 0
+    stack.trail_mark[child], stack.applied[child] = stack.registers[TRAIL], 0
     stack.hashes[child] = stack.hashes[depth] ^ tables.hashes[column]
     before, after, count = stack.violated[depth], stack.violated[child], _U(0)
     for row in entries(tables.rows, column):
         stack.is_violated[row] ^= 1
-    split = stack.packed_count[depth] if P[0] else 0
+    split = stack.packed_count[depth]
     for index in range(split):
         after[count] = before[index]
         count += stack.is_violated[before[index]]
@@ -183,19 +145,16 @@ def _pop(tables: Tables, exchanges: Exchanges, stack: Stack, depth: int) -> None
 
 @inlined
 def _lift_bans(stack: Stack, mark: int) -> None:
-    for index in range(mark, stack.registers[_TRAIL]):
+    for index in range(mark, stack.registers[TRAIL]):
         stack.bans[stack.trail[_U(index)]] -= 1
-    stack.registers[_TRAIL] = mark
+    stack.registers[TRAIL] = mark
 
 
 @inlined
-def _pack(tables: Tables, stack: Stack, depth: int, most: int, backwards) -> int:
+def _pack(tables: Tables, stack: Stack, depth: int, most: int) -> int:
     """Move to the front, greedily, violated rows that share no column. Each needs a column of its own."""
     violated, packed = stack.violated[depth], 0
     count = stack.violated_count[depth]
-    if backwards:
-        for index in range(count // 2):
-            violated[_U(index)], violated[_U(count - 1 - index)] = violated[_U(count - 1 - index)], violated[_U(index)]
     for index in range(count):
         row = violated[index]
         if not stack.marks[row]:
@@ -228,11 +187,11 @@ def _read_marks(tables: Tables, marks: np.ndarray, branch: int) -> tuple[int, in
     """Over a branch's further rows: the least mark, the union of the marks, and how many rows are violated."""
     at, rows = branch * _U(BRANCH_WIDTH), tables.branches
     a, b, c = marks[rows[at + _U(1)]], marks[rows[at + _U(2)]], marks[rows[at + _U(3)]]
-    least, union, hits = min(a, b, c), a | b | c, (a & _VIOLATED) + (b & _VIOLATED) + (c & _VIOLATED)
+    least, union, hits = min(a, b, c), a | b | c, (a & VIOLATED) + (b & VIOLATED) + (c & VIOLATED)
     if tables.max_degree > 4:
         a, b, c, d = marks[rows[at + _U(4)]], marks[rows[at + _U(5)]], marks[rows[at + _U(6)]], marks[rows[at + _U(7)]]
         least, union = min(least, a, b, c, d), union | a | b | c | d
-        hits += (a & _VIOLATED) + (b & _VIOLATED) + (c & _VIOLATED) + (d & _VIOLATED)
+        hits += (a & VIOLATED) + (b & VIOLATED) + (c & VIOLATED) + (d & VIOLATED)
     return least, union, hits >> 6
 
 
@@ -243,55 +202,51 @@ def _list_branches(tables: Tables, stack: Stack, row: int, slack: int, out: np.n
     A newly violated row can replace the packed rows near it, so with `slack` columns to spare it must be near at least
     2 - slack of them. With none to spare, the column must also cancel a packed row.
     """
-    free, count = stack.marks[row] | (_PACKED if slack else 0), _U(0)
+    free, count = stack.marks[row] | (PACKED if slack else 0), _U(0)
     for branch in range(_U(tables.branch_start[row]), _U(tables.branch_start[row + 1])):
         column = tables.branches[branch * _U(BRANCH_WIDTH)]
         least, union, _ = _read_marks(tables, stack.marks, branch)
         out[count] = column
-        count += _U((least >= 2 - slack) & ((union | free) & _PACKED != 0) & (stack.bans[column] == 0))
+        count += _U((least >= 2 - slack) & ((union | free) & PACKED != 0) & (stack.bans[column] == 0))
     return np.int64(count)
 
 
 @inlined
-def _guess_work(tables: Tables, stack: Stack, settings: Settings, row: int, slack: int) -> float:
+def _guess_work(tables: Tables, stack: Stack, row: int, slack: int) -> Any:
     """The relative size of the subtree if `row` is branched on. It steers the search, and proves nothing."""
     work = np.float32(0)
     own = stack.marks[row]
     for branch in range(_U(tables.branch_start[row]), _U(tables.branch_start[row + 1])):
         column = tables.branches[branch * _U(BRANCH_WIDTH)]
         least, union, hits = _read_marks(tables, stack.marks, branch)
-        loss = min(np.int64(least), 2 if (union | own) & _PACKED else 1)
-        degree = min(tables.rows.start[column + 1] - tables.rows.start[column], _U(8))
-        alive = (loss >= 2 - slack) & (stack.bans[column] == 0)
-        work += settings.shrink[_U(loss * alive + 3 * (not alive))] * settings.shrink[_U(16 + 2 * np.int64(hits) - np.int64(degree))]
+        freed = min(np.int64(least), 2 if (union | own) & PACKED else 1)
+        degree = np.int64(min(tables.rows.start[column + 1] - tables.rows.start[column], _U(BRANCH_WIDTH)))
+        alive = (freed >= 2 - slack) & (stack.bans[column] == 0)
+        by_cancelled = _WORK_BY_CANCELLED[_U(BRANCH_WIDTH + 2 * np.int64(hits) - degree)]
+        work += _WORK_BY_FREED[_U(freed * alive + 3 * (not alive))] * by_cancelled
     return work
 
 
 @inlined
-def _choose_branches(tables: Tables, stack: Stack, settings: Settings, depth: int, slack: int, left) -> None:
+def _choose_branches(tables: Tables, stack: Stack, look_ahead: bool, depth: int, slack: int) -> None:
     """Some column of any solution lies on each violated row, so one row's columns are enough to try."""
     violated, count = stack.violated[depth], stack.violated_count[depth]
-    P = settings.P
     for index in range(count):
-        stack.marks[violated[index]] = _VIOLATED | (_PACKED if index < stack.packed_count[depth] else 0)
+        stack.marks[violated[index]] = VIOLATED | (PACKED if index < stack.packed_count[depth] else 0)
     best, least = violated[0], np.float32(np.inf)
-    if slack < P[2] or left < P[3]:
-        lo = 0
-        hi = min(count, P[4]) if P[4] else stack.packed_count[depth]
-        for index in range(lo, hi):
-            found = _list_branches(tables, stack, violated[_U(index)], slack, stack.candidates[depth])
-            if found <= P[5]:
+    for index in range(count):
+        if look_ahead:
+            work = _guess_work(tables, stack, violated[index], slack)
+            if work == 0:
+                return
+        else:
+            found = _list_branches(tables, stack, violated[index], slack, stack.candidates[depth])
+            if found <= 1:
                 stack.candidate_count[depth] = found
                 return
-            if found < least:
-                best, least = violated[_U(index)], np.float32(found)
-    else:
-        for index in range(count):
-            work = _guess_work(tables, stack, settings, violated[index], slack)
-            if work < least:
-                best, least = violated[index], work
-                if work == 0:
-                    return
+            work = np.float32(found)
+        if work < least:
+            best, least = violated[index], work
     stack.candidate_count[depth] = _list_branches(tables, stack, best, slack, stack.candidates[depth])
 
 
@@ -310,12 +265,14 @@ def _look_up_last_column(tables: Tables, stack: Stack, depth: int) -> None:
 
 @inlined
 def _list_last_but_one(tables: Tables, stack: Stack, depth: int) -> None:
+    """What the last column but one leaves must be nothing, or the hash of a column."""
     row = stack.violated[depth, stack.violated_count[depth] - 1]
     count = _U(0)
     for branch in range(_U(tables.branch_start[row]), _U(tables.branch_start[row + 1])):
         column = tables.by_degree[branch]
         rest = stack.hashes[depth] ^ tables.hashes[column]
-        if (tables.hash_filter[rest >> _U(6) & _U(len(tables.hash_filter) - 1)] >> (rest & _U(63))) & _U(1) or rest == 0:
+        word = tables.hash_filter[rest >> _U(6) & _U(len(tables.hash_filter) - 1)]
+        if (word >> (rest & _U(63))) & _U(1) or rest == 0:
             stack.candidates[depth, count] = column
             count += _U(1)
     stack.candidate_count[depth] = count
@@ -324,8 +281,8 @@ def _list_last_but_one(tables: Tables, stack: Stack, depth: int) -> None:
 @inlined
 def _list_heavy(tables: Tables, stack: Stack, depth: int, overlap: int) -> int:
     """The allowed columns on `overlap` or more violated rows. Gives up, with a full list, if there are many."""
-    stack.registers[_OVERLAP_BASE] += stack.violated_count[depth]  # Counting from a rising base saves clearing.
-    base, count = stack.registers[_OVERLAP_BASE] + (stack.registers[_OVERLAP_BASE] << 8), 0
+    base, count = stack.registers[OVERLAP_BASE], 0  # Counting from a rising base saves clearing.
+    stack.registers[OVERLAP_BASE] += stack.violated_count[depth]
     for index in range(stack.violated_count[depth]):
         row = stack.violated[depth, index]
         for branch in range(_U(tables.branch_start[row]), _U(tables.degree_end[row, _U(min(overlap, BRANCH_WIDTH))])):
@@ -341,37 +298,37 @@ def _list_heavy(tables: Tables, stack: Stack, depth: int, overlap: int) -> int:
 
 
 @inlined
-def _expand(tables: Tables, exchanges: Exchanges, patterns: Patterns, stack: Stack, settings: Settings, depth: int) -> None:
+def _expand(
+    tables: Tables, exchanges: Exchanges, patterns: Patterns, stack: Stack, settings: Settings, depth: int
+) -> None:
     """List the candidates for the node's next column; none if the node is hopeless."""
-    left = settings.weight - np.int64(depth)
-    P = settings.P
-    count = stack.violated_count[depth]
-    if count > left * tables.max_degree:
+    left, count = settings.weight - np.int64(depth), stack.violated_count[depth]
+    if count > min(left * tables.max_degree, settings.most_violated):
         return
-    if left == 1 and settings.hash_last_column:
-        _look_up_last_column(tables, stack, depth)
+    if left <= 2 and settings.hashing:
+        if left == 1:
+            _look_up_last_column(tables, stack, depth)
+        else:
+            _list_last_but_one(tables, stack, depth)
         return
-    if left == 2 and P[8]:
-        _list_last_but_one(tables, stack, depth)
-        return
-    packed = _pack(tables, stack, depth, min(left, _MOST_PACKED), False)
-    slack = left - packed if settings.packing else left + 2
-    if slack >= 0:
+    packed = _pack(tables, stack, depth, min(left, _MOST_PACKED))
+    if packed <= left or not settings.packing:
+        slack = left - stack.packed_count[depth] if settings.packing else 2
+        excluding = left >= settings.exclude_from and not stack.applied[depth]
         heavy = len(stack.heavy)
-        if count > left * (P[9]-1) + P[11] and slack >= P[12]:
-            overlap = (count + left - 1) // left
-            if left >= P[6] and P[13]:
+        if count > 2 * left and slack and settings.heavy_columns:
+            # Some column left must cancel its share of the violated rows.
+            heavy = _list_heavy(tables, stack, depth, (count + left - 1) // left)
+        few_heavy = heavy <= _FEW_HEAVY and heavy < len(stack.heavy)
+        if not few_heavy:
+            if excluding and slack:
                 _apply_exclusions(exchanges, patterns, stack, depth)
-            heavy = _list_heavy(tables, stack, depth, overlap)
-        if heavy > P[10]:
-            if left >= P[6] and slack >= P[7] and not stack.applied[depth]:
-                _apply_exclusions(exchanges, patterns, stack, depth)
-            _choose_branches(tables, stack, settings, depth, slack, left)
-        if heavy <= P[10] or heavy < stack.candidate_count[depth]:
+            _choose_branches(tables, stack, settings.look_ahead and slack >= 2, depth, slack)
+        if few_heavy or heavy < stack.candidate_count[depth]:
             stack.candidate_count[depth] = heavy
             for index in range(heavy):
                 stack.candidates[depth, index] = stack.heavy[index]
-        if stack.candidate_count[depth] and left >= P[6] and not stack.applied[depth]:
+        if excluding and stack.candidate_count[depth] and not stack.applied[depth]:
             _apply_exclusions(exchanges, patterns, stack, depth)
     _clear_marks(tables, stack, depth)
 
@@ -387,6 +344,33 @@ def _flips_a_logical(tables: Tables, stack: Stack, depth: int) -> bool:
     return False
 
 
+@inlined
+def _record(stack: Stack, depth: int) -> None:
+    found = stack.found[stack.registers[FOUND]]
+    stack.registers[FOUND] += 1
+    for index in range(len(found)):
+        found[index] = stack.chosen[index] if index < np.int64(depth) else len(stack.bans)
+
+
+@inlined
+def _start_task(stack: Stack, task: np.ndarray) -> None:
+    registers, floor = stack.registers, task[TASK_FLOOR]
+    _lift_bans(stack, 0)
+    for column in range(min(floor, registers[FLOOR]), max(floor, registers[FLOOR])):
+        stack.bans[column] = column < floor
+    registers[PREFIX], registers[STAMP], registers[FLOOR] = task[TASK_LENGTH], task[TASK_STAMP], floor
+    registers[SHARD_COUNTER] = 0
+
+
+@inlined
+def _is_another_shards(stack: Stack, depth: int) -> bool:
+    """The shards of a task walk the same top of its tree, and take turns below it."""
+    if np.int64(depth) != stack.registers[PREFIX] + 1:
+        return False
+    stack.registers[SHARD_COUNTER] += 1
+    return stack.registers[SHARD_COUNTER] % stack.registers[SHARDS] != stack.registers[SHARD]
+
+
 @lean_kernel
 def search(
     tables: Tables,
@@ -394,59 +378,54 @@ def search(
     patterns: Patterns,
     stack: Stack,
     settings: Settings,
-    prefix: np.ndarray,
-    floor: int,
-    stamp: int,
+    tasks: np.ndarray,
     budget: int,
-) -> int:
-    """Start below `prefix` or, if that is empty, go on. Returns after `budget` nodes, or with a zero syndrome.
+) -> bool:
+    """Work on the stack's tasks for `budget` nodes, or until `stack.found` is full. True once they are exhausted.
 
-    Columns below `floor` are banned, and so are the patterns stamped up to `stamp`.
+    A task bans the columns below its floor, and the patterns up to its stamp.
     """
     registers = stack.registers
-    depth = _U(registers[DEPTH])
-    loading = len(prefix) > 0
-    if loading:
-        while depth:
-            _pop(tables, exchanges, stack, depth)
-            depth -= _U(1)
-        _lift_bans(stack, 0)
-        for column in range(min(floor, registers[_FLOOR]), max(floor, registers[_FLOOR])):
-            stack.bans[column] = column < floor
-        registers[_PREFIX], registers[_STAMP], registers[_FLOOR] = len(prefix), stamp, floor
-
-    outcome = PAUSED
-    while outcome == PAUSED and (budget > 0 or loading):
+    depth, loading, exhausted = _U(registers[DEPTH]), False, False
+    while budget > 0 and registers[FOUND] < len(stack.found):
         if loading:
-            column = prefix[depth]
+            column = np.uint32(tasks[registers[NEXT_TASK] - 1, TASK_PREFIX + np.int64(depth)])
+            if stack.bans[column]:
+                loading = False
+                continue
         elif stack.next_candidate[depth] < stack.candidate_count[depth]:
             column = stack.candidates[depth, _U(stack.next_candidate[depth])]
             stack.next_candidate[depth] += 1
             if stack.bans[column]:
                 continue
-        elif np.int64(depth) == registers[_PREFIX]:
-            outcome = EXHAUSTED
-            break
-        else:
+            if _is_another_shards(stack, depth):
+                _ban(stack, column)
+                continue
+        elif depth:
             _pop(tables, exchanges, stack, depth)
             depth -= _U(1)
             continue
-        _push(tables, stack, depth, column, settings.P)
+        elif registers[NEXT_TASK] < registers[END_TASK]:
+            _start_task(stack, tasks[registers[NEXT_TASK]])
+            registers[NEXT_TASK] += 1
+            loading = True
+            continue
+        else:
+            exhausted = True
+            break
+        _push(tables, stack, depth, column)
         depth += _U(1)
         if loading:
             _apply_exclusions(exchanges, patterns, stack, depth)
-            loading = np.int64(depth) < len(prefix)
+            loading = np.int64(depth) < registers[PREFIX]
             if loading:
                 continue
         budget -= 1
         registers[NODES] += 1
-        settings.P[20+min(9,settings.weight-np.int64(depth))]+=1
         # A lightest solution has no part with zero syndrome, so such a node never needs children.
         if stack.violated_count[depth]:
             _expand(tables, exchanges, patterns, stack, settings, depth)
-        elif _flips_a_logical(tables, stack, depth):
-            outcome = LOGICAL
-        elif settings.report_trivial:
-            outcome = TRIVIAL
+        elif _flips_a_logical(tables, stack, depth) != settings.want_trivial:
+            _record(stack, depth)
     registers[DEPTH] = depth
-    return outcome
+    return exhausted

@@ -1,0 +1,116 @@
+"""From a stim circuit or detector error model to the parity problem: a column for each `error` instruction."""
+
+import re
+
+import numpy as np
+import stim
+from scipy import sparse
+
+from dirsearch.circuits.noise import is_noise
+from dirsearch.distance.jit import announcing_compilation, kernel
+from dirsearch.distance.problem import Problem
+from dirsearch.errors import InputError
+from dirsearch.limits import MAX_FAULTS, MAX_OBSERVABLES, require_between
+
+_PAULIS_A_TARGET = {"DEPOLARIZE1": 3, "PAULI_CHANNEL_1": 3, "DEPOLARIZE2": 7.5, "PAULI_CHANNEL_2": 7.5}
+_TAG_AND_ARGUMENTS = re.compile(r"^\w+(\[[^\]]*\])?(\([^)]*\))?")
+_NEWLINE, _SPACE, _CLOSE, _TAG_OPEN, _TAG_CLOSE, _ZERO, _NINE, _D, _L, _E = b"\n )[]09DLe"
+_KEYWORD_LENGTH = len("error")
+
+
+def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
+    """The model that witnesses index: stim's `detector_error_model(approximate_disjoint_errors=True)`, flattened."""
+    faults, steps = _unrolled_size(circuit)
+    require_between("the number of faults after unrolling", round(faults), 0, MAX_FAULTS)
+    require_between("the number of gates after unrolling", steps, 0, 10 * MAX_FAULTS)
+    require_between("the number of observables", circuit.num_observables, 0, MAX_OBSERVABLES)
+    try:
+        model = circuit.detector_error_model(approximate_disjoint_errors=True)
+    except (ValueError, IndexError) as error:
+        raise InputError(_why_not_analysable(str(error))) from None
+    if not faults:
+        raise InputError(
+            "the circuit has no noise, so it has no faults; add noise channels, or pass --noise si1000 "
+            "(dirsearch.add_noise in Python)"
+        )
+    return model
+
+
+def problem_of(model: stim.DetectorErrorModel) -> Problem:
+    """`error(0)` is no fault, so its column is empty. A line's targets are summed mod 2, across `^` too."""
+    faults, lines = _unrolled_lines(str(model))
+    require_between("the number of faults after unrolling", faults, 0, MAX_FAULTS)
+    require_between("the number of instructions after unrolling", lines, 0, 3 * MAX_FAULTS)
+    require_between("the number of observables", model.num_observables, 0, MAX_OBSERVABLES)
+    require_between("the number of detectors", model.num_detectors, 0, MAX_FAULTS)
+    if not model.num_observables:
+        raise InputError("there is no observable, so no fault can be a logical error; add OBSERVABLE_INCLUDE or L0")
+    text = np.frombuffer(str(model.flattened()).encode() + b"\n", np.uint8)
+    matrices = []
+    for letter, height in ((_D, model.num_detectors), (_L, model.num_observables)):
+        with announcing_compilation():
+            start, rows = _targets(text, letter, model.num_errors, int(np.count_nonzero(text == letter)))
+        ones = np.ones(start[-1], np.uint8)
+        matrices.append(sparse.csc_array((ones, rows[: start[-1]], start), shape=(height, model.num_errors)))
+    return Problem(*matrices)
+
+
+def _unrolled_size(circuit: stim.Circuit) -> tuple[float, int]:
+    """How many Pauli faults, and how many gate targets, the circuit has once its loops are unrolled."""
+    faults, steps = 0.0, 0
+    for operation in circuit:
+        if isinstance(operation, stim.CircuitRepeatBlock):
+            body_faults, body_steps = _unrolled_size(operation.body_copy())
+            faults += operation.repeat_count * body_faults
+            steps += operation.repeat_count * (body_steps + 1)
+        else:
+            targets = _TAG_AND_ARGUMENTS.sub("", str(operation)).count(" ")
+            faults += targets * _PAULIS_A_TARGET.get(operation.name, 1) * is_noise(operation)
+            steps += targets + 1
+    return faults, steps
+
+
+def _unrolled_lines(text: str) -> tuple[int, int]:
+    """A model's `error` lines and all its lines, unrolled. stim's own counts wrap around at 64 bits."""
+    faults, lines, repeats, position = 0, 0, [1], 0
+    for edge in re.finditer(r"\n *(?:repeat(?:\[[^\]]*\])? (\d+) \{|\})(?=\n)|\n\Z", text := f"\n{text}\n"):
+        block, position = text[position : edge.start()], edge.end()
+        faults += repeats[-1] * block.count("\n" + "    " * (len(repeats) - 1) + "error")
+        lines += repeats[-1] * (block.count("\n") + 1)
+        repeats = [*repeats, repeats[-1] * int(edge[1])] if edge[1] else repeats[:-1]
+    return faults, lines
+
+
+def _why_not_analysable(message: str) -> str:
+    if "non-deterministic" not in message:
+        return f"stim cannot analyse the circuit: {message.strip().splitlines()[0]}"
+    culprits = ", ".join(dict.fromkeys(re.findall(r"(?m)^\s+([DL]\d+)\b", message))) or "a detector"
+    kind = "observable" if culprits.startswith("L") else "detector"
+    return f"{kind} {culprits} is not deterministic: its value is random even without noise"
+
+
+@kernel
+def _targets(text: np.ndarray, letter: int, errors: int, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """The numbers after `letter` in each `error` line of a flat model, as stim prints it."""
+    start, rows = np.zeros(errors + 1, np.int64), np.zeros(most, np.int32)
+    at = column = count = 0
+    while at < len(text):
+        if text[at] == _E:
+            at += _KEYWORD_LENGTH
+            if text[at] == _TAG_OPEN:  # A tag may hold anything but "]".
+                while text[at - 1] != _TAG_CLOSE:
+                    at += 1
+            possible = text[at + 1] != _ZERO or text[at + 2] != _CLOSE
+            while text[at] != _NEWLINE:
+                at += 1
+                if possible and text[at] == letter and text[at - 1] == _SPACE:
+                    while _ZERO <= text[at + 1] <= _NINE:
+                        rows[count] = 10 * rows[count] + text[at + 1] - _ZERO
+                        at += 1
+                    count += 1
+            column += 1
+            start[column] = count
+        while text[at] != _NEWLINE:
+            at += 1
+        at += 1
+    return start, rows

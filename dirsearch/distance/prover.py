@@ -1,0 +1,202 @@
+"""Raises one part's lower bound a step at a time, with whichever method is cheapest."""
+
+import hashlib
+import time
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from dirsearch.distance import brouwer_zimmermann, elimination, graphlike, symmetry
+from dirsearch.distance.checkpoint import PartState
+from dirsearch.distance.cluster.search import ClusterSearch
+from dirsearch.distance.control import Control, Level, Tally
+from dirsearch.distance.reduce import Part
+from dirsearch.distance.rules import Rules
+from dirsearch.distance.witnesses import InformationSets, survey
+
+NO_LOGICAL_ERROR = 2**62  # The lower bound of a part that has none, or that another part stands for.
+
+_WORD_OPERATIONS_A_NODE = 700
+_SHARE_FOR_INFORMATION_SETS = 0.03
+_SHARE_FOR_HUNTS = 0.08
+_MOST_NODES_FOR_INFORMATION_SETS = 3_000_000
+
+
+class Prover:
+    """`offer` takes each witness, in the whole problem's columns, and returns the best upper bound so far."""
+
+    def __init__(
+        self,
+        part: Part,
+        hints: Sequence[np.ndarray],
+        offer: Callable[[np.ndarray | None], float],
+        control: Control,
+        rules: Rules,
+        cluster_only: bool,
+    ) -> None:
+        self.part, self.columns, self.hints = part, part.columns, hints
+        self._offer, self.control, self.rules, self.cluster_only = offer, control, rules, cluster_only
+        self.state = PartState()
+        self.method = "cluster"
+        self.edges = len(self.columns.checks.items)
+        self.parities: frozenset[int] | None = None
+        self.generators: np.ndarray | None = None
+        self._search: ClusterSearch | None = None
+        self._running: tuple[Level, Tally, float, int] | None = None
+
+    @cached_property
+    def digest(self) -> str:
+        arrays = *self.columns.checks, *self.columns.logicals
+        return hashlib.sha256(b"".join(array.astype("<u4").tobytes() for array in arrays)).hexdigest()
+
+    @property
+    def lower(self) -> int:
+        return self.state.lower
+
+    @property
+    def expected_nodes(self) -> float:
+        """A guess at the next level, from the growth of the last ones."""
+        *_, before, last = [self.columns.size // 8] * 2 + self.state.history
+        return last * min(max(last / max(before, 1), 2), 30)
+
+    @property
+    def wants_symmetry(self) -> bool:
+        affordable = self.edges <= symmetry.MAX_EDGES and self.columns.check_count <= elimination.MAX_CHECKS
+        repaid = self.rules.eager or self.expected_nodes > self.edges / 2 + 500
+        return self.generators is None and affordable and repaid and self.lower > 2
+
+    def offer(self, witness: np.ndarray | None) -> float:
+        return self._offer(None if witness is None else self.part.origin[witness])
+
+    def advance(self) -> None:
+        """Raise the bound, or find a witness that meets it."""
+        if not self.columns.check_count:
+            self.offer(np.zeros(1, np.int64))
+        elif self.rules.graphlike and not self.cluster_only and graphlike.is_graphlike(self.columns):
+            self._solve_graph()
+        elif self.lower > min(self.columns.size, self.columns.check_count + 1):
+            self.state.lower = NO_LOGICAL_ERROR  # A lightest logical error has no dependent proper subset.
+        elif self.parities is None and self._survey_is_due():
+            self.survey()
+        elif self.parities and self.lower % 2 not in self.parities:
+            self.state.lower += 1
+        elif self.find_witnesses(self.expected_nodes * _SHARE_FOR_INFORMATION_SETS) > self.lower:
+            self._exhaust_level()
+
+    def survey(self) -> None:
+        witness, parities = survey(self.columns, self.control.poll)
+        self.parities = parities if self.rules.parity else frozenset({0, 1})
+        if witness is None:
+            self.state.lower = NO_LOGICAL_ERROR
+        elif self.rules.witnesses:
+            self.offer(witness)
+
+    def find_witnesses(self, nodes: float) -> float:
+        """Spend the time of so many nodes on information sets. Returns the upper bound."""
+        if self.rules.witnesses and self.parities and (nodes > 200 or self.rules.eager):
+            work = min(nodes, _MOST_NODES_FOR_INFORMATION_SETS) * _WORD_OPERATIONS_A_NODE + 1
+            for witness in self._information_sets.witnesses(work, self.control.poll):
+                if self.offer(witness) <= self.lower:
+                    break
+        return self.offer(None)
+
+    def find_symmetry(self) -> None:
+        self.generators = np.zeros((0, self.columns.size), np.int64)
+        if self.rules.symmetry:
+            self.generators = symmetry.find_generators(self.columns, self.control.poll, self._hints_in_part)
+        if len(self.generators):
+            self._search = None
+
+    def is_isomorphic(self, other: "Prover") -> bool:
+        shapes = [(prover.columns.size, prover.columns.check_count, prover.edges) for prover in (self, other)]
+        if shapes[0] != shapes[1]:
+            return False
+        images = np.zeros(self.columns.size, np.int64)
+        images[self._canonical_order] = other._canonical_order
+        return bool(symmetry.verified(self.columns, other.columns, [images], self.control.poll))
+
+    def estimate(self) -> tuple[float, float] | None:
+        """For the level in hand: the fraction done, and a guess at the seconds left."""
+        if self._running is None:
+            return None
+        level, tally, started, nodes_before = self._running
+        fraction = max(len(tally.finished) / level.batches, tally.nodes / (tally.nodes + level.expected_nodes / 4 + 1))
+        fraction = max(min(fraction, tally.nodes / (level.expected_nodes + 1)), len(tally.finished) / level.batches)
+        rate = max(tally.nodes - nodes_before, 1) / (time.perf_counter() - started)
+        return fraction, tally.nodes * (1 / max(fraction, 1e-9) - 1) / rate
+
+    def saved_state(self) -> PartState:
+        if self._running is not None:
+            level, tally, *_ = self._running
+            self.state.fingerprint = level.fingerprint()
+            self.state.finished = [list(entry) for entry in sorted(tally.finished.copy().items())]
+        return self.state
+
+    @cached_property
+    def _information_sets(self) -> InformationSets:
+        return InformationSets(self.columns)
+
+    @cached_property
+    def _canonical_order(self) -> np.ndarray:
+        return symmetry.canonical_order(self.columns)
+
+    @cached_property
+    def _enumeration(self) -> brouwer_zimmermann.BrouwerZimmermann:
+        return brouwer_zimmermann.BrouwerZimmermann(self.columns)
+
+    def _survey_is_due(self) -> bool:
+        rows = self.columns.check_count
+        return rows <= elimination.MAX_CHECKS and (rows < 10_000 or self.expected_nodes > rows**2 / 1_000)
+
+    def _hints_in_part(self) -> list[np.ndarray]:
+        origin = self.part.origin
+        return [np.searchsorted(origin, hint[origin]) for hint in self.hints if len(hint) > origin[-1]]
+
+    def _solve_graph(self) -> None:
+        self.method, shortest = "graphlike", NO_LOGICAL_ERROR
+        for cycle in graphlike.ever_shorter_cycles(self.columns, self.control.poll):
+            self.offer(cycle)
+            shortest = len(cycle)
+        self.state.lower = shortest
+
+    def _enumeration_is_cheaper(self, expected: float) -> bool:
+        if self.cluster_only or not self.rules.brouwer_zimmermann or self.columns.size > brouwer_zimmermann.MAX_COLUMNS:
+            return False
+        is_dense = self.edges > 8 * self.columns.check_count or self.columns.size <= 128
+        return self.rules.eager or (is_dense and expected > 5_000 and self._enumeration.nodes(self.lower) < expected)
+
+    def _exhaust_level(self) -> None:
+        expected, hunted = self.expected_nodes, Tally()
+        if self._enumeration_is_cheaper(expected):
+            self.method = "brouwer-zimmermann"
+            tally = self._run(self._enumeration.level(self.lower))
+            witness, nodes = tally.found[0][0] if tally.found else None, int(min(expected, 2**60))
+        else:
+            self.method = "cluster"
+            if self._search is None:
+                generators = np.zeros((0, self.columns.size), np.int64) if self.generators is None else self.generators
+                self._search = ClusterSearch(self.columns, generators, self.rules)
+            self._search.learn_exchanges(self.lower, expected, self.control)
+            level, hunts = self._search.levels(self.lower, expected, self.control)
+            budget = expected * _SHARE_FOR_HUNTS
+            for hunt in hunts if self.rules.witnesses and (budget > 1_000 or self.rules.eager) else ():
+                if hunted.found or hunted.nodes >= budget:
+                    break
+                hunted.finished = {}
+                self.control.run(hunt, hunted, most_nodes=budget)
+            tally = hunted if hunted.found else self._run(level)
+            witness, nodes = self._search.in_part(tally.found[0][0]) if tally.found else None, tally.nodes
+        if witness is None:
+            self.state = PartState(self.lower + 1, [*self.state.history, nodes])
+        else:
+            self.offer(witness)
+
+    def _run(self, level: Level) -> Tally:
+        resumed = self.state.finished and self.state.fingerprint == level.fingerprint()
+        finished = {batch: nodes for batch, nodes in self.state.finished if resumed}
+        tally = Tally(finished, sum(finished.values()))
+        self._running = level, tally, time.perf_counter(), tally.nodes
+        self.control.run(level, tally)
+        self._running = None
+        return tally

@@ -1,0 +1,117 @@
+"""Exact reductions: a problem's distance is the least distance of its parts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dirsearch.distance.columns import Columns, Lists, connected_labels, entries, same_entries
+from dirsearch.distance.jit import inlined, kernel, random_words, table_size
+
+
+class Part(NamedTuple):
+    """Some columns of a problem, without the rows that they miss. `origin` has their numbers in the whole problem."""
+
+    columns: Columns
+    origin: np.ndarray
+
+
+def reduced_parts(columns: Columns) -> list[Part]:
+    """Merge equal columns, drop the faults that mix independent sets of rows, and split into components."""
+    height = columns.check_count + columns.logical_count
+    stacked = columns.stacked()
+    distinct = np.flatnonzero((stacked.first_equal(height) == np.arange(columns.size)) & (stacked.lengths() > 0))
+    stacked = stacked.take(distinct)
+    degrees = stacked.lengths()
+    by_degree = np.argsort(degrees.astype(np.uint16) if degrees.max(initial=0) < 2**16 else degrees, kind="stable")
+    mixed = _mixed_columns(stacked, by_degree, random_words(height), table_size(stacked.size))
+    return components(columns, distinct[~mixed])
+
+
+def components(columns: Columns, kept: np.ndarray) -> list[Part]:
+    """The pieces of the `kept` columns that share no check, leaving out those that flip no logical."""
+    checks = columns.checks.take(kept)
+    labels = connected_labels(len(kept) + columns.check_count, checks.owners(), checks.items + np.int64(len(kept)))
+    labels = labels[: len(kept)]
+    flips = np.zeros(len(kept), bool)
+    flips[labels[columns.logicals.lengths()[kept] > 0]] = True
+    kept, labels = kept[flips[labels]], labels[flips[labels]]
+    order = np.argsort(labels, kind="stable")
+    pieces = np.split(kept[order], np.flatnonzero(np.diff(labels[order])) + 1) if len(kept) else []
+    return [Part(_without_repeated_checks(columns.take(piece).without_empty_rows()), piece) for piece in pieces]
+
+
+def _without_repeated_checks(columns: Columns) -> Columns:
+    rows = columns.checks.transposed(columns.check_count)
+    distinct = np.flatnonzero(rows.first_equal(columns.size) == np.arange(rows.size))
+    if len(distinct) == rows.size:
+        return columns
+    return columns._replace(checks=rows.take(distinct).transposed(columns.size), check_count=len(distinct))
+
+
+@inlined
+def _class_of(parent: np.ndarray, row: int) -> int:
+    at = np.int64(row)
+    while parent[at] != at:
+        parent[at] = parent[parent[at]]
+        at = parent[at]
+    return at  # type: ignore[return-value]
+
+
+@inlined
+def _is_a_column(stacked: Lists, table: np.ndarray, words: np.ndarray, rows: np.ndarray) -> bool:
+    key = np.uint64(0)
+    for row in rows:
+        key ^= words[row]
+    slot = np.int64(key) & (len(table) - 1)
+    while table[slot] and not same_entries(entries(stacked, table[slot] - 1), rows):
+        slot = (slot + 1) & (len(table) - 1)
+    return table[slot] != 0
+
+
+@kernel
+def _mixed_columns(stacked: Lists, by_degree: np.ndarray, words: np.ndarray, slots: int) -> np.ndarray:
+    """Join the rows into classes until each column's piece in each class is itself a column.
+
+    A solution's pieces in one class are then a solution too, so the columns that span several classes can go. Light
+    columns go first, because the pieces of a mixed fault are lighter than the fault.
+    """
+    table = np.zeros(slots, np.int32)
+    for column in range(len(by_degree)):
+        key = np.uint64(0)
+        for row in entries(stacked, column):
+            key ^= words[row]
+        slot = np.int64(key) & (slots - 1)
+        while table[slot]:
+            slot = (slot + 1) & (slots - 1)
+        table[slot] = column + 1
+
+    parent, mixed = np.arange(len(words)), np.ones(len(by_degree), np.bool_)
+    piece, classes = np.zeros(len(words), np.uint32), np.zeros(len(words), np.int64)
+    position, joined, degree = 0, False, 0
+    while position < len(by_degree) or joined:
+        if joined and (position == len(by_degree) or len(entries(stacked, by_degree[position])) > degree):
+            position, joined = 0, False  # A join changes the pieces of the columns already seen.
+        column = by_degree[position]
+        position += 1
+        rows = entries(stacked, column)
+        degree = len(rows)
+        if not mixed[column]:
+            continue
+        for index in range(degree):
+            classes[index] = _class_of(parent, rows[index])
+        splits = True
+        for first in range(degree):
+            own, length = classes[first], 0
+            for index in range(first, degree if own >= 0 and splits else 0):
+                if classes[index] == own:
+                    piece[length], classes[index] = rows[index], -1
+                    length += 1
+            if length == degree:
+                mixed[column] = False
+            elif length:
+                splits = _is_a_column(stacked, table, words, piece[:length])
+        if not splits:
+            for row in rows:
+                parent[_class_of(parent, row)] = _class_of(parent, rows[0])
+            mixed[column], joined = False, True
+    return mixed

@@ -1,0 +1,208 @@
+"""The least distance over some problems, as a bracket with a checked witness."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from dirsearch.distance import checkpoint as checkpoints
+from dirsearch.distance.columns import Columns
+from dirsearch.distance.control import Control, Progress, Stopped
+from dirsearch.distance.jit import announcing_compilation
+from dirsearch.distance.problem import Problem
+from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
+from dirsearch.distance.reduce import components, reduced_parts
+from dirsearch.distance.result import Distance
+from dirsearch.distance.rules import Rules
+from dirsearch.errors import InputError
+from dirsearch.storage import exclusive
+
+SOLVERS = ("auto", "cluster", "cpsat", "cbc")
+
+_SECONDS_BETWEEN_SAVES = 2
+
+
+def require_solver(solver: str) -> None:
+    if solver not in SOLVERS:
+        raise InputError(f"unknown solver {solver!r}; the choices are {', '.join(SOLVERS)}")
+
+
+def solve(
+    problem: Problem | Mapping[str | None, Problem],
+    *,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    max_weight: int | None = None,
+    jobs: int | None = None,
+    checkpoint: str | Path | None = None,
+    witnesses: Iterable[Sequence[int]] = (),
+    progress: Progress | None = None,
+    rules: Rules | None = None,
+) -> Distance | None:
+    """The distance of a problem, or the least over several named sectors. None if no logical error exists.
+
+    The bracket stays open if `time_limit` seconds pass, if Ctrl-C is pressed, or once every weight up to `max_weight`
+    is ruled out. `jobs` defaults to every core. `witnesses` are starting guesses; wrong ones are ignored.
+    """
+    require_solver(solver)
+    sectors = {None: problem} if isinstance(problem, Problem) else dict(problem)
+    control = Control(time_limit, jobs)
+    run = _Run(sectors, solver, control, rules or Rules(), progress)
+    with ExitStack() as stack:
+        if checkpoint is not None:
+            stack.enter_context(exclusive(Path(checkpoint)))
+            run.resume(Path(checkpoint))
+        for witness in witnesses:
+            run.guess(witness)
+        try:
+            load_kernels()
+            control.start_clock()
+            with control.catching_ctrl_c(), suppress(Stopped):
+                run.close_bracket(np.inf if max_weight is None else max_weight)
+        except KeyboardInterrupt:
+            control.interrupted = True
+        run.save()
+    return run.result()
+
+
+@cache
+def load_kernels() -> None:
+    """Compile every kernel, or load it from the cache, so that no clock runs meanwhile."""
+    ring = np.eye(7, dtype=np.uint8) + np.roll(np.eye(7, dtype=np.uint8), 1, axis=1)
+    steane = (np.arange(1, 8) >> np.arange(3)[:, None]) & 1
+    with announcing_compilation():
+        for checks, solver in ((ring, "auto"), (steane, "auto"), (ring, "cluster")):
+            sectors = {None: Problem(checks, np.ones(7))}
+            _Run(sectors, solver, Control(), Rules(eager=True, parity=False), None).close_bracket(np.inf)
+
+
+class _Run:
+    """The parts of all sectors advance in step, since the first witness that meets the least bound ends the run."""
+
+    def __init__(
+        self, sectors: dict[str | None, Problem], solver: str, control: Control, rules: Rules, progress: Progress | None
+    ) -> None:
+        self.names, self.problems = list(sectors), list(sectors.values())
+        self.solver, self.control, self.rules, self.progress = solver, control, rules, progress
+        self.state = checkpoints.State("")
+        self.path: Path | None = None
+        self.saved_at = time.perf_counter()
+        self.provers: list[Prover] = []
+        self.current: Prover | None = None
+        control.report = self.report
+
+    @property
+    def upper(self) -> float:
+        return np.inf if self.state.witness is None else len(self.state.witness[1])
+
+    def resume(self, path: Path) -> None:
+        self.path = path
+        self.state = checkpoints.load(path, "+".join(problem.digest() for problem in self.problems))
+        checkpoints.save(path, self.state)  # An unwritable path should fail now, not after hours.
+
+    def guess(self, witness: Sequence[int]) -> None:
+        for sector, problem in enumerate(self.problems):
+            if problem.is_witness(witness):
+                self.offer(sector, np.array(witness))
+
+    def offer(self, sector: int, witness: np.ndarray | None) -> float:
+        if witness is not None and len(witness) < self.upper:
+            self.state.witness = [sector, sorted(witness.tolist())]
+        return self.upper
+
+    def close_bracket(self, max_weight: float) -> None:
+        if self.state.lower >= self.upper:
+            return
+        self._split()
+        step: Callable[[Prover], None] = Prover.advance
+        if self.solver in ("cpsat", "cbc"):
+            from dirsearch.distance.integer.solve import solve_part
+
+            step = partial(solve_part, solver=self.solver, max_weight=max_weight)
+        while self.provers:
+            self._raise_lower()
+            if self.state.lower >= min(self.upper, max_weight + 1, NO_LOGICAL_ERROR):
+                return
+            least = self._least()
+            for prover in [prover for prover in self.provers if prover.lower == least]:
+                if prover.lower < self.upper:
+                    self.control.poll()
+                    self.current = prover
+                    if not (prover.wants_symmetry and self._drop_if_copy(prover)):
+                        step(prover)
+        self.state.lower = NO_LOGICAL_ERROR
+
+    def _split(self) -> None:
+        for sector, problem in enumerate(self.problems):
+            columns = Columns.from_problem(problem)
+            parts = reduced_parts(columns) if self.rules.reductions else components(columns, np.arange(columns.size))
+            offer = partial(self.offer, sector)
+            for part in parts:
+                prover = Prover(part, problem.symmetries, offer, self.control, self.rules, self.solver != "auto")
+                if self.path is not None:
+                    prover.state = replace(self.state.parts.get(prover.digest, prover.state))
+                self.provers.append(prover)
+
+    def _least(self) -> int:
+        return min(prover.lower for prover in self.provers)
+
+    def _raise_lower(self) -> None:
+        if self.provers:
+            self.state.lower = max(self.state.lower, self._least())
+
+    def _drop_if_copy(self, prover: Prover) -> bool:
+        """A part isomorphic to another, such as the dual sector, has the same distance."""
+        for other in self.provers if self.rules.duality else ():
+            if other.generators is not None and prover.is_isomorphic(other):
+                self.provers.remove(prover)
+                return True
+        prover.find_symmetry()
+        return False
+
+    def report(self) -> None:
+        if time.perf_counter() - self.saved_at >= _SECONDS_BETWEEN_SAVES:
+            self.save()
+        if self.progress is not None and self.current is not None:
+            self._raise_lower()
+            text = f"distance {self._bracket()}, searching weight {self.current.lower}"
+            fraction, seconds = self.current.estimate() or (None, None)
+            self.progress(text if seconds is None else f"{text}, about {_duration(seconds)} left", fraction)
+
+    def save(self) -> None:
+        self._raise_lower()
+        if self.path is not None:
+            for prover in reversed(self.provers):
+                self.state.parts[prover.digest] = prover.saved_state()
+            checkpoints.save(self.path, self.state)
+        self.saved_at = time.perf_counter()
+
+    def result(self) -> Distance | None:
+        if self.state.witness is not None:
+            sector, witness = self.state.witness
+            if not self.problems[sector].is_witness(witness):
+                raise RuntimeError("the solver's witness fails its check; please report this problem")
+        elif self.state.lower == NO_LOGICAL_ERROR:
+            return None
+        return self._bracket()
+
+    def _bracket(self) -> Distance:
+        method = self.current.method if self.current else self.solver.replace("auto", "cluster")
+        seconds, interrupted = self.control.seconds, self.control.interrupted
+        if self.state.witness is None:
+            return Distance(self.state.lower, None, None, method, seconds, interrupted=interrupted)
+        sector, witness = self.state.witness
+        if self.state.lower > len(witness):
+            raise RuntimeError("the solver's lower bound passes its witness; please report this problem")
+        name = self.names[sector]
+        return Distance(self.state.lower, len(witness), tuple(witness), method, seconds, name, interrupted=interrupted)
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in (("days", 86_400), ("hours", 3_600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{seconds:.0f} s"

@@ -1,0 +1,93 @@
+"""Symmetries of a part, and isomorphisms between parts. bliss proposes them; none is used before it is verified."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from dirsearch import gf2
+from dirsearch.distance.columns import Columns, Lists, connected_labels
+from dirsearch.distance.elimination import Eliminator
+
+MAX_EDGES = 1_500_000  # bliss cannot be interrupted, and takes about a second at this size.
+
+_MOST_GENERATORS = 64
+_TAG_WORDS_A_PASS = 16
+
+
+def find_generators(
+    columns: Columns, poll: Callable[[], None], hints: Callable[[], list[np.ndarray]] = list
+) -> np.ndarray:
+    """Verified column permutations, one a row."""
+    proposed = _automorphisms(columns, with_logicals=False)
+    generators = verified(columns, columns, proposed, poll)
+    if len(generators) < len(proposed):  # H has symmetries that L lacks, and they may hide those that L has.
+        generators += verified(columns, columns, hints() + _automorphisms(columns, with_logicals=True), poll)
+    return np.array(generators, np.int64).reshape(len(generators), columns.size)
+
+
+def orbit_labels(generators: np.ndarray) -> np.ndarray:
+    """For each column, the lowest column of its orbit."""
+    count, size = generators.shape
+    return connected_labels(size, np.tile(np.arange(size), count), generators.ravel())
+
+
+def canonical_order(columns: Columns) -> np.ndarray:
+    """An order of the columns that makes equal any two parts whose Tanner graphs are isomorphic."""
+    labels, _ = _tanner_graph(columns, with_logicals=False).canonical_form(lambda *_: None)
+    return np.argsort(np.array(labels)[: columns.size])
+
+
+def verified(
+    source: Columns, target: Columns, maps: Sequence[np.ndarray], poll: Callable[[], None]
+) -> list[np.ndarray]:
+    """Those `maps` that take the logical errors of `source` one to one to those of `target`.
+
+    Such a map must take the rows of H to the rows of H, and the span of L on the cycles to itself.
+    """
+    maps = [images for images in maps if _keeps_checks(source, target, images)]
+    target_words = target.logical_words()
+    width, kept = target_words.shape[1], []
+    step = max(1, _TAG_WORDS_A_PASS // width)
+    for group in (maps[first : first + step] for first in range(0, len(maps), step)):
+        eliminator = Eliminator(source, np.hstack([target_words[images] for images in group]))
+        eliminator.run(np.arange(source.size), poll)
+        span, own_bits = eliminator.span(), 64 * eliminator.logical_words
+        own = [tag & (1 << own_bits) - 1 for tag in span]
+        for index, images in enumerate(group):
+            mapped = [tag >> own_bits + 64 * width * index & (1 << 64 * width) - 1 for tag in span]
+            both = [a | b << own_bits for a, b in zip(own, mapped, strict=True)]
+            if gf2.RowSpace(own).rank == gf2.RowSpace(mapped).rank == gf2.RowSpace(both).rank:
+                kept.append(images)
+    return kept
+
+
+def _keeps_checks(source: Columns, target: Columns, images: np.ndarray) -> bool:
+    if source.size != target.size or not np.array_equal(np.sort(images), np.arange(source.size)):
+        return False
+    ours, theirs = source.checks.transposed(source.check_count), target.checks.take(images)
+    first = Lists.joined([ours, theirs.transposed(target.check_count)]).first_equal(source.size)
+    return np.array_equal(np.unique(first[: ours.size]), np.unique(first[ours.size :]))
+
+
+def _automorphisms(columns: Columns, with_logicals: bool) -> list[np.ndarray]:
+    found: list[np.ndarray] = []
+
+    def keep(images: Sequence[int]) -> None:
+        if len(found) < _MOST_GENERATORS:
+            found.append(np.array(images[: columns.size], np.int64))
+
+    _tanner_graph(columns, with_logicals).find_automorphisms(keep)
+    return found
+
+
+def _tanner_graph(columns: Columns, with_logicals: bool) -> Any:
+    from bliss_bind import Graph
+
+    graph = Graph(columns.size)
+    for colour in [1] * columns.check_count + [2] * (columns.logical_count * with_logicals):
+        graph.add_vertex(colour)
+    rows = columns.stacked() if with_logicals else columns.checks
+    for _ in map(graph.add_edge, rows.owners().tolist(), (rows.items + columns.size).tolist()):
+        pass
+    return graph
