@@ -91,10 +91,7 @@ class Columns(NamedTuple):
 
     def logical_words(self) -> np.ndarray:
         """Each column of L, bit-packed."""
-        words = np.zeros((self.size, self.logical_count // 64 + 1), np.uint64)
-        rows = self.logicals.items.astype(np.uint64)
-        np.bitwise_or.at(words, (self.logicals.owners(), rows >> np.uint64(6)), ONE << (rows & np.uint64(63)))
-        return words
+        return packed(self.logicals, self.logical_count)
 
 
 def _compacted(lists: Lists) -> tuple[Lists, int]:
@@ -103,6 +100,16 @@ def _compacted(lists: Lists) -> tuple[Lists, int]:
         return Lists(lists.start, items.astype(np.uint32)), len(rows)
     used = np.bincount(lists.items) > 0
     return lists.renamed(np.cumsum(used) - 1), int(used.sum())
+
+
+@kernel
+def packed(lists: Lists, width: int) -> np.ndarray:
+    """A row of 64-bit words for each list, with a bit for each value below `width`."""
+    words = np.zeros((len(lists.start) - 1, width // 64 + 1), np.uint64)
+    for index in range(len(words)):
+        for item in entries(lists, index):
+            words[index, item >> 6] |= ONE << np.uint64(item & 63)
+    return words
 
 
 @kernel

@@ -1,0 +1,93 @@
+"""The distances of codes and circuits: each is stated as parity problems and handed to the solver."""
+
+from dataclasses import replace
+from typing import Any
+
+import stim
+from scipy import sparse
+
+from dirsearch import gf2
+from dirsearch.circuits.memory import memory_circuit
+from dirsearch.codes.comparison import ScheduledCode
+from dirsearch.codes.css import BASES, CSSCode, other_basis
+from dirsearch.codes.directional import DirectionalCode
+from dirsearch.codes.stabiliser import StabiliserCode
+from dirsearch.distance.error_model import error_model, problem_of
+from dirsearch.distance.problem import Problem
+from dirsearch.distance.result import Distance
+from dirsearch.distance.solve import solve
+from dirsearch.errors import InputError
+
+Sectors = dict[str | None, Problem]
+Noisy = DirectionalCode | ScheduledCode | stim.Circuit | stim.DetectorErrorModel
+
+
+def code_distance(code: CSSCode | StabiliserCode, **options: Any) -> Distance | None:
+    """The least weight of a logical operator, or None if k = 0. `options` are those of `solve`.
+
+    >>> from dirsearch import family_code
+    >>> print(code_distance(family_code("N2E3N2", "rotated", 8)))
+    8
+    """
+    if isinstance(code, StabiliserCode):
+        code = code.as_css() or code
+    distance = solve(code_problems(code), **options)
+    if isinstance(code, CSSCode) or distance is None or distance.witness is None:
+        return distance
+    qubits, paulis = on_qubits(distance.witness, code.n)
+    return replace(distance, upper=len(qubits), witness=qubits, paulis=paulis)
+
+
+def circuit_distance(source: Noisy, *, rounds: int | None = None, **options: Any) -> Distance | None:
+    """The fewest faults that flip an observable and no detector, or None if no faults do.
+
+    `source` is a noisy stim circuit, an error model, or a code, which stands for its memory circuit of `rounds` rounds
+    (default 1). `options` are those of `solve`.
+    """
+    return solve(circuit_problems(source, rounds), **options)
+
+
+def code_problems(code: CSSCode | StabiliserCode) -> Sectors:
+    """A CSS code has a sector for each type of logical operator. Any other has columns X, then Z, then Y."""
+    if isinstance(code, CSSCode):
+        return {basis: sector_problem(code, basis) for basis in _distinct_bases(code)}
+    if not isinstance(code, StabiliserCode):
+        raise InputError(f"expected a code, not {type(code).__name__}; make one with CSSCode(hx, hz)")
+    logicals = code.logicals
+    return {None: Problem(_flips(code.x, code.z), _flips(logicals[:, : code.n], logicals[:, code.n :]))}
+
+
+def sector_problem(code: CSSCode, basis: str) -> Problem:
+    """Its logical errors are the code's logical operators of type `basis`."""
+    translations = code.translations() if isinstance(code, DirectionalCode) else ()
+    return Problem(code.checks(other_basis(basis)), code.logicals(other_basis(basis)), symmetries=translations)
+
+
+def circuit_problems(source: Noisy, rounds: int | None = None) -> Sectors:
+    if isinstance(source, DirectionalCode | ScheduledCode):
+        count = 1 if rounds is None else rounds
+        circuits = {basis: memory_circuit(source, rounds=count, basis=basis) for basis in _distinct_bases(source)}
+        return {basis: problem_of(error_model(circuit)) for basis, circuit in circuits.items() if circuit.num_observables}
+    if not isinstance(source, stim.Circuit | stim.DetectorErrorModel):
+        raise InputError(f"a circuit distance needs a schedule or a stim object, not {type(source).__name__}")
+    if rounds is not None:
+        raise InputError("a number of rounds applies only to a code, not to a finished circuit or error model")
+    return {None: problem_of(error_model(source) if isinstance(source, stim.Circuit) else source)}
+
+
+def on_qubits(columns: tuple[int, ...], n: int) -> tuple[tuple[int, ...], str]:
+    """The qubits and letters of the product of a non-CSS code's columns."""
+    paulis: dict[int, int] = {}
+    for column in columns:
+        paulis[column % n] = paulis.get(column % n, 0) ^ (column // n + 1)
+    qubits = tuple(sorted(qubit for qubit, pauli in paulis.items() if pauli))
+    return qubits, "".join("IXZY"[paulis[qubit]] for qubit in qubits)
+
+
+def _distinct_bases(code: CSSCode) -> tuple[str, ...]:
+    # A translation that swaps the X- and Z-ancillas maps a directional code and its circuit to their duals.
+    return BASES[:1] if isinstance(code, DirectionalCode) else BASES
+
+
+def _flips(x: sparse.csr_array, z: sparse.csr_array) -> sparse.csr_array:
+    return gf2.as_binary(sparse.hstack([z, x, x + z]))
