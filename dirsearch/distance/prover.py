@@ -19,7 +19,8 @@ NO_LOGICAL_ERROR = 2**62  # The lower bound of a part that has none, or that ano
 
 _WORD_OPERATIONS_A_NODE = 700
 _SHARE_FOR_INFORMATION_SETS = 0.03
-_SHARE_FOR_HUNTS = 0.08
+_SHARE_FOR_HUNTS = 0.05
+_FEWEST_NODES_FOR_HUNTS = 200_000
 _MOST_NODES_FOR_INFORMATION_SETS = 3_000_000
 
 
@@ -101,6 +102,15 @@ class Prover:
                     break
         return self.offer(None)
 
+    def tighten(self) -> None:
+        """Before the bracket is left open, spend a little of what the next level would take on lighter witnesses."""
+        nodes = min(self.expected_nodes * _SHARE_FOR_HUNTS, _MOST_NODES_FOR_INFORMATION_SETS / 10) + 2_000
+        if self._search is not None and self.rules.witnesses:
+            for weight in range(self.lower, int(min(self.find_witnesses(nodes), self.lower + 4))):
+                if (witness := self._search.hunt(weight, nodes, self.control)) is not None:
+                    self.offer(witness)
+                    return
+
     def find_symmetry(self) -> None:
         self.generators = np.zeros((0, self.columns.size), np.int64)
         if self.rules.symmetry:
@@ -166,27 +176,26 @@ class Prover:
         is_dense = self.edges > 8 * self.columns.check_count or self.columns.size <= 128
         return self.rules.eager or (is_dense and expected > 5_000 and self._enumeration.nodes(self.lower) < expected)
 
+    def _cluster_search(self) -> ClusterSearch:
+        if self._search is None:
+            generators = np.zeros((0, self.columns.size), np.int64) if self.generators is None else self.generators
+            self._search = ClusterSearch(self.columns, generators, self.rules)
+        return self._search
+
     def _exhaust_level(self) -> None:
-        expected, hunted = self.expected_nodes, Tally()
+        expected, witness = self.expected_nodes, None
         if self._enumeration_is_cheaper(expected):
             self.method = "brouwer-zimmermann"
             tally = self._run(self._enumeration.level(self.lower))
             witness, nodes = tally.found[0][0] if tally.found else None, int(min(expected, 2**60))
         else:
-            self.method = "cluster"
-            if self._search is None:
-                generators = np.zeros((0, self.columns.size), np.int64) if self.generators is None else self.generators
-                self._search = ClusterSearch(self.columns, generators, self.rules)
-            self._search.learn_exchanges(self.lower, expected, self.control)
-            level, hunts = self._search.levels(self.lower, expected, self.control)
-            budget = expected * _SHARE_FOR_HUNTS
-            for hunt in hunts if self.rules.witnesses and (budget > 1_000 or self.rules.eager) else ():
-                if hunted.found or hunted.nodes >= budget:
-                    break
-                hunted.finished = {}
-                self.control.run(hunt, hunted, most_nodes=budget)
-            tally = hunted if hunted.found else self._run(level)
-            witness, nodes = self._search.in_part(tally.found[0][0]) if tally.found else None, tally.nodes
+            self.method, search = "cluster", self._cluster_search()
+            search.learn_exchanges(self.lower, expected, self.control)
+            if self.rules.witnesses and (expected > _FEWEST_NODES_FOR_HUNTS or self.rules.eager):
+                witness = search.hunt(self.lower, expected * _SHARE_FOR_HUNTS, self.control)
+            if witness is None:
+                tally = self._run(search.level(self.lower, expected, self.control))
+                witness, nodes = search.in_part(tally.found[0][0]) if tally.found else None, tally.nodes
         if witness is None:
             self.state = PartState(self.lower + 1, [*self.state.history, nodes])
         else:

@@ -125,7 +125,11 @@ class _Run:
             step = partial(solve_part, solver=self.solver, max_weight=max_weight)
         while self.provers:
             self._raise_lower()
-            if self.state.lower >= min(self.upper, max_weight + 1, NO_LOGICAL_ERROR):
+            if self.state.lower >= min(self.upper, NO_LOGICAL_ERROR):
+                return
+            if self.state.lower > max_weight:
+                for prover in self.provers:
+                    prover.tighten()
                 return
             least = self._least()
             for prover in [prover for prover in self.provers if prover.lower == least]:

@@ -17,6 +17,10 @@ def word_order(word: Word) -> tuple[int, str]:
     return word.weight, word.letters
 
 
+def code_order(word: Word, layout: int, torus: Torus) -> tuple[Any, ...]:
+    return word_order(word), layout, torus.area, torus.a, torus.b
+
+
 def enumerate_words(max_weight: int) -> list[Word]:
     """The words of weight 4 to `max_weight` with a valid layout, up to rotation and reflection of the plane.
 

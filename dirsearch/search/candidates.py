@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from dirsearch.geometry.enumeration import tori_keeping, word_order
+from dirsearch.geometry.enumeration import code_order, tori_keeping, word_order
 from dirsearch.geometry.layout import preserves_layout, require_layout, valid_layouts
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import DIRECTIONS, Vector, Word
@@ -25,6 +25,10 @@ class Candidate(NamedTuple):
     @property
     def n(self) -> int:
         return self.torus.area // 2
+
+    @property
+    def order(self) -> tuple[Any, ...]:
+        return code_order(self.word, self.layout, self.torus)
 
 
 class _Motion(NamedTuple):

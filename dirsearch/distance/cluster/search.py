@@ -28,6 +28,7 @@ _MOST_EXCHANGES = 1 << 22
 _LONGEST_EXCHANGE = 16
 _SHARE_FOR_EXCHANGES = 0.05
 _BRANCHES_A_SLICE = 1_000_000
+_MOST_HUNTS_CUT_SHORT = 3
 _ROOM_WHEN_LISTING = 4_096
 
 
@@ -87,8 +88,8 @@ class ClusterSearch:
                 members = [self.exchanges.members, Lists.of(np.full(len(cycles), length), cycles.ravel())]
                 self.exchanges = exchanges_of(Lists.joined(members), self.cost, not self.listing)
 
-    def levels(self, weight: int, expected_nodes: float, control: Control) -> tuple[Level, "Hunts"]:
-        """The exhaustive search at `weight`, given that no logical error is lighter, and quick hunts at that weight."""
+    def level(self, weight: int, expected_nodes: float, control: Control) -> Level:
+        """The exhaustive search at `weight`, given that no logical error is lighter."""
         settings, depth = self._settings(weight), self._plan_depth(weight, expected_nodes)
         room = min(_PATTERNS_A_COLUMN, _MOST_PATTERNS // self.columns.size) if depth > 1 else 0
         patterns = empty_patterns(self.columns.size, room)
@@ -98,12 +99,23 @@ class ClusterSearch:
         else:
             branches = self._branches(settings, patterns, control)
             tasks = plan.deep_tasks(self.roots, depth, branches, self.images, patterns)
-        level = self._level(settings, tasks, patterns, expected_nodes, _ROOM_WHEN_LISTING if self.listing else 1)
-        hunts = (
-            self._level(settings._replace(most_violated=cap), tasks[::-1].copy(), patterns, expected_nodes / 30, 1)
-            for cap in range(2, weight * self.tables[0].max_degree)
-        )
-        return level, hunts
+        return self._level(settings, tasks, patterns, expected_nodes, _ROOM_WHEN_LISTING if self.listing else 1)
+
+    def hunt(self, weight: int, nodes: float, control: Control) -> np.ndarray | None:
+        """Look, for so many nodes, for a logical error of at most `weight` whose syndrome stays small as it grows."""
+        tasks, patterns = plan.root_tasks(self.roots), empty_patterns(self.columns.size, 0)
+        cut_short = 0
+        for cap in range(4, weight * self.tables[0].max_degree, 2):
+            tally = Tally()
+            hunt = self._level(self._settings(weight)._replace(most_violated=cap), tasks, patterns, nodes, 1)
+            control.run(hunt, tally, most_nodes=nodes / 2)
+            if tally.found:
+                return self.in_part(tally.found[0][0])
+            nodes -= tally.nodes + _NODES_A_TASK
+            cut_short += len(tally.finished) < hunt.batches
+            if nodes <= 0 or cut_short == _MOST_HUNTS_CUT_SHORT:
+                break
+        return None
 
     def _settings(self, weight: int) -> Settings:
         rules = self.rules
@@ -153,6 +165,8 @@ class ClusterSearch:
     def _level(self, settings: Settings, tasks: np.ndarray, patterns: Patterns, nodes: float, room: int) -> Level:
         batches = self._batches(tasks, nodes)
         exchanges, budget = self.exchanges, max(1, int(_BRANCHES_A_SLICE / self.branching))
+        if settings.most_violated < self.columns.check_count:
+            budget = min(budget, int(nodes / 8) + 1)
 
         def new_worker() -> Worker:
             stack = new_stack(self.tables[0], exchanges, patterns, settings.weight, room)
@@ -182,6 +196,3 @@ class ClusterSearch:
         shards = 3 if self.rules.eager else int(min(_MOST_BATCHES, nodes / _NODES_A_SHARD) / max(count, 1)) + 1
         edges = [count * index // groups for index in range(groups + 1)] if count else []
         return [(first, end, shard, shards) for first, end in pairwise(edges) for shard in range(shards)]
-
-
-Hunts = Iterator[Level]

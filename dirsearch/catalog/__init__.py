@@ -1,0 +1,1 @@
+"""Catalogues of codes: records, storage, queries and verification. Look-ups import no numerical library."""

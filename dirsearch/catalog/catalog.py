@@ -1,0 +1,153 @@
+"""A catalogue in memory and on disk."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dirsearch.catalog.fields import field
+from dirsearch.catalog.query import select
+from dirsearch.catalog.record import Record
+from dirsearch.catalog.space import Search
+from dirsearch.errors import InputError
+from dirsearch.formats.text import naming, read_text
+from dirsearch.geometry.enumeration import describe_word, word_order
+from dirsearch.geometry.names import code_id, parse_code_id
+from dirsearch.geometry.word import Word
+from dirsearch.storage import write_atomically
+
+FORMAT = "dirsearch-catalog"
+FORMAT_VERSION = 1
+
+
+def shipped_paths() -> list[Path]:
+    """The catalogues inside the wheel or, in a clone, beside the package."""
+    package = Path(__file__).resolve().parents[1]
+    folder = package / "catalogs" if (package / "catalogs").is_dir() else package.parent / "catalogs"
+    return sorted(path for path in folder.glob("*.json") if path.name != "schema.json")
+
+
+class Catalog:
+    """Records of codes, a list of words, and the searches that made them. Iterating gives the records in file order."""
+
+    def __init__(self, records: Iterable[Record] = (), words: Iterable[Word] = ()) -> None:
+        self._records: dict[str, Record] = {}
+        self.words = set(words)
+        self.searches: list[Search] = []
+        for record in records:
+            self.add(record)
+
+    @classmethod
+    def load(cls, *paths: str | Path, problems: list[str] | None = None) -> "Catalog":
+        """The catalogues at `paths` joined; by default, the shipped ones.
+
+        A stored value that follows from others, such as n, must agree with them. If `problems` is given,
+        disagreements are listed there rather than raised.
+        """
+        catalog = cls()
+        for path in map(Path, paths or shipped_paths()):
+            with naming(path):
+                catalog._read(read_text(path), problems)
+        return catalog
+
+    def __iter__(self) -> Iterator[Record]:
+        return iter(sorted(self._records.values(), key=lambda record: record.order))
+
+    def __len__(self) -> int:
+        return len(self._records)
+
+    def __repr__(self) -> str:
+        return f"<Catalog of {len(self)} codes and {len(self.words)} words>"
+
+    def __getitem__(self, name: str) -> Record:
+        """The record with this id, such as "N2E3N2:1:12,6,8"."""
+        if (record := self.get(name)) is None:
+            raise InputError(f"{name} is not in the catalogue; `dirsearch distance {name}` solves it")
+        return record
+
+    def get(self, name: str) -> Record | None:
+        return self._records.get(name) or self._records.get(code_id(*parse_code_id(name)))
+
+    def select(self, **criteria: Any) -> list[Record]:
+        """Filter by word, layout, connectivity, weight, n, k, d and d_circ; order by `sort`; cut to `limit`.
+
+        A number matches exactly. A pair (low, high) or text such as "8..", "..150", ">=8" gives a range.
+
+        >>> Catalog.load().select(word="N2E3N2", n="..48", k=12, d=4)[0].id
+        'N2E3N2:1:12,6,8'
+        """
+        return select(self, **criteria)
+
+    def add(self, record: Record) -> None:
+        """A recorded bound never gets worse."""
+        known = self._records.get(record.id)
+        self._records[record.id] = record if known is None else known.merged(record)
+
+    def note_search(self, search: Search) -> None:
+        """Of two searches that differ only in how far they reach, keep the further."""
+        for known in [known for known in self.searches if known.space.extends(search.space)]:
+            self.searches.remove(known)
+            if known.searched_to_n > search.searched_to_n:
+                search = known
+        reach = max(search.space.max_n, search.searched_to_n)
+        self.searches.append(replace(search, space=replace(search.space, max_n=reach)))
+
+    def save(self, path: str | Path) -> None:
+        """One line for each search, word and code, in a fixed order."""
+        sections = {
+            "searches": sorted((search.to_json() for search in self.searches), key=json.dumps),
+            "words": [describe_word(word) for word in sorted(self.words, key=word_order)],
+            "codes": [record.stored_json() for record in self],
+        }
+        lines = [f'"format": "{FORMAT}"', f'"version": {FORMAT_VERSION}']
+        for name, entries in sections.items():
+            body = ",\n".join(json.dumps(entry, separators=(",", ":")) for entry in entries)
+            lines.append(f'"{name}": [\n{body}\n]' if entries else f'"{name}": []')
+        write_atomically(Path(path), "{\n" + ",\n".join(lines) + "\n}\n")
+
+    def _read(self, text: str, problems: list[str] | None) -> None:
+        try:
+            document = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"the catalogue is damaged: it is not valid JSON ({error})") from None
+        if not isinstance(document, dict) or document.get("format") != FORMAT:
+            raise InputError(f'not a dirsearch catalogue: it lacks "format": "{FORMAT}"')
+        if (version := field(document, "version", int)) != FORMAT_VERSION:
+            age = "a newer" if version > FORMAT_VERSION else "an unknown"
+            raise InputError(f"the catalogue has {age} format version, {version}; this dirsearch reads {FORMAT_VERSION}")
+        for section in ("searches", "words", "codes"):
+            for number, entry in enumerate(field(document, section, list), 1):
+                try:
+                    mismatches = self._read_entry(section, entry)
+                    if mismatches and problems is None:
+                        raise InputError(mismatches[0])
+                except InputError as error:
+                    raise InputError(f"the catalogue is damaged at entry {number} of {section!r}: {error}") from None
+                if problems is not None:
+                    problems += mismatches
+
+    def _read_entry(self, section: str, entry: Any) -> list[str]:
+        if section == "searches":
+            self.note_search(Search.from_json(entry))
+            return []
+        if section == "words":
+            self.words.add(word := Word.parse(field(entry, "word", str)))
+            return _mismatches(str(word), entry, describe_word(word))
+        record = Record.from_json(entry)
+        self.add(record)
+        derived = {"id": record.id, "n": record.n, "weight": record.weight, "connectivity": record.connectivity}
+        found = _mismatches(record.id, entry, derived)
+        for metric in ("d", "d_circ"):
+            if distance := getattr(record, metric):
+                found += _mismatches(f"{record.id}: {metric}", entry[metric], {"exact": distance.exact})
+                if distance.upper != (None if distance.witness is None else len(distance.witness)):
+                    found.append(f"{record.id}: {metric}: the upper bound is not the weight of the witness")
+                elif not 1 <= distance.lower <= (distance.upper or distance.lower):
+                    found.append(f"{record.id}: {metric}: the lower bound is below 1 or above the upper bound")
+        return found
+
+
+def _mismatches(name: str, entry: dict[str, Any], expected: dict[str, Any]) -> list[str]:
+    wrong = [key for key, value in expected.items() if entry.get(key) != value]
+    return [f"{name}: {key} is {entry.get(key)!r}, but should be {expected[key]!r}" for key in wrong]

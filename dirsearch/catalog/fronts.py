@@ -1,0 +1,53 @@
+"""Pareto fronts over fewer n, more k and more distance, within a class of weight and connectivity."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from dirsearch.catalog.record import Record
+from dirsearch.geometry.coupling import connectivity
+from dirsearch.geometry.word import Word
+
+LOWEST_DISTANCE = 3
+
+CodeClass = tuple[int, str]
+
+
+def class_of(word: Word) -> CodeClass:
+    return word.weight, connectivity(word)
+
+
+class Entry(NamedTuple):
+    """A code's place in the contest. Of two that tie, the one that is first in `order` wins."""
+
+    n: int
+    k: int
+    distance: int
+    order: Any
+
+    def beats(self, other: "Entry") -> bool:
+        no_worse = self.n <= other.n and self.k >= other.k and self.distance >= other.distance
+        return no_worse and (self[:3] != other[:3] or self.order < other.order)
+
+
+def capped(distance: int, cap: int | None) -> int:
+    """All distances past the cap count alike."""
+    return distance if cap is None else min(distance, cap + 1)
+
+
+def entry_of(record: Record, metric: str, cap: int | None) -> Entry:
+    distance = getattr(record, metric)
+    return Entry(record.n, record.k, capped(distance.lower if distance else 0, cap), record.order)
+
+
+def pareto_front(records: Iterable[Record], metric: str = "d", cap: int | None = None) -> list[Record]:
+    """The records of distance 3 or more that no other of their class beats. `metric` is "d" or "d_circ"."""
+    fronts: dict[CodeClass, list[Entry]] = defaultdict(list)
+    entries = [(entry_of(record, metric, cap), record) for record in records]
+    kept = []
+    for entry, record in sorted(entries, key=lambda pair: (pair[0].n, -pair[0].k, -pair[0].distance, pair[0].order)):
+        rivals = fronts[class_of(record.word)]
+        if entry.distance >= LOWEST_DISTANCE and not any(rival.beats(entry) for rival in rivals):
+            rivals.append(entry)
+            kept.append(record)
+    return kept

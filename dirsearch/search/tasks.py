@@ -1,0 +1,57 @@
+"""The two tasks that workers run. Each is a pure function of its arguments."""
+
+from collections.abc import Sequence
+
+from dirsearch.catalog.fronts import LOWEST_DISTANCE, Entry, capped
+from dirsearch.catalog.record import Record
+from dirsearch.catalog.space import Space
+from dirsearch.codes.directional import DirectionalCode
+from dirsearch.geometry.word import Word
+from dirsearch.search.candidates import Candidate, is_representative, sound_codes
+from dirsearch.search.screening import Bounds, Screen
+from dirsearch.search.solving import solve_record
+
+# For "d" and maybe "d_circ", the kept codes of one class.
+Rivals = dict[str, list[Entry]]
+Survivor = tuple[Candidate, Bounds]
+
+
+def to_beat(space: Space, rivals: Rivals, candidate: Candidate) -> Bounds:
+    """For each distance, the largest value at which a kept code beats the candidate. n stands for any value."""
+    targets = dict.fromkeys(Bounds._fields, candidate.n)
+    for metric, cap in space.caps.items():
+        best = LOWEST_DISTANCE - 1
+        for rival in rivals[metric]:
+            if rival.n <= candidate.n and rival.k >= candidate.k and rival.distance > best:
+                wins_tie = rival.beats(Entry(candidate.n, candidate.k, rival.distance, candidate.order))
+                best = rival.distance - (not wins_tie)
+        targets[metric] = candidate.n if best >= capped(candidate.n, cap) else best
+    return Bounds(**targets)
+
+
+def screened(space: Space, rivals: Rivals, candidates: Sequence[Candidate]) -> list[Survivor]:
+    """The candidates for which no witness was found that rules them out, with the bounds that were found."""
+    survivors = []
+    for candidate in candidates:
+        target = to_beat(space, rivals, candidate)
+        if min(target) < candidate.n:
+            bounds = Screen(candidate).bounds(target)
+            if bounds.d > target.d or bounds.d_circ > target.d_circ:
+                survivors.append((candidate, bounds))
+    return survivors
+
+
+def screen_family(space: Space, rivals: Rivals, word: Word, layout: int, sizes: range) -> list[Survivor]:
+    min_k = space.min_k if space.keep_all else max(space.min_k, 1)
+    candidates = [code for n in sizes for code in sound_codes(word, layout, n, min_k) if is_representative(code)]
+    if space.keep_all:
+        return [(candidate, Bounds(candidate.n, candidate.n)) for candidate in candidates]
+    return screened(space, rivals, candidates)
+
+
+def solve_candidates(space: Space, candidates: Sequence[Candidate]) -> list[Record]:
+    caps = {"max_distance": space.max_distance, "max_circuit_distance": space.max_circuit_distance}
+    return [
+        solve_record(DirectionalCode(word, torus, layout), circuit=space.circuit, jobs=1, **caps)
+        for word, layout, torus, _ in candidates
+    ]
