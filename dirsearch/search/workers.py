@@ -29,12 +29,9 @@ def worker_pool(jobs: int | None, scheduler: str | None) -> Iterator[Map]:
             count = -1
         elif count > 1:
             stack.enter_context(joblib.parallel_config("loky", initializer=_follow_parent, initargs=(os.getpid(),)))
-
-        def run(function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
-            parallel = joblib.Parallel(count, return_as="generator_unordered", batch_size=1, pre_dispatch="4*n_jobs")
-            return parallel(joblib.delayed(function)(*arguments) for arguments in calls)
-
-        yield run
+        options = {"return_as": "generator_unordered", "batch_size": 1, "pre_dispatch": "4*n_jobs", "max_nbytes": None}
+        parallel = stack.enter_context(joblib.Parallel(count, **options))
+        yield lambda function, calls: parallel(joblib.delayed(function)(*arguments) for arguments in calls)
 
 
 def _connect(address: str) -> Any:

@@ -56,7 +56,7 @@ class Images:
     def of(self, sets: np.ndarray, most: int) -> np.ndarray:
         """The distinct images of the rows of `sets`, each sorted, those rows first; `most` at the most."""
         sets = np.ascontiguousarray(sets, np.uint32)
-        room = min(most, 512 * len(sets))
+        room = min(most, 512 * len(sets) + 1)
         while True:
             found = _images(sets, self.generators, self.words, room, table_size(room))
             if len(found) < room or room == most:
