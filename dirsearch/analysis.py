@@ -10,9 +10,12 @@ from dirsearch import gf2
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.comparison import ScheduledCode
 from dirsearch.codes.css import BASES, CSSCode, other_basis
+from dirsearch.codes.cycles import cycle_operators
 from dirsearch.codes.directional import DirectionalCode
+from dirsearch.codes.families import family_of
 from dirsearch.codes.stabiliser import StabiliserCode
 from dirsearch.distance.error_model import error_model, problem_of
+from dirsearch.distance.listing import list_errors
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import solve
@@ -31,6 +34,8 @@ def code_distance(code: CSSCode | StabiliserCode, **options: Any) -> Distance | 
     """
     if isinstance(code, StabiliserCode):
         code = code.as_css() or code
+    if isinstance(code, DirectionalCode) and family_of(code) == "rotated":
+        options.setdefault("witnesses", cycle_operators(code).x[:1].tolil().rows)
     distance = solve(code_problems(code), **options)
     if isinstance(code, CSSCode) or distance is None or distance.witness is None:
         return distance
@@ -45,6 +50,31 @@ def circuit_distance(source: Noisy, *, rounds: int | None = None, **options: Any
     (default 1). `options` are those of `solve`.
     """
     return solve(circuit_problems(source, rounds), **options)
+
+
+def lightest_errors(
+    source: CSSCode | StabiliserCode | Problem | Noisy, weight: int, **options: Any
+) -> dict[str | None, list[tuple[int, ...]]] | None:
+    """Each sector's logical errors of the least `weight`, which must be the proven distance.
+
+    A code stands for its own operators here. A non-CSS code's X, Z and Y on qubit q are numbered q, n + q and 2n + q.
+    `options` are `time_limit` (for each sector), `jobs` and `progress`. None if the listing was cut short.
+    """
+    if isinstance(source, StabiliserCode):
+        source = source.as_css() or source
+    sectors: Sectors
+    if isinstance(source, CSSCode):
+        sectors = {basis: sector_problem(source, basis) for basis in BASES}
+    elif isinstance(source, Problem):
+        sectors = {None: source}
+    else:
+        sectors = code_problems(source) if isinstance(source, StabiliserCode) else circuit_problems(source)
+    lists = {}
+    for name, problem in sectors.items():
+        if (errors := list_errors(problem, weight, **options)) is None:
+            return None
+        lists[name] = errors
+    return lists
 
 
 def code_problems(code: CSSCode | StabiliserCode) -> Sectors:

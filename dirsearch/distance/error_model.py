@@ -12,23 +12,29 @@ from dirsearch.distance.problem import Problem
 from dirsearch.errors import InputError
 from dirsearch.limits import MAX_FAULTS, MAX_OBSERVABLES, require_between
 
-_PAULIS_A_TARGET = {"DEPOLARIZE1": 3, "PAULI_CHANNEL_1": 3, "DEPOLARIZE2": 7.5, "PAULI_CHANNEL_2": 7.5}
+_PAULIS_TWO_TARGETS = {"DEPOLARIZE1": 6, "PAULI_CHANNEL_1": 6, "DEPOLARIZE2": 15, "PAULI_CHANNEL_2": 15}
 _TAG_AND_ARGUMENTS = re.compile(r"^\w+(\[[^\]]*\])?(\([^)]*\))?")
 _NEWLINE, _SPACE, _CLOSE, _TAG_OPEN, _TAG_CLOSE, _ZERO, _NINE, _D, _L, _E = b"\n )[]09DLe"
 _KEYWORD_LENGTH = len("error")
 
 
+def require_modest_size(circuit: stim.Circuit) -> bool:
+    """Refuse a circuit past the limits, without unrolling it. Returns whether it has any fault."""
+    faults, steps = _unrolled_size(circuit)
+    require_between("the number of faults after unrolling", faults // 2, 0, MAX_FAULTS)
+    require_between("the number of gates after unrolling", steps, 0, MAX_FAULTS)
+    require_between("the number of observables", circuit.num_observables, 0, MAX_OBSERVABLES)
+    return faults > 0
+
+
 def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
     """The model that witnesses index: stim's `detector_error_model(approximate_disjoint_errors=True)`, flattened."""
-    faults, steps = _unrolled_size(circuit)
-    require_between("the number of faults after unrolling", round(faults), 0, MAX_FAULTS)
-    require_between("the number of gates after unrolling", steps, 0, 10 * MAX_FAULTS)
-    require_between("the number of observables", circuit.num_observables, 0, MAX_OBSERVABLES)
+    is_noisy = require_modest_size(circuit)
     try:
         model = circuit.detector_error_model(approximate_disjoint_errors=True)
     except (ValueError, IndexError) as error:
         raise InputError(_why_not_analysable(str(error))) from None
-    if not faults:
+    if not is_noisy:
         raise InputError(
             "the circuit has no noise, so it has no faults; add noise channels, or pass --noise si1000 "
             "(dirsearch.add_noise in Python)"
@@ -55,9 +61,9 @@ def problem_of(model: stim.DetectorErrorModel) -> Problem:
     return Problem(*matrices)
 
 
-def _unrolled_size(circuit: stim.Circuit) -> tuple[float, int]:
-    """How many Pauli faults, and how many gate targets, the circuit has once its loops are unrolled."""
-    faults, steps = 0.0, 0
+def _unrolled_size(circuit: stim.Circuit) -> tuple[int, int]:
+    """Twice the number of Pauli faults, and the number of gate targets, once its loops are unrolled."""
+    faults, steps = 0, 0
     for operation in circuit:
         if isinstance(operation, stim.CircuitRepeatBlock):
             body_faults, body_steps = _unrolled_size(operation.body_copy())
@@ -65,7 +71,7 @@ def _unrolled_size(circuit: stim.Circuit) -> tuple[float, int]:
             steps += operation.repeat_count * (body_steps + 1)
         else:
             targets = _TAG_AND_ARGUMENTS.sub("", str(operation)).count(" ")
-            faults += targets * _PAULIS_A_TARGET.get(operation.name, 1) * is_noise(operation)
+            faults += targets * _PAULIS_TWO_TARGETS.get(operation.name, 2) * is_noise(operation)
             steps += targets + 1
     return faults, steps
 

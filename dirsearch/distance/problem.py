@@ -33,19 +33,29 @@ class Problem:
         """The number of columns."""
         return int(self.checks.shape[1])
 
+    @property
+    def k(self) -> int:
+        """The number of rows of L that are independent of H and of each other."""
+        space = gf2.RowSpace(gf2.pack(self.checks))
+        return sum(map(space.add, gf2.pack(self.logicals)))
+
     def is_witness(self, columns: Sequence[int]) -> bool:
         """Whether these distinct columns form a logical error."""
         if len(set(columns)) != len(columns) or not all(0 <= column < self.size for column in columns):
             return False
-        chosen = np.zeros(self.size, np.uint8)
-        chosen[list(columns)] = 1
-        return not (self.checks @ chosen % 2).any() and bool((self.logicals @ chosen % 2).any())
+        return not _odd_rows(self.checks, columns) and bool(_odd_rows(self.logicals, columns))
 
     def digest(self) -> str:
         """A hash of H and L."""
         hasher = hashlib.sha256()
-        matrix: sparse.csc_array
         for matrix in (self.checks, self.logicals):
             for part in (matrix.shape, matrix.indptr, matrix.indices):
                 hasher.update(np.asarray(part, "<i8").tobytes())
         return hasher.hexdigest()
+
+
+def _odd_rows(matrix: sparse.csc_array, columns: Sequence[int]) -> set[int]:
+    rows: set[int] = set()
+    for column in columns:
+        rows.symmetric_difference_update(matrix.indices[matrix.indptr[column] : matrix.indptr[column + 1]].tolist())
+    return rows

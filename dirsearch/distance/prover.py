@@ -63,9 +63,8 @@ class Prover:
 
     @property
     def wants_symmetry(self) -> bool:
-        affordable = self.edges <= symmetry.MAX_EDGES and self.columns.check_count <= elimination.MAX_CHECKS
         repaid = self.rules.eager or self.expected_nodes > self.edges / 2 + 500
-        return self.generators is None and affordable and repaid and self.lower > 2
+        return self.generators is None and repaid and self.lower > 2 and symmetry.is_affordable(self.columns)
 
     def offer(self, witness: np.ndarray | None) -> float:
         return self._offer(None if witness is None else self.part.origin[witness])

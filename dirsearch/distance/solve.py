@@ -102,6 +102,9 @@ class _Run:
     def resume(self, path: Path) -> None:
         self.path = path
         self.state = checkpoints.load(path, "+".join(problem.digest() for problem in self.problems))
+        saved, self.state.witness = self.state.witness, None
+        if saved is not None:
+            self.offer(saved[0], np.array(saved[1]))
         checkpoints.save(path, self.state)  # An unwritable path should fail now, not after hours.
 
     def guess(self, witness: Sequence[int]) -> None:
@@ -111,6 +114,8 @@ class _Run:
 
     def offer(self, sector: int, witness: np.ndarray | None) -> float:
         if witness is not None and len(witness) < self.upper:
+            if not self.problems[sector].is_witness(witness.tolist()):
+                raise RuntimeError("the solver's witness fails its check; please report this problem")
             self.state.witness = [sector, sorted(witness.tolist())]
         return self.upper
 
@@ -185,13 +190,7 @@ class _Run:
         self.saved_at = time.perf_counter()
 
     def result(self) -> Distance | None:
-        if self.state.witness is not None:
-            sector, witness = self.state.witness
-            if not self.problems[sector].is_witness(witness):
-                raise RuntimeError("the solver's witness fails its check; please report this problem")
-        elif self.state.lower == NO_LOGICAL_ERROR:
-            return None
-        return self._bracket()
+        return None if self.state.witness is None and self.state.lower == NO_LOGICAL_ERROR else self._bracket()
 
     def _bracket(self) -> Distance:
         method = self.current.method if self.current else self.solver.replace("auto", "cluster")

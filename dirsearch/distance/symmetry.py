@@ -7,12 +7,15 @@ import numpy as np
 
 from dirsearch import gf2
 from dirsearch.distance.columns import Columns, Lists, connected_labels
-from dirsearch.distance.elimination import Eliminator
+from dirsearch.distance.elimination import MAX_CHECKS, Eliminator
 
-MAX_EDGES = 1_500_000  # bliss cannot be interrupted, and takes about a second at this size.
-
+_MAX_EDGES = 1_500_000  # bliss cannot be interrupted, and takes about a second at this size.
 _MOST_GENERATORS = 64
 _TAG_WORDS_A_PASS = 16
+
+
+def is_affordable(columns: Columns) -> bool:
+    return len(columns.checks.items) <= _MAX_EDGES and columns.check_count <= MAX_CHECKS
 
 
 def find_generators(

@@ -1,0 +1,104 @@
+"""Re-checking a catalogue. k and the witnesses are checked with galois and stim, apart from the solver."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import stim
+
+from dirsearch.catalog.record import Record
+from dirsearch.circuits.explain import witness_errors
+from dirsearch.circuits.memory import memory_circuit
+from dirsearch.codes.css import BASES, other_basis
+from dirsearch.codes.directional import DirectionalCode
+from dirsearch.distance.result import Distance
+from dirsearch.errors import InputError
+
+
+def verify_record(record: Record, *, prove: bool = False, **options: Any) -> list[str]:
+    """What is wrong with a record; nothing if it holds. `prove` redoes the lower bounds, with `solve`'s `options`.
+
+    Raises TimeoutError if a time limit cuts a proof short.
+    """
+    try:
+        code = record.code()
+    except InputError as error:
+        return [f"{record.id}: {error}"]
+    faults = list(_parameter_faults(record, code))
+    for metric, check in (("d", _operator_fault), ("d_circ", _circuit_fault)):
+        distance: Distance | None = getattr(record, metric)
+        if distance is not None and (fault := _bracket_fault(distance) or (distance.witness and check(code, distance))):
+            faults.append(f"{metric}: {fault}")
+    if prove and not faults:
+        faults += _lower_bound_faults(record, code, options)
+    return [f"{record.id}: {fault}" for fault in faults]
+
+
+def _parameter_faults(record: Record, code: DirectionalCode) -> Iterator[str]:
+    true = {"k": code.k_by_galois(), "components": code.components, "proposition1": code.proposition1}
+    for name, value in true.items():
+        if getattr(record, name) != value:
+            yield f"{name} is {getattr(record, name)}, but the rebuilt code has {value}"
+    if (record.d is None) != (true["k"] == 0) or (record.d_circ and not true["k"]):
+        yield f"d is {record.d}, but k is {true['k']}"
+    if record.d and record.d_circ and record.d.upper and record.d_circ.lower > record.d.upper:
+        yield f"d_circ is {record.d_circ}, above d = {record.d}"
+
+
+def _bracket_fault(distance: Distance) -> str | None:
+    if distance.upper != (None if distance.witness is None else len(distance.witness)):
+        return "the upper bound is not the weight of the witness"
+    if distance.lower < 1 or (distance.upper is not None and distance.lower > distance.upper):
+        return "the lower bound is below 1 or above the upper bound"
+    if distance.witness and (distance.sector not in BASES or len(set(distance.witness)) != distance.upper):
+        return "the witness has no sector, or repeats an index"
+    return None
+
+
+def _operator_fault(code: DirectionalCode, distance: Distance) -> str | None:
+    import galois
+
+    witness, basis = list(distance.witness or ()), distance.sector or ""
+    if not all(0 <= qubit < code.n for qubit in witness):
+        return "the witness names a qubit that the code lacks"
+    operator = np.isin(np.arange(code.n), witness)
+    pauli = _pauli_string(operator, basis)
+    checks = code.checks(other_basis(basis)).toarray()
+    if not all(pauli.commutes(_pauli_string(check, other_basis(basis))) for check in checks):
+        return "the witness anticommutes with a check"
+    stabilisers = galois.GF2(code.checks(basis).toarray())
+    with_witness = np.vstack([stabilisers, galois.GF2(operator.astype(np.uint8))])
+    if np.linalg.matrix_rank(with_witness) == np.linalg.matrix_rank(stabilisers):
+        return "the witness is a stabiliser"
+    return None
+
+
+def _pauli_string(support: np.ndarray, basis: str) -> stim.PauliString:
+    acts, idle = support.astype(bool), np.zeros(len(support), bool)
+    return stim.PauliString.from_numpy(xs=acts if basis == "X" else idle, zs=acts if basis == "Z" else idle)
+
+
+def _circuit_fault(code: DirectionalCode, distance: Distance) -> str | None:
+    model = memory_circuit(code, basis=distance.sector or "").detector_error_model()
+    if not all(0 <= index < model.num_errors for index in distance.witness or ()):
+        return "the witness names an error that the circuit lacks"
+    flipped: set[stim.DemTarget] = set()
+    for error in witness_errors(model, distance.witness or ()):
+        flipped ^= set(error.targets_copy())
+    if any(target.is_relative_detector_id() for target in flipped):
+        return "the witness trips a detector"
+    return None if flipped else "the witness flips no observable"
+
+
+def _lower_bound_faults(record: Record, code: DirectionalCode, options: dict[str, Any]) -> Iterator[str]:
+    from dirsearch.analysis import circuit_distance, code_distance
+
+    for metric, measure in (("d", code_distance), ("d_circ", circuit_distance)):
+        claimed = getattr(record, metric)
+        if claimed is not None and (proven := measure(code, max_weight=claimed.lower - 1, **options)) is not None:
+            if proven.interrupted:
+                raise KeyboardInterrupt
+            if proven.upper is not None and proven.upper < claimed.lower:
+                yield f"{metric}: the lower bound {claimed.lower} is false: {proven.witness} has weight {proven.upper}"
+            elif proven.lower < claimed.lower:
+                raise TimeoutError(f"{record.id}: {metric}: time ran out at {proven.lower} of {claimed.lower}")

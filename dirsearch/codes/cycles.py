@@ -1,0 +1,51 @@
+"""The cycle operators of the rotated families, and the logical basis made from them (Appendix B of the paper)."""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from dirsearch import gf2
+from dirsearch.codes.css import paired_with
+from dirsearch.codes.directional import DirectionalCode
+from dirsearch.codes.families import alpha_beta, family_of
+from dirsearch.errors import InputError
+
+_BLOCKS = {"horizontal": ((-1, 0), (1, 0)), "diagonal": ((-1, 0), (1, 0), (0, -1), (0, 1))}
+
+
+class CycleOperators(NamedTuple):
+    """Row i of `x` and of `z` is the cycle operator labelled (kind, p, q). Each has weight d."""
+
+    labels: list[tuple[str, int, int]]
+    x: sparse.csr_array
+    z: sparse.csr_array
+
+    def anticommutation_matrix(self) -> np.ndarray:
+        """Entry (i, j) is 1 if X operator i anticommutes with Z operator j."""
+        return gf2.product(self.x, self.z.T).toarray()
+
+    def logical_basis(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """(Lx, Lz): the X cycles, and the products of Z cycles that the matrix's inverse pairs with them."""
+        return self.x, paired_with(self.x, self.z)
+
+
+def cycle_operators(code: DirectionalCode) -> CycleOperators:
+    """The 2 (2 alpha - 1)(beta - 1) horizontal and diagonal cycles of a rotated code whose d is a multiple of 4."""
+    if family_of(code) != "rotated":
+        raise InputError(f"cycle operators need a rotated family's code with d a multiple of 4, not {code}")
+    alpha, beta = alpha_beta(code.word)
+    d = code.torus.c // alpha
+    strides = {"horizontal": (2 * beta, 0), "diagonal": (2 * beta, 4 * alpha)}
+    labels = list(product(_BLOCKS, range(beta - 1), range(2 * alpha - 1)))
+
+    def support(kind: str, centre: tuple[int, int]) -> np.ndarray:
+        centres = centre + np.outer(np.arange(d // len(_BLOCKS[kind])), strides[kind])
+        return code.data_qubit_at(centres[:, None] + np.array(_BLOCKS[kind])).ravel()
+
+    x, z = (
+        gf2.from_supports([support(kind, (1 + 2 * p + shift, 2 * q + shift)).tolist() for kind, p, q in labels], code.n)
+        for shift in (0, 1)
+    )
+    return CycleOperators(labels, x, z)

@@ -1,0 +1,94 @@
+"""Files for other tools: circuits, error models, matrices and integer programs."""
+
+import io
+import json
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+from scipy import sparse
+
+from dirsearch.circuits.memory import memory_circuit
+from dirsearch.codes.css import require_basis
+from dirsearch.codes.directional import DirectionalCode
+from dirsearch.errors import InputError
+from dirsearch.storage import write_atomically
+
+EXPORT_FORMATS = ("stim", "dem", "mtx", "npz", "json", "lp", "mps")
+MATRICES = ("hx", "hz", "lx", "lz")
+
+
+def export(
+    code: DirectionalCode,
+    path: str | Path,
+    kind: str | None = None,
+    *,
+    circuit: bool = False,
+    matrix: str | None = None,
+    **settings: Any,
+) -> None:
+    """Write the code as `kind`, which defaults to the extension of `path`.
+
+    `settings` are those of `memory_circuit`. "lp" and "mps" are the program for d in sector `basis` or, with `circuit`,
+    for d_circ. "mtx" holds the whole code as X + iZ or, given `matrix`, one of hx, hz, lx and lz.
+    """
+    path = Path(path)
+    kind = (kind or path.suffix.lstrip(".")).lower()
+    if kind not in EXPORT_FORMATS:
+        raise InputError(f"unknown format {kind!r}; the choices for --as are {', '.join(EXPORT_FORMATS)}")
+    if matrix is not None and (kind != "mtx" or matrix not in MATRICES):
+        raise InputError(f"--matrix needs --as mtx, and is one of {', '.join(MATRICES)}")
+    require_basis(basis := settings.get("basis", "X"))
+    content: str | bytes
+    if kind in ("stim", "dem"):
+        memory = memory_circuit(code, **settings)
+        content = f"# {code}\n{memory if kind == 'stim' else memory.detector_error_model().flattened()}\n"
+    elif kind in ("lp", "mps"):
+        content = _program(code, kind, basis, settings if circuit else None)
+    else:
+        content = _matrices(code, kind, matrix)
+    write_atomically(path, content)
+
+
+def _matrices(code: DirectionalCode, kind: str, only: str | None) -> str | bytes:
+    named = dict(zip(MATRICES, (code.hx, code.hz, *code.logical_pairs()), strict=True))
+    if kind == "json":
+        supports = {name: matrix.tolil().rows.tolist() for name, matrix in named.items()}
+        definition = {"word": str(code.word), "layout": code.layout, "torus": code.torus.basis}
+        groups = {
+            group: {"X": supports[letter + "x"], "Z": supports[letter + "z"]}
+            for group, letter in (("checks", "h"), ("logicals", "l"))
+        }
+        return json.dumps(definition | {"n": code.n, "k": named["lx"].shape[0]} | groups) + "\n"
+    buffer = io.BytesIO()
+    if kind == "npz":
+        np.savez_compressed(buffer, **{name: matrix.toarray() for name, matrix in named.items()})
+    else:
+        matrix = named[only].astype(np.int64) if only else sparse.vstack([code.hx, 1j * code.hz])
+        scipy.io.mmwrite(buffer, sparse.coo_array(matrix), comment=f" {code}", symmetry="general")
+    return buffer.getvalue()
+
+
+def _program(code: DirectionalCode, kind: str, basis: str, circuit_settings: dict[str, Any] | None) -> str:
+    from dirsearch.analysis import sector_problem
+    from dirsearch.distance import symmetry
+    from dirsearch.distance.columns import Columns
+    from dirsearch.distance.error_model import error_model, problem_of
+    from dirsearch.distance.integer.program import Program
+    from dirsearch.distance.solve import load_kernels
+
+    if not code.logicals("Z").shape[0]:
+        raise InputError(f"{code} has k = 0, so there is no distance to solve for")
+    if circuit_settings is None:
+        problem = sector_problem(code, basis)
+    else:
+        problem = problem_of(error_model(memory_circuit(code, **circuit_settings)))
+    load_kernels()
+    columns = Columns.from_problem(problem).without_empty_rows()
+    generators = symmetry.find_generators(columns, lambda: None) if symmetry.is_affordable(columns) else None
+    model = Program(columns, 1, columns.size, generators=generators).linear_model()
+    with tempfile.TemporaryDirectory() as folder:
+        (model.writeLP if kind == "lp" else model.writeMPS)(name := f"{folder}/model.{kind}")
+        return Path(name).read_text()
