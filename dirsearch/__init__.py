@@ -1,5 +1,54 @@
-"""Directional codes (arXiv:2507.19430), and exact code distance and circuit distance."""
+"""Directional codes (arXiv:2507.19430), and exact code distance and circuit distance.
 
-from dirsearch.version import __version__
+Each name is imported on first use, so that `import dirsearch` waits for no numerical library.
+"""
 
-__all__ = ["__version__"]
+from importlib import import_module
+from typing import Any
+
+from dirsearch.version import __version__ as __version__
+
+_MODULES = {
+    "analysis": ("circuit_distance", "code_distance", "lightest_errors"),
+    "catalog.catalog": ("Catalog",),
+    "catalog.fronts": ("pareto_front",),
+    "catalog.verify": ("verify_record",),
+    "circuits.explain": ("explain_witness",),
+    "circuits.memory": ("memory_circuit",),
+    "circuits.noise": ("add_noise",),
+    "codes.comparison": ("comparison_code",),
+    "codes.css": ("CSSCode",),
+    "codes.cycles": ("cycle_operators",),
+    "codes.directional": ("DirectionalCode",),
+    "codes.families": ("family_code",),
+    "codes.stabiliser": ("StabiliserCode",),
+    "distance.problem": ("Problem",),
+    "distance.result": ("Distance",),
+    "distance.solve": ("solve",),
+    "errors": ("InputError",),
+    "formats.read": ("read_file",),
+    "formats.write": ("export",),
+    "geometry.enumeration": ("enumerate_words",),
+    "geometry.torus": ("Torus",),
+    "geometry.word": ("Word",),
+    "plots.atlas": ("plot_atlas",),
+    "plots.code": ("draw",),
+    "plots.rates": ("plot_rates",),
+    "search.candidates": ("enumerate_codes",),
+    "search.sweep": ("search_codes",),
+    "simulate.sampling": ("sample_error_rates",),
+    "simulate.statistics": ("qubit_savings", "read_points"),
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dirsearch' has no attribute {name!r}")
+    return getattr(import_module(f"dirsearch.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

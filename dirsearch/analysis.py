@@ -97,7 +97,9 @@ def circuit_problems(source: Noisy, rounds: int | None = None) -> Sectors:
     if isinstance(source, DirectionalCode | ScheduledCode):
         count = 1 if rounds is None else rounds
         circuits = {basis: memory_circuit(source, rounds=count, basis=basis) for basis in _distinct_bases(source)}
-        return {basis: problem_of(error_model(circuit)) for basis, circuit in circuits.items() if circuit.num_observables}
+        return {
+            basis: problem_of(error_model(circuit)) for basis, circuit in circuits.items() if circuit.num_observables
+        }
     if not isinstance(source, stim.Circuit | stim.DetectorErrorModel):
         raise InputError(f"a circuit distance needs a schedule or a stim object, not {type(source).__name__}")
     if rounds is not None:

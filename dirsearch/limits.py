@@ -1,4 +1,4 @@
-"""Sizes past which input is refused before any work starts."""
+"""Sizes and settings that are refused before any work starts."""
 
 import os
 
@@ -15,6 +15,7 @@ MAX_OBSERVABLES = 20_000
 MAX_NESTED_LOOPS = 100
 MAX_LISTED_ERRORS = 2_000_000
 MAX_JOBS = 1_024
+SOLVERS = ("auto", "cluster", "cpsat", "cbc")
 
 
 def require_between(name: str, value: int, lowest: int, highest: int) -> None:
@@ -28,6 +29,11 @@ def require_between(name: str, value: int, lowest: int, highest: int) -> None:
 def require_seconds(time_limit: float | None) -> None:
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"the time limit is {time_limit}, but must be a number of seconds, zero or more")
+
+
+def require_solver(solver: str) -> None:
+    if solver not in SOLVERS:
+        raise InputError(f"unknown solver {solver!r}; the choices are {', '.join(SOLVERS)}")
 
 
 def worker_count(jobs: int | None) -> int:

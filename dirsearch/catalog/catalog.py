@@ -2,20 +2,21 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from dirsearch.catalog.fields import field
 from dirsearch.catalog.query import select
-from dirsearch.catalog.record import Record
+from dirsearch.catalog.record import Record, Records
 from dirsearch.catalog.space import Search
 from dirsearch.errors import InputError
 from dirsearch.formats.text import naming, read_text
 from dirsearch.geometry.enumeration import describe_word, word_order
 from dirsearch.geometry.names import code_id, parse_code_id
 from dirsearch.geometry.word import Word
-from dirsearch.storage import write_atomically
+from dirsearch.storage import exclusive, write_atomically
 
 FORMAT = "dirsearch-catalog"
 FORMAT_VERSION = 1
@@ -51,6 +52,16 @@ class Catalog:
                 catalog._read(read_text(path), problems)
         return catalog
 
+    @classmethod
+    @contextmanager
+    def editing(cls, path: Path, *others: Path) -> Iterator["Catalog"]:
+        """The catalogue at `path`, new if there is none, joined with `others`. It is locked, and saved at the end."""
+        with exclusive(path):
+            paths = [path] * path.exists() + list(others)
+            catalog = cls.load(*paths) if paths else cls()
+            yield catalog
+            catalog.save(path)
+
     def __iter__(self) -> Iterator[Record]:
         return iter(sorted(self._records.values(), key=lambda record: record.order))
 
@@ -69,7 +80,7 @@ class Catalog:
     def get(self, name: str) -> Record | None:
         return self._records.get(name) or self._records.get(code_id(*parse_code_id(name)))
 
-    def select(self, **criteria: Any) -> list[Record]:
+    def select(self, **criteria: Any) -> Records:
         """Filter by word, layout, connectivity, weight, n, k, d and d_circ; order by `sort`; cut to `limit`.
 
         A number matches exactly. A pair (low, high) or text such as "8..", "..150", ">=8" gives a range.
@@ -115,7 +126,9 @@ class Catalog:
             raise InputError(f'not a dirsearch catalogue: it lacks "format": "{FORMAT}"')
         if (version := field(document, "version", int)) != FORMAT_VERSION:
             age = "a newer" if version > FORMAT_VERSION else "an unknown"
-            raise InputError(f"the catalogue has {age} format version, {version}; this dirsearch reads {FORMAT_VERSION}")
+            raise InputError(
+                f"the catalogue has {age} format version, {version}; this dirsearch reads {FORMAT_VERSION}"
+            )
         for section in ("searches", "words", "codes"):
             for number, entry in enumerate(field(document, section, list), 1):
                 try:

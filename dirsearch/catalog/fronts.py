@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from dirsearch.catalog.record import Record
+from dirsearch.catalog.record import Record, Records
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.word import Word
 
@@ -40,11 +40,11 @@ def entry_of(record: Record, metric: str, cap: int | None) -> Entry:
     return Entry(record.n, record.k, capped(distance.lower if distance else 0, cap), record.order)
 
 
-def pareto_front(records: Iterable[Record], metric: str = "d", cap: int | None = None) -> list[Record]:
+def pareto_front(records: Iterable[Record], metric: str = "d", cap: int | None = None) -> Records:
     """The records of distance 3 or more that no other of their class beats. `metric` is "d" or "d_circ"."""
     fronts: dict[CodeClass, list[Entry]] = defaultdict(list)
     entries = [(entry_of(record, metric, cap), record) for record in records]
-    kept = []
+    kept = Records()
     for entry, record in sorted(entries, key=lambda pair: (pair[0].n, -pair[0].k, -pair[0].distance, pair[0].order)):
         rivals = fronts[class_of(record.word)]
         if entry.distance >= LOWEST_DISTANCE and not any(rival.beats(entry) for rival in rivals):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from dirsearch.catalog.record import Record
+from dirsearch.catalog.record import Record, Records
 from dirsearch.errors import InputError
 from dirsearch.geometry.coupling import CONNECTIVITIES
 from dirsearch.geometry.layout import require_layout
@@ -55,7 +55,7 @@ def select(
     d_circ: Range | None = None,
     sort: str | None = None,
     limit: int | None = None,
-) -> list[Record]:
+) -> Records:
     """A distance matches only if its whole bracket lies in the range."""
     if connectivity not in (None, *CONNECTIVITIES):
         raise InputError(f"unknown connectivity {connectivity!r}; the choices are {', '.join(CONNECTIVITIES)}")
@@ -73,7 +73,7 @@ def select(
             chosen = [record for record in chosen if _within(getattr(record, name), low, high)]
     for name in reversed(sort.split(",") if sort else []):
         chosen.sort(key=_sort_key(name))
-    return chosen[:limit]
+    return Records(chosen[:limit])
 
 
 def _within(value: Any, low: float, high: float) -> bool:

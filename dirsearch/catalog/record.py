@@ -5,10 +5,11 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from dirsearch.catalog.fields import field, integers
+from dirsearch.display import Table
 from dirsearch.distance.result import Distance
 from dirsearch.errors import InputError
 from dirsearch.geometry.coupling import connectivity
-from dirsearch.geometry.enumeration import code_order
+from dirsearch.geometry.enumeration import code_order, describe_code
 from dirsearch.geometry.layout import require_layout
 from dirsearch.geometry.names import code_id
 from dirsearch.geometry.torus import Torus
@@ -59,6 +60,9 @@ class Record:
     def __repr__(self) -> str:
         return f"<Record {self.id} [[{self.n},{self.k},{self.d}]] d_circ {self.d_circ}>"
 
+    def _repr_html_(self) -> str:
+        return Records([self])._repr_html_()
+
     def code(self) -> "DirectionalCode":
         from dirsearch.codes.directional import DirectionalCode
 
@@ -69,6 +73,10 @@ class Record:
         distance = getattr(self, metric)
         return distance and self.k * distance.lower**2 / self.n
 
+    def merit_text(self, metric: str) -> str:
+        distance = getattr(self, metric)
+        return f"{'' if distance.exact else '>='}{self.merit(metric):.2f}" if distance else "-"
+
     def merged(self, other: "Record") -> "Record":
         """The best bounds of two records of one code."""
         if (self.k, self.components, self.proposition1) != (other.k, other.components, other.proposition1):
@@ -77,17 +85,10 @@ class Record:
         return self if (d, d_circ) == (self.d, self.d_circ) else replace(other, d=d, d_circ=d_circ)
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "id": self.id,
-            "word": str(self.word),
-            "layout": self.layout,
-            "torus": [list(side) for side in self.torus.basis],
-            "weight": self.weight,
-            "connectivity": self.connectivity,
-            "proposition1": self.proposition1,
-            "components": self.components,
-            "n": self.n,
+        return describe_code(self.word, self.layout, self.torus) | {
             "k": self.k,
+            "components": self.components,
+            "proposition1": self.proposition1,
             "d": self.d and self.d.to_json(),
             "d_circ": self.d_circ and self.d_circ.to_json(),
             "tool_version": self.tool_version,
@@ -119,6 +120,26 @@ class Record:
             _distance(field(entry, "d_circ", dict, optional=True)),
             field(entry, "tool_version", str),
         )
+
+
+class Records(list[Record]):
+    """A list that Jupyter shows as a table."""
+
+    def table(self) -> Table:
+        header = "id", "weight", "grid", "sides", "n", "k", "d", "d_circ", "kd2/n", "kd_circ2/n", "components"
+        rows = [
+            (
+                *(record.id, record.weight, record.connectivity, record.torus.sides, record.n, record.k),
+                *(getattr(record, metric) or "-" for metric in METRICS),
+                *map(record.merit_text, METRICS),
+                record.components,
+            )
+            for record in self
+        ]
+        return Table(header, rows)
+
+    def _repr_html_(self) -> str:
+        return self.table()._repr_html_()
 
 
 def _distance(entry: Any) -> Distance | None:

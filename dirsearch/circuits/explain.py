@@ -22,6 +22,11 @@ class Fault(NamedTuple):
     pauli: str
     flips: str
 
+    def cells(self) -> tuple[object, ...]:
+        qubits = " ".join(map(str, self.qubits))
+        places = " ".join("(" + ",".join(f"{value:g}" for value in point) + ")" for point in self.coordinates if point)
+        return *self[:4], qubits, places, self.pauli or "result flip", self.flips
+
 
 def witness_errors(model: stim.DetectorErrorModel, witness: Sequence[int]) -> list[stim.DemInstruction]:
     errors = [line for line in str(model.flattened()).split("\n") if line.startswith("error")]

@@ -6,7 +6,14 @@ from typing import Annotated
 
 import typer
 
+from dirsearch.cli.catalog import catalog_app
+from dirsearch.cli.distance import distance
+from dirsearch.cli.draw import draw
+from dirsearch.cli.enumerate import enumerate_command
+from dirsearch.cli.export import export
 from dirsearch.cli.output import EXIT_BAD_INPUT
+from dirsearch.cli.plot import plot
+from dirsearch.cli.search import search
 from dirsearch.cli.simulate import simulate
 from dirsearch.errors import InputError
 from dirsearch.version import __version__
@@ -20,7 +27,10 @@ app = typer.Typer(
 )
 
 
-app.command()(simulate)
+app.command("enumerate")(enumerate_command)
+for command in (distance, search, export, draw, simulate, plot):
+    app.command()(command)
+app.add_typer(catalog_app, name="catalog")
 
 
 def _show_version(wanted: bool) -> None:

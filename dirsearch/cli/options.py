@@ -1,6 +1,6 @@
 """Options that several commands share, among them those that name a directional code."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,6 +10,7 @@ from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 
 if TYPE_CHECKING:
+    from dirsearch.codes.comparison import ScheduledCode
     from dirsearch.codes.directional import DirectionalCode
 
 WordArgument = Annotated[
@@ -24,7 +25,27 @@ Family = Annotated[
 FamilyD = Annotated[int | None, typer.Option("-d", metavar="D", help="The family member's nominal distance.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", "-j", metavar="J", help="Cores to use. Default: all.")]
 Basis = Annotated[str, typer.Option(metavar="X|Z", help="The memory basis.")]
+MaxWeight = Annotated[int | None, typer.Option(metavar="W", help="Take every valid word from weight 4 to W.")]
+OneWord = Annotated[str | None, typer.Option("--word", metavar="WORD", help="Take only this word.")]
+Solver = Annotated[str, typer.Option(metavar="auto|cluster|cpsat|cbc", help="cpsat and cbc are integer programs.")]
+TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Then stop, with the bracket so far.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
+
+
+def any_code(text: str, *code_options: Any) -> "DirectionalCode | ScheduledCode":
+    """Also takes a comparison code such as toric:5, and WORD:FAMILY[:D]."""
+    from dirsearch.codes.comparison import comparison_code
+    from dirsearch.codes.families import family_code
+
+    if all(option is None for option in code_options):
+        match text.lower().split(":"):
+            case [name, d] if d.isdecimal() and len(d) < 10:
+                return comparison_code(name, int(d))
+            case [word, family] if family.isalpha():
+                return family_code(word, family)
+            case [word, family, d] if family.isalpha() and d.isdecimal() and len(d) < 10:
+                return family_code(word, family, int(d))
+    return code_from_options(text, *code_options or [None] * 5)
 
 
 def code_from_options(

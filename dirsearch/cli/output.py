@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from dirsearch.display import Table
+
 EXIT_VERIFICATION_FAILED = 1
 EXIT_BAD_INPUT = 2
 EXIT_BRACKET_OPEN = 3
@@ -17,19 +19,21 @@ _SECONDS_BETWEEN_LOG_LINES = 5
 
 def print_json(value: Any) -> None:
     """An object on one line, or an array with a line for each element."""
-    if isinstance(value, list) and value:
-        print("[\n" + ",\n".join(map(json.dumps, value)) + "\n]")
+    if isinstance(value, list):
+        print_json_array(value)
     else:
         print(json.dumps(value))
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Aligned columns. Cells are never wrapped or cut, so that numbers survive a narrow terminal or a pipe."""
-    cells = [list(header), *([str(cell) for cell in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * width for width in widths])
-    for row in cells:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
+def print_json_array(elements: Iterable[Any]) -> None:
+    print("[", end="")
+    for index, element in enumerate(elements):
+        print(",\n" if index else "\n", json.dumps(element), sep="", end="")
+    print("\n]")
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    print(Table(header, rows))
 
 
 def note(message: str) -> None:

@@ -1,17 +1,13 @@
 """`dirsearch simulate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from dirsearch.cli import options
 from dirsearch.cli.output import EXIT_INTERRUPTED, note, print_json, print_table, progress
 from dirsearch.errors import InputError
-
-if TYPE_CHECKING:
-    from dirsearch.codes.comparison import ScheduledCode
-    from dirsearch.codes.directional import DirectionalCode
 
 
 def simulate(
@@ -71,9 +67,7 @@ def simulate(
     code_options = v1, v2, layout, family, d
     if any(option is not None for option in code_options) and all(":" in text for text in codes or []):
         raise InputError("--v1, --v2, --layout, --family and -d need a word")
-    chosen = [
-        _named_code(text) if ":" in text else options.code_from_options(text, *code_options) for text in codes or []
-    ]
+    chosen = [options.any_code(text) if ":" in text else options.any_code(text, *code_options) for text in codes or []]
     if catalog is not None:
         from dirsearch.catalog.catalog import Catalog
 
@@ -113,17 +107,3 @@ def _probability(text: str) -> float:
         return float(text)
     except ValueError:
         raise InputError(f"-p needs a probability such as 0.001, not {text!r}") from None
-
-
-def _named_code(text: str) -> "DirectionalCode | ScheduledCode":
-    from dirsearch.codes.comparison import comparison_code
-    from dirsearch.codes.families import family_code
-
-    match text.lower().split(":"):
-        case [name, d] if d.isdecimal():
-            return comparison_code(name, int(d))
-        case [word, family] if family.isalpha():
-            return family_code(word, family)
-        case [word, family, d] if family.isalpha() and d.isdecimal():
-            return family_code(word, family, int(d))
-    return options.code_from_options(text, None, None, None, None, None)

@@ -46,6 +46,13 @@ class DirectionalCode(CSSCode):
     def __repr__(self) -> str:
         return f"<DirectionalCode [[{self.n},{self.k}]] {self}>"
 
+    def _repr_png_(self) -> bytes:
+        # Jupyter looks for this method on the code itself; it is the one import that runs against the layers.
+        from dirsearch.plots.code import draw
+        from dirsearch.plots.files import render
+
+        return render(draw(self), "png", dpi=80)
+
     @property
     def connectivity(self) -> str:
         return connectivity(self.word)

@@ -50,7 +50,9 @@ class BrouwerZimmermann:
     def level(self, weight: int) -> Level:
         """Finds a logical error of at most `weight` columns, if there is one."""
         batches = [
-            (basis, count, first) for basis, count in self._passes(weight) for first in range(self.dimension - count + 1)
+            (basis, count, first)
+            for basis, count in self._passes(weight)
+            for first in range(self.dimension - count + 1)
         ]
 
         def new_worker() -> Worker:

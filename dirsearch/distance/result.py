@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from dirsearch.display import Table
+
 
 @dataclass(frozen=True)
 class Distance:
@@ -31,6 +33,10 @@ class Distance:
         if self.upper is None:
             return f">={self.lower}"
         return str(self.lower) if self.exact else f"{self.lower}..{self.upper}"
+
+    def _repr_html_(self) -> str:
+        entries = self.to_json()
+        return Table(list(entries), [list(entries.values())])._repr_html_()
 
     def to_json(self) -> dict[str, Any]:
         return {

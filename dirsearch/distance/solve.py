@@ -18,17 +18,10 @@ from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
 from dirsearch.distance.reduce import components, reduced_parts
 from dirsearch.distance.result import Distance
 from dirsearch.distance.rules import Rules
-from dirsearch.errors import InputError
+from dirsearch.limits import require_solver
 from dirsearch.storage import exclusive
 
-SOLVERS = ("auto", "cluster", "cpsat", "cbc")
-
 _SECONDS_BETWEEN_SAVES = 2
-
-
-def require_solver(solver: str) -> None:
-    if solver not in SOLVERS:
-        raise InputError(f"unknown solver {solver!r}; the choices are {', '.join(SOLVERS)}")
 
 
 def solve(

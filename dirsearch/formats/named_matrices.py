@@ -114,7 +114,9 @@ def _support_lists(rows: Any, name: str) -> list[list[int]]:
     if not isinstance(rows, list):
         raise InputError(f"{name} must be a list of lists of qubits")
     for index, row in enumerate(rows):
-        if not isinstance(row, list) or not all(type(q) in (int, float) and 0 <= q < 2**53 and q == int(q) for q in row):
+        if not isinstance(row, list) or not all(
+            type(q) in (int, float) and 0 <= q < 2**53 and q == int(q) for q in row
+        ):
             raise InputError(f"row {index} of {name} must be a list of qubits, counted from 0")
         if len(set(row)) < len(row):
             raise InputError(f"row {index} of {name} names a qubit twice; rows list qubits, not 0s and 1s")

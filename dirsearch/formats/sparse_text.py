@@ -28,7 +28,9 @@ def read_matrix_market(text: str) -> Parts:
     if layout not in ("coordinate", "array") or field not in _VALUES_AN_ENTRY:
         raise InputError(f"unknown MatrixMarket type {banner[1].strip()!r}")
     skipped = text.count("\n", 0, banner.end())
-    lines = [(number + skipped, _numbers(number + skipped, line)) for number, line in content_lines(text[banner.end() :])]
+    lines = [
+        (number + skipped, _numbers(number + skipped, line)) for number, line in content_lines(text[banner.end() :])
+    ]
     if not lines or len(lines[0][1]) != 2 + (layout == "coordinate"):
         raise InputError("the MatrixMarket size line is missing or incomplete")
     (_, sizes), *entries = lines
@@ -50,7 +52,9 @@ def read_matrix_market(text: str) -> Parts:
     try:
         matrix = scipy.io.mmread(io.StringIO(header + body))
     except (ValueError, OverflowError) as error:
-        raise InputError(f"bad MatrixMarket data, whose indices count from 1: {error}".replace("Line", "entry")) from None
+        raise InputError(
+            f"bad MatrixMarket data, whose indices count from 1: {error}".replace("Line", "entry")
+        ) from None
     return tuple(map(gf2.as_binary, (matrix.real, matrix.imag) if field == "complex" else (matrix,)))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from dirsearch.geometry.coupling import connectivity, falls_into_chains
 from dirsearch.geometry.layout import LAYOUTS, layout_translations, preserves_layout, valid_layouts
+from dirsearch.geometry.names import code_id
 from dirsearch.geometry.torus import Torus, hermite_form
 from dirsearch.geometry.word import DIRECTIONS, Word
 from dirsearch.limits import MAX_ENUMERATION_WEIGHT, require_between
@@ -59,6 +60,18 @@ def enumerate_words(max_weight: int) -> list[Word]:
 def describe_word(word: Word) -> dict[str, Any]:
     layouts = list(valid_layouts(word))
     return {"word": str(word), "weight": word.weight, "layouts": layouts, "connectivity": connectivity(word)}
+
+
+def describe_code(word: Word, layout: int, torus: Torus) -> dict[str, Any]:
+    return {
+        "id": code_id(word, layout, torus),
+        "word": str(word),
+        "layout": layout,
+        "torus": [list(side) for side in torus.basis],
+        "weight": word.weight,
+        "connectivity": connectivity(word),
+        "n": torus.area // 2,
+    }
 
 
 def tori_keeping(layout: int, n: int) -> Iterator[Torus]:

@@ -88,6 +88,11 @@ class Torus:
         u, v = ((x, y) if (y, x) > (0, 0) else (-x, -y) for x, y in (short, long))
         return (u, v) if u[0] * v[1] > u[1] * v[0] else (v, u)
 
+    @property
+    def sides(self) -> str:
+        """The reduced basis, for display."""
+        return ",".join(f"({x},{y})" for x, y in self.reduced_basis)
+
     def site(self, x: Any, y: Any) -> Any:
         """The number of the site at (x, y). Takes numbers or arrays."""
         return y % self.c * self.a + (x - y // self.c * self.b) % self.a

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dirsearch.geometry.enumeration import code_order, tori_keeping, word_order
+from dirsearch.distance.jit import announcing_compilation
+from dirsearch.errors import InputError
+from dirsearch.geometry.enumeration import code_order, describe_code, tori_keeping, word_order
 from dirsearch.geometry.layout import preserves_layout, require_layout, valid_layouts
+from dirsearch.geometry.soundness import meets_condition_iv
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import DIRECTIONS, Vector, Word
-from dirsearch.errors import InputError
 from dirsearch.limits import MAX_ENUMERATION_N, require_between
 from dirsearch.search.matrices import logical_counts
 
@@ -29,6 +31,12 @@ class Candidate(NamedTuple):
     @property
     def order(self) -> tuple[Any, ...]:
         return code_order(self.word, self.layout, self.torus)
+
+    def to_json(self) -> dict[str, Any]:
+        return describe_code(self.word, self.layout, self.torus) | {
+            "proposition1": meets_condition_iv(self.word, self.torus),
+            "k": self.k,
+        }
 
 
 class _Motion(NamedTuple):
@@ -78,7 +86,8 @@ def sound_codes(word: Word, layout: int, n: int, min_k: int) -> list[Candidate]:
     a, b, c = sides.T[:, :, None]
     x, y = np.array(list(word.delta_vectors), np.int64).reshape(-1, 2).T
     sound = np.flatnonzero(~((y % c == 0) & ((x - y // c * b) % a == 0)).any(axis=1))
-    counts = logical_counts(np.array(word.offsets), layout, sides[sound])
+    with announcing_compilation():
+        counts = logical_counts(np.array(word.offsets), layout, sides[sound])
     return [Candidate(word, layout, tori[at], k) for at, k in zip(sound, counts.tolist(), strict=True) if k >= min_k]
 
 

@@ -31,7 +31,9 @@ class Screen:
     def __init__(self, candidate: Candidate) -> None:
         self.candidate = candidate
         torus = candidate.torus
-        self.schedule = matrices.schedules(np.array(candidate.word.offsets), candidate.layout, torus.a, torus.b, torus.c)
+        self.schedule = matrices.schedules(
+            np.array(candidate.word.offsets), candidate.layout, torus.a, torus.b, torus.c
+        )
         self.logicals = matrices.x_logicals(self.schedule)
 
     def columns(self, circuit: bool) -> Columns:

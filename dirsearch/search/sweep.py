@@ -152,7 +152,9 @@ class _Sweep:
 
     def solve(self, candidates: list[Candidate], sizes: range, group_size: int) -> list[Record]:
         missing = [candidate for candidate in candidates if candidate.order not in self.solved]
-        for records in self.run(tasks.solve_candidates, ((self.space, group) for group in _groups(missing, group_size))):
+        for records in self.run(
+            tasks.solve_candidates, ((self.space, group) for group in _groups(missing, group_size))
+        ):
             self.solved |= {record.order: record for record in records}
             self.show(sizes, f"{len(self.solved):,} solved")
             self.save_if_due()

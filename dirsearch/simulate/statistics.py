@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import betaincinv
 
+from dirsearch.display import Table
 from dirsearch.errors import InputError
-from dirsearch.simulate.samples import Sample
+from dirsearch.simulate.samples import Sample, read_samples
 
 RESAMPLES = 100_000
 BASELINES = ("rotated-toric", "toric even", "toric odd", "planar even", "planar odd")
@@ -97,6 +99,11 @@ class Point:
 _SETTING_KEYS = (("noise", ""), ("basis", " memory"), ("detectors", " detectors"))
 
 
+def read_points(*paths: str | Path) -> list[Point]:
+    """The experiments in some sinter CSV files."""
+    return points_of(read_samples(*paths))
+
+
 def points_of(samples: Iterable[Sample]) -> list[Point]:
     """One point for each experiment. Tasks that differ only in id, as across stim releases, are summed."""
     totals: dict[Point, tuple[int, int]] = {}
@@ -182,6 +189,10 @@ class Saving(NamedTuple):
     baseline: str
     ratio: SlopeRatio | None
 
+    def to_json(self) -> dict[str, Any]:
+        ratio = self.ratio and {key: value if value < np.inf else None for key, value in self.ratio._asdict().items()}
+        return self._asdict() | {"ratio": ratio}
+
 
 def by_setting_and_p(points: Iterable[Point]) -> dict[tuple[str, float], list[Point]]:
     groups = defaultdict(list)
@@ -203,3 +214,10 @@ def qubit_savings(points: Iterable[Point]) -> list[Saving]:
                     if baseline in families
                 ]
     return savings
+
+
+def savings_table(points: Iterable[Point]) -> Table:
+    rows = [(*saving[:4], saving.ratio or "no falling fit") for saving in qubit_savings(points)]
+    if not rows:
+        raise InputError("the table needs a family and a baseline code, each at two sizes, with one decoder and p")
+    return Table(("setting", "p", "family", "baseline", "qubits needed (98% interval)"), rows)

@@ -39,7 +39,9 @@ def base_tables(columns: Columns) -> Tables:
     hashes = columns.checks.hashes(random_words(columns.check_count))
     by_hash = _hash_table(hashes, table_size(columns.size))
     hash_filter = np.zeros(table_size(columns.size), np.uint64)
-    np.bitwise_or.at(hash_filter, hashes >> np.uint64(6) & np.uint64(len(hash_filter) - 1), ONE << (hashes & np.uint64(63)))
+    np.bitwise_or.at(
+        hash_filter, hashes >> np.uint64(6) & np.uint64(len(hash_filter) - 1), ONE << (hashes & np.uint64(63))
+    )
     return Tables(columns.checks, columns.logical_words(), hashes, by_hash, hash_filter, *_from_floor(columns, 0))
 
 
@@ -55,7 +57,14 @@ def _from_floor(columns: Columns, floor: int) -> tuple:
     cells = on_row.owners() * (BRANCH_WIDTH + 1) + np.minimum(degrees[on_row.items], BRANCH_WIDTH)
     counts = np.bincount(cells, minlength=on_row.size * (BRANCH_WIDTH + 1)).reshape(on_row.size, -1)
     degree_end = np.ascontiguousarray(on_row.start[:-1, None] + counts[:, ::-1].cumsum(axis=1)[:, ::-1], np.uint32)
-    return on_row.start, branches, int(degrees[order[0]]), on_row.items, degree_end, *_near_words(columns.checks, on_row)
+    return (
+        on_row.start,
+        branches,
+        int(degrees[order[0]]),
+        on_row.items,
+        degree_end,
+        *_near_words(columns.checks, on_row),
+    )
 
 
 @kernel

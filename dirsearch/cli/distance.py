@@ -1,0 +1,97 @@
+"""`dirsearch distance`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from dirsearch.cli import options
+from dirsearch.cli.output import EXIT_BRACKET_OPEN, note, progress
+from dirsearch.errors import InputError
+
+if TYPE_CHECKING:
+    from dirsearch.formats.read import Loaded
+
+
+def _matrix_option(name: str, meaning: str) -> Any:
+    return typer.Option(f"--{name}", metavar="FILE", help=meaning)
+
+
+def distance(
+    target: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[CODE | FILE]",
+            help="A word, a catalogue id, a comparison code such as bicycle:12, or a file. Default: the paper's codes.",
+        ),
+    ] = None,
+    v1: options.V1 = None,
+    v2: options.V2 = None,
+    layout: options.Layout = None,
+    family: options.Family = None,
+    d: options.FamilyD = None,
+    hx: Annotated[Path | None, _matrix_option("hx", "The X checks of a CSS code.")] = None,
+    hz: Annotated[Path | None, _matrix_option("hz", "Its Z checks.")] = None,
+    lx: Annotated[Path | None, _matrix_option("lx", "Its X logicals, to be checked.")] = None,
+    lz: Annotated[Path | None, _matrix_option("lz", "Its Z logicals, to be checked.")] = None,
+    checks: Annotated[Path | None, _matrix_option("checks", "H, for the least x with Hx = 0 and Lx != 0.")] = None,
+    logicals: Annotated[Path | None, _matrix_option("logicals", "L, for the same.")] = None,
+    circuit: Annotated[bool, typer.Option("--circuit", help="Also prove the code's circuit distance.")] = False,
+    rounds: Annotated[int | None, typer.Option(metavar="R", help="Rounds of the code's circuit. Default: 1.")] = None,
+    noise: Annotated[
+        str | None, typer.Option(metavar="si1000|uniform", help="Add this noise to a noiseless circuit file.")
+    ] = None,
+    solver: options.Solver = "auto",
+    time_limit: options.TimeLimit = None,
+    jobs: options.Jobs = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Save the proof here as it goes, and resume from it.")
+    ] = None,
+    explain: Annotated[bool, typer.Option("--explain", help="Show the witness's gates, qubits and ticks.")] = False,
+    count: Annotated[bool, typer.Option("--count", help="Count and list all lightest logical errors.")] = False,
+    catalog: Annotated[Path | None, typer.Option(metavar="PATH", help="Add the result to this catalogue.")] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Prove the distance of a code, or the circuit distance of a circuit.
+
+    \b
+    Examples:
+      dirsearch distance --circuit
+      dirsearch distance N2E3N2 --v1 12,0 --v2 6,8 --circuit --explain
+      dirsearch distance NE3N --family rotated -d 12 --json
+      dirsearch distance memory.stim --time-limit 60 --checkpoint proof.json
+      dirsearch distance --hx hx.mtx --hz hz.mtx --count
+    """
+    from dirsearch.cli import reports
+
+    files = {"hx": hx, "hz": hz, "lx": lx, "lz": lz, "h": checks, "l": logicals}
+    source = _source(target, (v1, v2, layout, family, d), {role: path for role, path in files.items() if path})
+    request = reports.Request(circuit or rounds is not None, rounds, noise, explain, count, catalog)
+    with progress() as show:
+        budget = reports.Budget(solver, time_limit, jobs, checkpoint, show)
+        report = reports.paper_report(request, budget) if source is None else reports.report(source, request, budget)
+    report.print(as_json)
+    report.store(catalog)
+    if budget.left_open:
+        note("Interrupted." if budget.interrupted else "The time limit has passed.")
+        raise typer.Exit(EXIT_BRACKET_OPEN)
+
+
+def _source(target: str | None, code_options: tuple[Any, ...], matrices: dict[str, Path]) -> "Loaded | None":
+    from dirsearch.formats.read import from_matrices, read_file, read_matrix
+
+    names_a_code = any(option is not None for option in code_options)
+    if matrices and (target is not None or names_a_code):
+        raise InputError("give a code, a file, or matrices with --hx and --hz or --checks and --logicals; only one")
+    if matrices:
+        return from_matrices({role: read_matrix(path, role) for role, path in matrices.items()})
+    if target is None:
+        if names_a_code:
+            raise InputError("--v1, --v2, --layout, --family and -d need a word")
+        return None
+    looks_like_a_path = any(mark in target for mark in "./\\")
+    if looks_like_a_path and names_a_code:
+        raise InputError(f"--v1, --v2, --layout, --family and -d need a word, and {target!r} is a file name")
+    if looks_like_a_path or (not names_a_code and len(target) < 256 and Path(target).is_file()):
+        return read_file(target)
+    return options.any_code(target, *code_options)

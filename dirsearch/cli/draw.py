@@ -1,0 +1,51 @@
+"""`dirsearch draw`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dirsearch.cli import options
+from dirsearch.errors import InputError
+
+
+def draw(
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="PATH", help="An .svg, .png or .pdf file.")],
+    word: Annotated[str | None, typer.Argument(metavar="[CODE]", help="A word, or a catalogue id.")] = None,
+    v1: options.V1 = None,
+    v2: options.V2 = None,
+    layout: options.Layout = None,
+    family: options.Family = None,
+    d: options.FamilyD = None,
+    view: Annotated[
+        str, typer.Option(metavar="torus|schedule|couplers|logical|faults", help="What to show of the code.")
+    ] = "torus",
+    time_limit: options.TimeLimit = None,
+    atlas: Annotated[bool, typer.Option("--atlas", help="Plot the catalogue's codes, not one code.")] = False,
+    catalog: Annotated[
+        list[Path] | None, typer.Option(metavar="PATH", help="For --atlas. Default: the shipped catalogues.")
+    ] = None,
+) -> None:
+    """Draw a code, or plot the atlas with the paper's codes marked.
+
+    \b
+    Examples:
+      dirsearch draw N2E3N2 --family rotated -d 4 -o code.svg
+      dirsearch draw NE3N:1:18,0,8 --view faults -o faults.png
+      dirsearch draw --atlas -o atlas.pdf
+    """
+    from dirsearch.plots.files import require_picture_path, save
+
+    require_picture_path(output)
+    if (word is None) != (atlas or bool(catalog)):
+        raise InputError("give either a code or --atlas")
+    if word is None:
+        from dirsearch.catalog.catalog import Catalog
+        from dirsearch.plots.atlas import plot_atlas
+
+        save(plot_atlas(Catalog.load(*catalog or ())), output)
+    else:
+        from dirsearch.plots import code as pictures
+
+        code = options.code_from_options(word, v1, v2, layout, family, d)
+        save(pictures.draw(code, view.lower(), time_limit=time_limit), output)

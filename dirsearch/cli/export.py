@@ -1,0 +1,52 @@
+"""`dirsearch export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dirsearch.cli import options
+
+
+def export(
+    word: options.WordArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="PATH", help="The file to write.")],
+    kind: Annotated[
+        str | None, typer.Option("--as", metavar="stim|dem|mtx|npz|json|lp|mps", help="Default: PATH's extension.")
+    ] = None,
+    v1: options.V1 = None,
+    v2: options.V2 = None,
+    layout: options.Layout = None,
+    family: options.Family = None,
+    d: options.FamilyD = None,
+    rounds: Annotated[int | None, typer.Option(metavar="R", help="Rounds of the memory circuit. Default: 1.")] = None,
+    basis: options.Basis = "X",
+    gates: Annotated[str, typer.Option(metavar="cpswap|iswap", help="The gate set.")] = "cpswap",
+    noise: Annotated[str, typer.Option(metavar="uniform|si1000|none", help="The noise model.")] = "uniform",
+    p: Annotated[float, typer.Option("-p", metavar="P", help="The physical error rate.")] = 0.001,
+    circuit: Annotated[bool, typer.Option("--circuit", help="For lp and mps: the program for d_circ, not d.")] = False,
+    matrix: Annotated[
+        str | None, typer.Option(metavar="hx|hz|lx|lz", help="For mtx: one matrix, not the whole code as X + iZ.")
+    ] = None,
+) -> None:
+    """Write a code's circuit, error model, matrices or integer program.
+
+    \b
+    Examples:
+      dirsearch export N2E3N2 --family rotated -d 4 --as stim --gates iswap --noise si1000 --rounds 4 -o memory.stim
+      dirsearch export N2E3N2:1:12,6,8 --as mtx --matrix hx -o hx.mtx
+    """
+    from dirsearch.formats import write
+
+    write.export(
+        options.code_from_options(word, v1, v2, layout, family, d),
+        output,
+        kind,
+        circuit=circuit or rounds is not None,
+        matrix=matrix and matrix.lower(),
+        rounds=1 if rounds is None else rounds,
+        basis=basis.upper(),
+        gates=gates.lower(),
+        noise=None if noise.lower() == "none" else noise.lower(),
+        p=p,
+    )

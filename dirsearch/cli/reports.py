@@ -1,0 +1,213 @@
+"""What `dirsearch distance` works out for each kind of input, and how it prints that."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import stim
+
+from dirsearch import analysis
+from dirsearch.catalog.catalog import Catalog
+from dirsearch.catalog.record import Record
+from dirsearch.circuits.explain import Fault, explain_witness, witness_errors
+from dirsearch.circuits.memory import memory_circuit
+from dirsearch.circuits.noise import add_noise
+from dirsearch.cli.output import print_json
+from dirsearch.codes.comparison import ScheduledCode
+from dirsearch.codes.css import CSSCode
+from dirsearch.codes.directional import DirectionalCode
+from dirsearch.codes.published import TABLE_3
+from dirsearch.codes.stabiliser import StabiliserCode
+from dirsearch.display import Table
+from dirsearch.distance.control import Progress
+from dirsearch.distance.error_model import require_modest_size
+from dirsearch.distance.problem import Problem
+from dirsearch.distance.result import Distance
+from dirsearch.distance.solve import load_kernels, solve
+from dirsearch.errors import InputError
+from dirsearch.formats.read import Loaded
+from dirsearch.limits import MAX_ROUNDS, require_between, require_seconds, require_solver, worker_count
+from dirsearch.search.solving import record_of
+
+
+class Request(NamedTuple):
+    circuit: bool
+    rounds: int | None
+    noise: str | None
+    explain: bool
+    count: bool
+    catalog: Path | None
+
+
+class Budget:
+    """One time limit, and one Ctrl-C, for all the proofs of a command."""
+
+    def __init__(
+        self, solver: str, time_limit: float | None, jobs: int | None, checkpoint: Path | None, show: Progress
+    ) -> None:
+        require_solver(solver)
+        require_seconds(time_limit)
+        self.solver, self.time_limit, self.checkpoint, self.show = solver, time_limit, checkpoint, show
+        self.jobs = worker_count(jobs)
+        self.started: float | None = None
+        self.interrupted = self.left_open = False
+
+    def options(self, share: float = 1) -> dict[str, Any]:
+        if self.started is None:
+            load_kernels()
+            self.started = time.monotonic()
+        left = None if self.time_limit is None else share * max(0, self.time_limit - time.monotonic() + self.started)
+        return {"time_limit": 0 if self.interrupted else left, "jobs": self.jobs, "progress": self.show}
+
+    def prove(self, method: Callable[..., Any], source: Any, is_last: bool = True, **more: Any) -> Distance | None:
+        """A proof with another to follow gets half the time left, and no checkpoint."""
+        checkpoint = self.checkpoint if is_last else None
+        found = method(source, solver=self.solver, checkpoint=checkpoint, **self.options(1 if is_last else 0.5), **more)
+        if found is not None:
+            self.interrupted |= found.interrupted
+            self.left_open |= not found.exact
+        return found
+
+
+@dataclass
+class Report:
+    json: Any = field(default_factory=dict)
+    lines: list[str] = field(default_factory=list)
+    records: list[Record] = field(default_factory=list)
+
+    def print(self, as_json: bool) -> None:
+        if as_json:
+            print_json(self.json)
+        else:
+            print("\n".join(self.lines))
+
+    def store(self, path: Path | None) -> None:
+        if path is not None:
+            with Catalog.editing(path) as catalog:
+                for record in self.records:
+                    catalog.add(record)
+
+    def add_distance(self, name: str, distance: Distance | None, unit: str) -> None:
+        self.json[name] = distance and distance.to_json()
+        if distance is None:
+            self.lines.append(f"{name}: none, because no logical error exists")
+            return
+        status = "exact" if distance.exact else "a bound, not exact"
+        sign = " " if distance.upper is None else " = "
+        self.lines.append(f"{name}{sign}{distance} ({status}; {distance.solver}, {distance.seconds:.3f} s)")
+        if distance.witness:
+            letters = distance.paulis or [""] * len(distance.witness)
+            items = " ".join(f"{letter}{index}" for letter, index in zip(letters, distance.witness, strict=True))
+            self.lines.append(f"  witness{f' in sector {distance.sector}' if distance.sector else ''}, {unit}: {items}")
+
+
+def report(source: Loaded, request: Request, budget: Budget) -> Report:
+    _refuse_unusable_options(source, request)
+    result = Report()
+    if request.noise is not None and isinstance(source, stim.Circuit):
+        require_modest_size(source)
+        source = add_noise(source, request.noise.lower())
+    if isinstance(source, stim.Circuit | stim.DetectorErrorModel):
+        d_circ = budget.prove(analysis.circuit_distance, source)
+        _add_circuit(result, source, d_circ, request, budget)
+        return result
+
+    method = solve if isinstance(source, Problem) else analysis.code_distance
+    d = budget.prove(method, source, is_last=not request.circuit)
+    d_circ = budget.prove(analysis.circuit_distance, source, rounds=request.rounds) if request.circuit else None
+    n, k = source.size if isinstance(source, Problem) else source.n, source.k
+    result.json |= {"n": n, "k": k}
+    result.lines.append(f"[[{n},{k}]]")
+    if isinstance(source, DirectionalCode):
+        result.records.append(record := record_of(source, d, d_circ))
+        result.json = {key: value for key, value in record.to_json().items() if key != "d_circ"}
+        result.lines[0] += f" {source} (sides {source.torus.sides}), {source.connectivity} grid, id {record.id}"
+    result.add_distance("d", d, "columns" if isinstance(source, Problem) else "qubits")
+    if request.explain and d and d.witness and isinstance(source, DirectionalCode | ScheduledCode):
+        points = result.json["d"]["coordinates"] = source.data_points[list(d.witness)].tolist()
+        result.lines.append("  at " + " ".join(f"({x},{y})" for x, y in points))
+    if request.circuit and isinstance(source, DirectionalCode | ScheduledCode):
+        rounds = result.json["rounds"] = request.rounds or 1
+        memory = memory_circuit(source, rounds=rounds, basis=(d_circ and d_circ.sector) or "X")
+        _add_circuit(result, memory, d_circ, request, budget)
+    elif request.count:
+        _add_count(result, "d", source, d, budget)
+    return result
+
+
+def paper_report(request: Request, budget: Budget) -> Report:
+    if request.explain or request.count or budget.checkpoint:
+        raise InputError("--explain, --count and --checkpoint need one code or file")
+    result, rows = Report(json=[]), []
+    for index, paper in enumerate(TABLE_3):
+        budget.show(f"{paper.word}, {paper.family}", index / len(TABLE_3))
+        one = report(DirectionalCode.from_vectors(paper.word, paper.v1, paper.v2), request, budget)
+        record = one.records[0]
+        published = {key: getattr(paper, key) for key in ("n", "k", "d", "d_circ", "d_circ_exact")}
+        result.json.append(one.json | {"family": paper.family, "published": published})
+        result.records.append(record)
+        ours, theirs = f"[[{record.n},{record.k},{record.d}]]", f"[[{paper.n},{paper.k},{paper.d}]]"
+        circuit = record.d_circ, paper.d_circ if paper.d_circ_exact else f"<={paper.d_circ} (open)"
+        seconds = sum(distance.seconds for distance in (record.d, record.d_circ) if distance)
+        description = paper.word, paper.family, record.torus.sides, record.connectivity
+        rows.append((*description, ours, theirs, *circuit[: 2 * request.circuit], f"{seconds:.3f}"))
+    header = "word", "family", "sides", "grid", "[[n,k,d]]", "paper", *("d_circ", "paper") * request.circuit, "seconds"
+    result.lines = [str(Table(header, rows))]
+    return result
+
+
+def _refuse_unusable_options(source: Loaded, request: Request) -> None:
+    is_stim = isinstance(source, stim.Circuit | stim.DetectorErrorModel)
+    if request.rounds is not None:
+        require_between("the number of rounds", request.rounds, 1, MAX_ROUNDS)
+    if is_stim and request.rounds is not None:
+        raise InputError("--rounds applies to a code; a circuit or error model already has its rounds")
+    if request.circuit and not (is_stim or isinstance(source, DirectionalCode | ScheduledCode)):
+        raise InputError("matrices hold no schedule, so --circuit and --rounds do not apply; give a stim circuit")
+    if request.noise is not None and isinstance(source, stim.DetectorErrorModel | Problem | StabiliserCode | CSSCode):
+        raise InputError("--noise applies to a noiseless circuit file; a code's d_circ is the same in both models")
+    if request.catalog is not None:
+        if not isinstance(source, DirectionalCode) or request.rounds not in (None, 1):
+            raise InputError("a catalogue holds directional codes, with the d_circ of one round")
+        if request.catalog.exists():
+            Catalog.load(request.catalog)  # A damaged file should be refused before the proof, not after.
+
+
+def _add_circuit(result: Report, source: Any, d_circ: Distance | None, request: Request, budget: Budget) -> None:
+    result.add_distance("d_circ", d_circ, "errors of the flattened model")
+    if request.explain and d_circ and d_circ.witness:
+        if isinstance(source, stim.Circuit):
+            faults = explain_witness(source, d_circ.witness)
+            result.json["d_circ"]["faults"] = [fault._asdict() for fault in faults]
+            result.lines.append(str(Table(Fault._fields, [fault.cells() for fault in faults])))
+        else:
+            errors = list(zip(d_circ.witness, map(str, witness_errors(source, d_circ.witness)), strict=True))
+            result.json["d_circ"]["faults"] = [{"error": index, "instruction": text} for index, text in errors]
+            result.lines.append(str(Table(("error", "instruction"), errors)))
+    if request.count:
+        _add_count(result, "d_circ", source, d_circ, budget)
+
+
+def _add_count(result: Report, name: str, source: Any, distance: Distance | None, budget: Budget) -> None:
+    if distance is None:
+        return
+    lists = analysis.lightest_errors(source, distance.lower, **budget.options()) if distance.exact else None
+    if lists is None:
+        budget.left_open = True
+        result.json[name] |= {"count": None, "lightest": None}
+        result.lines.append("  the lightest logical errors were not counted: the search was cut short")
+        return
+    entry = result.json[name]
+    if isinstance(source, StabiliserCode) and None in lists:
+        products = (analysis.on_qubits(error, source.n) for error in lists[None])
+        lists = {None: [tuple(map("{1}{0}".format, *product)) for product in products]}  # type: ignore[misc]
+    own = lists.get(distance.sector) or lists.get(None, [])
+    entry |= {"count": len(own), "lightest": own}
+    if len(lists) > 1:
+        entry["sectors"] = {sector: {"count": len(errors), "lightest": errors} for sector, errors in lists.items()}
+    for sector, errors in lists.items():
+        where = f" in sector {sector}" if sector else ""
+        result.lines.append(f"{len(errors)} logical errors of weight {distance.lower}{where}")
+        result.lines += ["  " + " ".join(map(str, error)) for error in errors]

@@ -1,0 +1,47 @@
+"""The catalogue's codes at a glance."""
+
+from collections.abc import Iterable
+
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+
+from dirsearch.catalog.record import Record
+from dirsearch.codes.published import TABLE_3
+from dirsearch.errors import InputError
+from dirsearch.geometry.coupling import CONNECTIVITIES, connectivity
+from dirsearch.geometry.word import Word
+from dirsearch.plots.files import Picture
+
+_WIDEST = 1.1 * max(code.n for code in TABLE_3)
+
+
+def plot_atlas(records: Iterable[Record], max_n: float = _WIDEST) -> Figure:
+    """k d^2 / n and k d_circ^2 / n against n, on each grid, from proven lower bounds. Stars are the paper's codes."""
+    shown = [record for record in records if record.d and record.n <= max_n]
+    if not shown:
+        raise InputError(f"the catalogue has no code with a distance and n <= {max_n:.0f}")
+    figure = Picture(10, 7)
+    grid = figure.subplots(2, 2, sharex=True, sharey="row")
+    handles = {}
+    for row, (metric, symbol) in zip(grid, (("d", "d"), ("d_circ", r"d_\mathrm{circ}")), strict=True):
+        for axes, kind in zip(row, CONNECTIVITIES, strict=True):
+            for weight in sorted({record.weight for record in shown}, reverse=True):
+                group = [r for r in shown if (r.weight, r.connectivity) == (weight, kind) and getattr(r, metric)]
+                points = [record.n for record in group], [record.merit(metric) for record in group]
+                handles[f"weight {weight}"] = axes.scatter(*points, s=14, color=_colour(weight), linewidths=0)
+            papers = [code for code in TABLE_3 if connectivity(Word.parse(code.word)) == kind]
+            merits = [code.k * getattr(code, metric) ** 2 / code.n for code in papers]
+            colours = [_colour(Word.parse(code.word).weight) for code in papers]
+            axes.scatter([code.n for code in papers], merits, s=130, c=colours, marker="*", edgecolors="black")
+            axes.grid(alpha=0.25)
+            grid[0][CONNECTIVITIES.index(kind)].set_title("hexagonal grid" if kind == "hex" else "square grid")
+        row[0].set_ylabel(f"$k\\,{symbol}^2 / n$")
+    for axes in grid[1]:
+        axes.set_xlabel("data qubits $n$")
+    handles["arXiv:2507.19430"] = grid[0][0].scatter([], [], s=130, color="white", marker="*", edgecolors="black")
+    figure.legend(handles.values(), handles.keys(), loc="outside right center", frameon=False)
+    return figure
+
+
+def _colour(weight: int) -> tuple[float, ...]:
+    return colormaps["tab10"]((weight - 5) % 10)
