@@ -90,6 +90,13 @@ class Catalog:
         """
         return select(self, **criteria)
 
+    def smallest_like(self, other: Record) -> Record | None:
+        """The smallest code with at least the k and d_circ of `other`, at no greater weight or connectivity."""
+        grid = "hex" if other.connectivity == "hex" else None
+        d_circ = other.d_circ.lower if other.d_circ else None
+        ranges = {"weight": (None, other.weight), "k": (other.k, None), "d_circ": (d_circ, None)}
+        return next(iter(self.select(connectivity=grid, sort="n,weight,k,d_circ", **ranges)), None)
+
     def add(self, record: Record) -> None:
         """A recorded bound never gets worse."""
         known = self._records.get(record.id)

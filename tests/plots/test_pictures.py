@@ -1,0 +1,38 @@
+from pathlib import Path
+
+import pytest
+
+from dirsearch import Catalog, code_distance, family_code, plot_rates
+from dirsearch.plots.code import VIEWS
+from dirsearch.plots.files import render
+from dirsearch.simulate.statistics import Point
+
+SAMPLES = Path(__file__).parents[2] / "data" / "samples.csv"
+MARKS = {"svg": b"<svg", "png": b"PNG", "pdf": b"%PDF"}
+
+
+@pytest.mark.parametrize(("view", "kind"), list(zip(VIEWS, [*MARKS, *MARKS], strict=False)))
+@pytest.mark.parametrize("code", ["N2E3N2:1:12,6,8", "NE3N:1:36,0,4"])
+def test_views(cli, tmp_path, code, view, kind):
+    assert cli(f"draw {code} --view {view} -o", path := tmp_path / f"a.{kind}").status == 0
+    assert MARKS[kind] in path.read_bytes()[:300]
+
+
+def test_atlas_and_rates(cli, tmp_path):
+    for index, command in enumerate([["draw --atlas"], ["plot", SAMPLES], ["plot --kind qubits", SAMPLES]]):
+        assert cli(*command, "-o", path := tmp_path / f"{index}.svg").status == 0
+        assert MARKS["svg"] in path.read_bytes()
+    assert "N2E3N2 rotated" in cli("plot --kind table", SAMPLES).out
+
+
+def test_a_point_without_failures_is_an_arrow_and_names_stay_text():
+    figure = plot_rates([Point(r"_$\bad$", "a", 2, 32, 4, 0.001, "exact", "test", 1000, 0)])
+    assert not any(len(line.get_xdata()) and line.get_marker() == "o" for line in figure.axes[0].lines)
+    assert MARKS["png"] in render(figure, "png")
+
+
+def test_jupyter_views():
+    code = family_code("NE3N", "filler")
+    assert MARKS["png"] in code._repr_png_()
+    assert "<td>6</td>" in code_distance(code)._repr_html_()
+    assert "<td>NE3N:1:18,0,8</td>" in Catalog.load().select(word="NE3N")._repr_html_()
