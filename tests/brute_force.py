@@ -12,9 +12,22 @@ def _masks(matrix):
     return [int("".join(map(str, column)) or "0", 2) for column in matrix.toarray().T]
 
 
+def _rank(vectors):
+    basis = []
+    for vector in vectors:
+        for other in basis:
+            vector = min(vector, vector ^ other)
+        basis += [vector] if vector else []
+    return len(basis)
+
+
 def lightest_by_brute_force(problem, most=None):
     """All lightest logical errors, by meeting in the middle; empty if none has at most `most` columns."""
     checks, logicals = _masks(problem.checks), _masks(problem.logicals)
+
+    stacked = [syndrome << problem.logicals.shape[0] | flips for syndrome, flips in zip(checks, logicals, strict=True)]
+    if _rank(stacked) == _rank(checks):
+        return []
 
     def sums(size):
         for columns in combinations(range(problem.size), size):

@@ -161,7 +161,7 @@ def _eliminate(
                 _touch(state, row, tag_words)
         width = tag_words + (registers[_TOUCHED] + 63) // 64
         for word in range(width):
-            vector[word] = tags[column, word] if word < tag_words else 0
+            vector[word] = tags[column, word] if word < tag_words else np.uint64(0)  # A plain 0 would make it a float.
         for row in entries(checks, column):
             state.remaining[row] -= 1
             for at in range(np.uint64(width)):
