@@ -17,7 +17,8 @@ from dirsearch.distance.witnesses import InformationSets, survey
 
 NO_LOGICAL_ERROR = 2**62  # The lower bound of a part that has none, or that another part stands for.
 
-_WORD_OPERATIONS_A_NODE = 700
+_LEAST_GROWTH, _MOST_GROWTH = 3, 10
+_WORD_OPERATIONS_A_NODE = 300
 _SHARE_FOR_INFORMATION_SETS = 0.03
 _SHARE_FOR_HUNTS = 0.05
 _FEWEST_NODES_FOR_HUNTS = 200_000
@@ -58,8 +59,8 @@ class Prover:
     @property
     def expected_nodes(self) -> float:
         """A guess at the next level, from the growth of the last ones."""
-        *_, before, last = [self.columns.size // 8] * 2 + self.state.history
-        return last * min(max(last / max(before, 1), 2), 30)
+        *_, earlier, _, last = [self.columns.size // 8] * 3 + self.state.history
+        return last * min(max((last / max(earlier, 1)) ** 0.5, _LEAST_GROWTH), _MOST_GROWTH)
 
     @property
     def wants_symmetry(self) -> bool:

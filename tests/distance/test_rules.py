@@ -94,6 +94,28 @@ def test_sizes_around_a_word(size, rules):
         assert distance(problem, rules) == brute_force(problem, most=4)
 
 
+@settings(max_examples=40)
+@given(seed=st.integers(0, 10**6))
+def test_heavy_columns_on_long_rows(seed):
+    """Columns of up to 16 checks, and rows of more than 64 columns, with a planted logical error."""
+    random = np.random.default_rng(seed)
+    starts = np.sort(random.integers(0, 10, 90) * random.integers(0, 2, 90) * 8)
+    checks = (np.abs(np.arange(90)[:, None] - starts - 8) < 10) & (random.random((90, 90)) < 0.6)
+    checks[0] |= random.random(90) < 0.8
+    checks[:, -1] = checks[:, random.choice(89, 3, replace=False)].sum(axis=1) % 2
+    problem = Problem(checks, np.arange(90) == 89)
+    assert distance(problem, SEARCH_ONLY) == brute_force(problem)
+
+
+@pytest.mark.parametrize("count", [54, 63, 64, 65, 128])
+def test_dense_logicals_that_are_mostly_trivial(count):
+    for seed in range(10):
+        base = random_problem(6 * seed + 3)
+        mixes = np.random.default_rng(seed).integers(2, size=(count, base.checks.shape[0]))
+        problem = Problem(base.checks, sparse.vstack([base.logicals, sparse.csr_array(mixes @ base.checks)]))
+        assert distance(problem, Rules(eager=True)) == brute_force(base)
+
+
 def test_a_long_logical_error_passes_the_packing_limit():
     ring = np.eye(150, dtype=np.uint8) + np.roll(np.eye(150, dtype=np.uint8), 1, axis=1)
     assert distance(Problem(ring, np.arange(150) == 0), SEARCH_ONLY) == 150

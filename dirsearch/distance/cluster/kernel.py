@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dirsearch.distance.cluster.exclusions import LONGEST_PATTERN, Exchanges, Patterns
+from dirsearch.distance.cluster.masks import scan
 from dirsearch.distance.cluster.stack import (
     DEPTH,
     END_TASK,
@@ -28,7 +29,7 @@ from dirsearch.distance.cluster.stack import (
 )
 from dirsearch.distance.cluster.tables import BRANCH_WIDTH, Tables
 from dirsearch.distance.columns import entries
-from dirsearch.distance.jit import inlined, lean_kernel
+from dirsearch.distance.jit import inlined, lean_kernel, trailing_zeros
 
 # A task is a row of integers: these three, then its prefix.
 TASK_FLOOR, TASK_STAMP, TASK_LENGTH, TASK_PREFIX = range(4)
@@ -37,7 +38,7 @@ TASK_WIDTH = TASK_PREFIX + LONGEST_PATTERN
 _MOST_PACKED = PACKED - 2
 _FEW_HEAVY = 2
 
-# Guessed subtree sizes: by how many packed rows a column frees (3 stands for a dead end), and by how many more rows
+# Guessed subtree sizes: by how many packed rows a column frees (3 stands for a banned one), and by how many more rows
 # it cancels than it violates, counted from -BRANCH_WIDTH.
 _WORK_BY_FREED = np.array([0.01, 0.1, 1, 0], np.float32)
 _WORK_BY_CANCELLED = (1 / 0.55) ** np.arange(3 * BRANCH_WIDTH, dtype=np.float32)
@@ -202,18 +203,28 @@ def _list_branches(tables: Tables, stack: Stack, row: int, slack: int, out: np.n
     A newly violated row can replace the packed rows near it, so with `slack` columns to spare it must be near at least
     2 - slack of them. With none to spare, the column must also cancel a packed row.
     """
-    free, count = stack.marks[row] | (PACKED if slack else 0), _U(0)
-    for branch in range(_U(tables.branch_start[row]), _U(tables.branch_start[row + 1])):
-        column = tables.branches[branch * _U(BRANCH_WIDTH)]
-        least, union, _ = _read_marks(tables, stack.marks, branch)
-        out[count] = column
-        count += _U((least >= 2 - slack) & ((union | free) & PACKED != 0) & (stack.bans[column] == 0))
+    masks, count = tables.masks, _U(0)
+    branch, end = np.int64(tables.branch_start[row]), np.int64(tables.branch_start[row + 1])
+    for chunk in range(_U(masks.first_chunk[row]), _U(masks.first_chunk[row + 1])):
+        first, last = masks.first_entry[chunk], masks.first_entry[chunk + _U(1)]
+        too_far, cancelling = scan(
+            stack.marks, masks.word, masks.masks, first, last, max(2 - slack, 0), VIOLATED | PACKED
+        )
+        alive = ~too_far & (~_U(0) >> _U(max(64 + branch - end, 0)))
+        if not slack and first < last:
+            alive &= cancelling
+        while alive:
+            column = tables.by_degree[_U(branch) + trailing_zeros(alive)]
+            out[count] = column
+            count += _U(stack.bans[column] == 0)
+            alive &= alive - _U(1)
+        branch += 64
     return np.int64(count)
 
 
 @inlined
-def _guess_work(tables: Tables, stack: Stack, row: int, slack: int) -> Any:
-    """The relative size of the subtree if `row` is branched on. It steers the search, and proves nothing."""
+def _guess_work(tables: Tables, stack: Stack, row: int) -> Any:
+    """The relative size of the subtree if `row` is branched on. It is zero only if all its columns are banned."""
     work = np.float32(0)
     own = stack.marks[row]
     for branch in range(_U(tables.branch_start[row]), _U(tables.branch_start[row + 1])):
@@ -221,7 +232,7 @@ def _guess_work(tables: Tables, stack: Stack, row: int, slack: int) -> Any:
         least, union, hits = _read_marks(tables, stack.marks, branch)
         freed = min(np.int64(least), 2 if (union | own) & PACKED else 1)
         degree = np.int64(min(tables.rows.start[column + 1] - tables.rows.start[column], _U(BRANCH_WIDTH)))
-        alive = (freed >= 2 - slack) & (stack.bans[column] == 0)
+        alive = stack.bans[column] == 0
         by_cancelled = _WORK_BY_CANCELLED[_U(BRANCH_WIDTH + 2 * np.int64(hits) - degree)]
         work += _WORK_BY_FREED[_U(freed * alive + 3 * (not alive))] * by_cancelled
     return work
@@ -236,15 +247,11 @@ def _choose_branches(tables: Tables, stack: Stack, look_ahead: bool, depth: int,
     best, least = violated[0], np.float32(np.inf)
     for index in range(count):
         if look_ahead:
-            work = _guess_work(tables, stack, violated[index], slack)
-            if work == 0:
-                return
+            work = _guess_work(tables, stack, violated[index])
         else:
-            found = _list_branches(tables, stack, violated[index], slack, stack.candidates[depth])
-            if found <= 1:
-                stack.candidate_count[depth] = found
-                return
-            work = np.float32(found)
+            work = np.float32(_list_branches(tables, stack, violated[index], slack, stack.candidates[depth]))
+        if work == 0:
+            return
         if work < least:
             best, least = violated[index], work
     stack.candidate_count[depth] = _list_branches(tables, stack, best, slack, stack.candidates[depth])

@@ -16,6 +16,7 @@ from dirsearch.distance.control import Control, Level, Tally, Worker
 from dirsearch.distance.rules import Rules
 from dirsearch.distance.symmetry import orbit_labels
 
+_FEW_EXCHANGES_A_COLUMN = 10
 _EPOCHS = 8
 _NODES_A_TASK = 300  # What planning one task must be worth.
 _NODES_A_BATCH = 5_000
@@ -120,7 +121,8 @@ class ClusterSearch:
     def _settings(self, weight: int) -> Settings:
         rules = self.rules
         switches = rules.packing, rules.heavy_columns, rules.look_ahead, rules.hashing
-        return Settings(weight, *switches, exclude_from=3, most_violated=self.columns.check_count, want_trivial=False)
+        exclude_from = 3 + (len(self.exchanges.members.items) > _FEW_EXCHANGES_A_COLUMN * self.columns.size)
+        return Settings(weight, *switches, exclude_from, most_violated=self.columns.check_count, want_trivial=False)
 
     def _plan_depth(self, weight: int, expected_nodes: float) -> int:
         """As deep as the level repays, and as leaves the kernel few enough patterns to scan."""
@@ -134,8 +136,8 @@ class ClusterSearch:
         return depth
 
     def _add_epochs(self, expected_nodes: float) -> None:
-        epochs = _EPOCHS if self.rules.eager else min(_EPOCHS, 4 * expected_nodes / len(self.columns.checks.items))
-        if epochs >= _EPOCHS:
+        """Tables that leave out the finished orbits, from a few floors on."""
+        if self.rules.eager or expected_nodes > 2 * len(self.columns.checks.items):
             for floor in self.roots[np.arange(_EPOCHS) * len(self.roots) // _EPOCHS].tolist():
                 if floor not in self.tables:
                     self.tables[floor] = tables_from_floor(self.tables[0], self.columns, floor)

@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.distance.cluster.masks import Masks, masks_of
 from dirsearch.distance.columns import Columns, Lists, entries
 from dirsearch.distance.jit import ONE, kernel, random_words, table_size
 
-# A branch is a column and up to seven more of its rows. Leaving rows out only weakens the packing test.
+# A branch is a column and up to seven more of its rows. Branches steer the search, and prove nothing.
 BRANCH_WIDTH = 8
 _NEAR_WORDS_PADDED_TO = 16
 
 
 class Tables(NamedTuple):
-    """Columns below some floor are left out of `branches` and `near_*`, which tightens the packing bound."""
+    """Columns below some floor are left out from `branch_start` on, which tightens the packing bound."""
 
     rows: Lists
     logicals: np.ndarray
@@ -28,6 +29,7 @@ class Tables(NamedTuple):
     near_start: np.ndarray  # The rows that share a column with a row, as bytes that are 1 in words of eight rows.
     near_word: np.ndarray
     near_bytes: np.ndarray
+    masks: Masks
 
 
 def padding_row(check_count: int) -> int:
@@ -64,6 +66,7 @@ def _from_floor(columns: Columns, floor: int) -> tuple:
         on_row.items,
         degree_end,
         *_near_words(columns.checks, on_row),
+        masks_of(columns.checks, on_row),
     )
 
 
