@@ -1,7 +1,7 @@
 """The distances of codes and circuits: each is stated as parity problems and handed to the solver."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import stim
 from scipy import sparse
@@ -22,7 +22,7 @@ from dirsearch.distance.solve import solve
 from dirsearch.errors import InputError
 
 Sectors = dict[str | None, Problem]
-Noisy = DirectionalCode | ScheduledCode | stim.Circuit | stim.DetectorErrorModel
+Noisy: TypeAlias = DirectionalCode | ScheduledCode | stim.Circuit | stim.DetectorErrorModel
 
 
 def code_distance(code: CSSCode | StabiliserCode, **options: Any) -> Distance | None:

@@ -36,7 +36,7 @@ def as_binary(matrix: Any, name: str = "the matrix") -> sparse.csr_array:
     return result
 
 
-def from_supports(supports: Sequence[Sequence[int]], width: int) -> sparse.csr_array:
+def from_supports(supports: Sequence[Sequence[int] | np.ndarray], width: int) -> sparse.csr_array:
     """The matrix with a row for each list of columns. A column listed twice cancels."""
     pointers = np.cumsum([0, *map(len, supports)])
     columns = np.fromiter(chain.from_iterable(supports), np.int64, pointers[-1])

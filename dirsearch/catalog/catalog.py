@@ -53,6 +53,14 @@ class Catalog:
         return catalog
 
     @classmethod
+    def shipped(cls, *names: str) -> "Catalog":
+        """Some of the shipped catalogues: "words", "paper", "conjectures", "atlas" and "atlas-heavy"."""
+        paths = {path.stem: path for path in shipped_paths()}
+        if unknown := set(names) - paths.keys():
+            raise InputError(f"no shipped catalogue is called {min(unknown)!r}; the choices are {', '.join(paths)}")
+        return cls.load(*(paths[name] for name in names))
+
+    @classmethod
     @contextmanager
     def editing(cls, path: Path, *others: Path) -> Iterator["Catalog"]:
         """The catalogue at `path`, new if there is none, joined with `others`. It is locked, and saved at the end."""

@@ -23,7 +23,7 @@ def draw(
     time_limit: options.TimeLimit = None,
     atlas: Annotated[bool, typer.Option("--atlas", help="Plot the catalogue's codes, not one code.")] = False,
     catalog: Annotated[
-        list[Path] | None, typer.Option(metavar="PATH", help="For --atlas. Default: the shipped catalogues.")
+        list[Path] | None, typer.Option(metavar="PATH", help="For --atlas. Default: the shipped atlases.")
     ] = None,
 ) -> None:
     """Draw a code, or plot the atlas with the paper's codes marked.
@@ -43,7 +43,7 @@ def draw(
         from dirsearch.catalog.catalog import Catalog
         from dirsearch.plots.atlas import plot_atlas
 
-        save(plot_atlas(Catalog.load(*catalog or ())), output)
+        save(plot_atlas(Catalog.load(*catalog) if catalog else Catalog.shipped("atlas", "atlas-heavy")), output)
     else:
         from dirsearch.plots import code as pictures
 

@@ -37,7 +37,7 @@ class Request(NamedTuple):
     rounds: int | None
     noise: str | None
     explain: bool
-    count: bool
+    listing: bool
     catalog: Path | None
 
 
@@ -132,13 +132,13 @@ def report(source: Loaded, request: Request, budget: Budget) -> Report:
         rounds = result.json["rounds"] = request.rounds or 1
         memory = memory_circuit(source, rounds=rounds, basis=(d_circ and d_circ.sector) or "X")
         _add_circuit(result, memory, d_circ, request, budget)
-    elif request.count:
+    elif request.listing:
         _add_count(result, "d", source, d, budget)
     return result
 
 
 def paper_report(request: Request, budget: Budget) -> Report:
-    if request.explain or request.count or budget.checkpoint:
+    if request.explain or request.listing or budget.checkpoint:
         raise InputError("--explain, --count and --checkpoint need one code or file")
     result, rows = Report(json=[]), []
     for index, paper in enumerate(TABLE_3):
@@ -186,14 +186,14 @@ def _add_circuit(result: Report, source: Any, d_circ: Distance | None, request: 
             errors = list(zip(d_circ.witness, map(str, witness_errors(source, d_circ.witness)), strict=True))
             result.json["d_circ"]["faults"] = [{"error": index, "instruction": text} for index, text in errors]
             result.lines.append(str(Table(("error", "instruction"), errors)))
-    if request.count:
+    if request.listing:
         _add_count(result, "d_circ", source, d_circ, budget)
 
 
 def _add_count(result: Report, name: str, source: Any, distance: Distance | None, budget: Budget) -> None:
     if distance is None:
         return
-    lists = analysis.lightest_errors(source, distance.lower, **budget.options()) if distance.exact else None
+    lists: Any = analysis.lightest_errors(source, distance.lower, **budget.options()) if distance.exact else None
     if lists is None:
         budget.left_open = True
         result.json[name] |= {"count": None, "lightest": None}
@@ -202,7 +202,7 @@ def _add_count(result: Report, name: str, source: Any, distance: Distance | None
     entry = result.json[name]
     if isinstance(source, StabiliserCode) and None in lists:
         products = (analysis.on_qubits(error, source.n) for error in lists[None])
-        lists = {None: [tuple(map("{1}{0}".format, *product)) for product in products]}  # type: ignore[misc]
+        lists = {None: [[f"{p}{q}" for q, p in zip(*product, strict=True)] for product in products]}
     own = lists.get(distance.sector) or lists.get(None, [])
     entry |= {"count": len(own), "lightest": own}
     if len(lists) > 1:

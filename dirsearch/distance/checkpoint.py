@@ -26,12 +26,13 @@ class PartState:
 
 @dataclass
 class State:
-    """`witness` is a sector's number and columns. `parts` are keyed by a hash of their columns."""
+    """`witness` is a sector's number and columns. `parts` hold for the reduction whose hash is `split`."""
 
     problem: str
     lower: int = 1
     witness: list[Any] | None = None
-    parts: dict[str, PartState] = field(default_factory=dict)
+    split: str = ""
+    parts: list[PartState] = field(default_factory=list)
 
 
 def load(path: Path, problem: str) -> State:
@@ -55,7 +56,7 @@ def load(path: Path, problem: str) -> State:
             raise InputError("the checkpoint is damaged: its checksum does not match")
         if content["problem"] != problem:
             raise InputError("this is the checkpoint of another problem; choose another path")
-        return State(**content | {"parts": {key: PartState(**part) for key, part in content["parts"].items()}})
+        return State(**content | {"parts": [PartState(**part) for part in content["parts"]]})
 
 
 def save(path: Path, state: State) -> None:

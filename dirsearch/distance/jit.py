@@ -8,7 +8,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import event
-from numba.cpython.unsafe.numbers import trailing_zeros as trailing_zeros
+from numba.cpython.unsafe import numbers
 from numba.extending import intrinsic
 
 ONE = np.uint64(1)
@@ -32,9 +32,8 @@ def lean_kernel(function: Callable[..., Any]) -> Any:
 
 def inlined(function: Callable[..., Any]) -> Any:
     """A step of a kernel. It allocates nothing, and Python cannot call it."""
-    return numba.njit(
-        function, forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(function, forceinline=True, error_model="numpy", **options)
 
 
 class _Announcer(event.Listener):
@@ -66,6 +65,7 @@ def _popcount(_context: Any, word: Any) -> Any:
 
 
 popcount: Any = _popcount
+trailing_zeros: Any = numbers.trailing_zeros
 
 
 def random_words(count: int) -> np.ndarray:

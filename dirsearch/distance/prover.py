@@ -47,7 +47,7 @@ class Prover:
         self._search: ClusterSearch | None = None
         self._running: tuple[Level, Tally, float, int] | None = None
 
-    @cached_property
+    @property
     def digest(self) -> str:
         arrays = *self.columns.checks, *self.columns.logicals
         return hashlib.sha256(b"".join(array.astype("<u4").tobytes() for array in arrays)).hexdigest()

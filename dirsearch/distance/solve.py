@@ -1,9 +1,9 @@
 """The least distance over some problems, as a bracket with a checked witness."""
 
+import hashlib
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -42,7 +42,7 @@ def solve(
     is ruled out. `jobs` defaults to every core. `witnesses` are starting guesses; wrong ones are ignored.
     """
     require_solver(solver)
-    sectors = {None: problem} if isinstance(problem, Problem) else dict(problem)
+    sectors: Mapping[str | None, Problem] = {None: problem} if isinstance(problem, Problem) else problem
     control = Control(time_limit, jobs)
     run = _Run(sectors, solver, control, rules or Rules(), progress)
     with ExitStack() as stack:
@@ -69,15 +69,20 @@ def load_kernels() -> None:
     steane = (np.arange(1, 8) >> np.arange(3)[:, None]) & 1
     with announcing_compilation():
         for checks, solver in ((ring, "auto"), (steane, "auto"), (ring, "cluster")):
-            sectors = {None: Problem(checks, np.ones(7))}
-            _Run(sectors, solver, Control(), Rules(eager=True, parity=False), None).close_bracket(np.inf)
+            problem = Problem(checks, np.ones(7))
+            _Run({None: problem}, solver, Control(), Rules(eager=True, parity=False), None).close_bracket(np.inf)
 
 
 class _Run:
     """The parts of all sectors advance in step, since the first witness that meets the least bound ends the run."""
 
     def __init__(
-        self, sectors: dict[str | None, Problem], solver: str, control: Control, rules: Rules, progress: Progress | None
+        self,
+        sectors: Mapping[str | None, Problem],
+        solver: str,
+        control: Control,
+        rules: Rules,
+        progress: Progress | None,
     ) -> None:
         self.names, self.problems = list(sectors), list(sectors.values())
         self.solver, self.control, self.rules, self.progress = solver, control, rules, progress
@@ -139,15 +144,19 @@ class _Run:
         self.state.lower = NO_LOGICAL_ERROR
 
     def _split(self) -> None:
+        provers = []
         for sector, problem in enumerate(self.problems):
             columns = Columns.from_problem(problem)
             parts = reduced_parts(columns) if self.rules.reductions else components(columns, np.arange(columns.size))
             offer = partial(self.offer, sector)
             for part in parts:
-                prover = Prover(part, problem.symmetries, offer, self.control, self.rules, self.solver != "auto")
-                if self.path is not None:
-                    prover.state = replace(self.state.parts.get(prover.digest, prover.state))
-                self.provers.append(prover)
+                provers.append(Prover(part, problem.symmetries, offer, self.control, self.rules, self.solver != "auto"))
+        if self.path is not None:
+            digest = hashlib.sha256("".join(prover.digest for prover in provers).encode()).hexdigest()
+            for prover, state in zip(provers, self.state.parts if digest == self.state.split else (), strict=False):
+                prover.state = state
+            self.state.split = digest
+        self.provers = provers  # Only the whole list bounds the distance, and a second Ctrl-C can come at any point.
 
     def _least(self) -> int:
         return min(prover.lower for prover in self.provers)
@@ -159,8 +168,8 @@ class _Run:
     def _drop_if_copy(self, prover: Prover) -> bool:
         """A part isomorphic to another, such as the dual sector, has the same distance."""
         for other in self.provers if self.rules.duality else ():
-            if other.generators is not None and prover.is_isomorphic(other):
-                self.provers.remove(prover)
+            if other.generators is not None and other.lower < NO_LOGICAL_ERROR and prover.is_isomorphic(other):
+                prover.state.lower = NO_LOGICAL_ERROR
                 return True
         prover.find_symmetry()
         return False
@@ -177,8 +186,7 @@ class _Run:
     def save(self) -> None:
         self._raise_lower()
         if self.path is not None:
-            for prover in reversed(self.provers):
-                self.state.parts[prover.digest] = prover.saved_state()
+            self.state.parts = [prover.saved_state() for prover in self.provers] or self.state.parts
             checkpoints.save(self.path, self.state)
         self.saved_at = time.perf_counter()
 

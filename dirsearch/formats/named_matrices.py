@@ -58,7 +58,7 @@ def read_json(text: str) -> Named:
         if dense := _known_names(document):
             return {name: _dense(rows, name) for name, rows in dense.items()}
         raise InputError('the JSON has no "checks" with lists "X" and "Z"')
-    supports = {}
+    supports: dict[str, Any] = {}
     for group, letter in (("checks", "h"), ("logicals", "l")):
         if isinstance(lists := document.get(group), dict):
             supports |= _known_names({letter + key.lower().removeprefix(letter): rows for key, rows in lists.items()})

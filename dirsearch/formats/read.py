@@ -3,6 +3,7 @@
 import re
 from itertools import accumulate
 from pathlib import Path
+from typing import TypeAlias
 
 import stim
 from scipy import sparse
@@ -17,7 +18,7 @@ from dirsearch.formats.named_matrices import ONLY, Named, read_json, read_numpy
 from dirsearch.formats.text import decode, naming, read_bytes
 from dirsearch.limits import MAX_NESTED_LOOPS
 
-Loaded = CSSCode | StabiliserCode | Problem | stim.Circuit | stim.DetectorErrorModel
+Loaded: TypeAlias = CSSCode | StabiliserCode | Problem | stim.Circuit | stim.DetectorErrorModel
 
 _ERROR_MODEL = re.compile(r"(?im)^\s*error(\[.*\])?\(")
 _CIRCUIT = re.compile(r"(?m)^\s*(DETECTOR|OBSERVABLE_INCLUDE|QUBIT_COORDS|TICK)\b")

@@ -12,14 +12,12 @@ from dirsearch.geometry.coupling import CONNECTIVITIES, connectivity
 from dirsearch.geometry.word import Word
 from dirsearch.plots.files import Picture
 
-_WIDEST = 1.1 * max(code.n for code in TABLE_3)
 
-
-def plot_atlas(records: Iterable[Record], max_n: float = _WIDEST) -> Figure:
+def plot_atlas(records: Iterable[Record]) -> Figure:
     """k d^2 / n and k d_circ^2 / n against n, on each grid, from proven lower bounds. Stars are the paper's codes."""
-    shown = [record for record in records if record.d and record.n <= max_n]
+    shown = [record for record in records if record.d]
     if not shown:
-        raise InputError(f"the catalogue has no code with a distance and n <= {max_n:.0f}")
+        raise InputError("the catalogue has no code with a distance")
     figure = Picture(10, 7)
     grid = figure.subplots(2, 2, sharex=True, sharey="row")
     handles = {}

@@ -31,7 +31,8 @@ class Canvas:
         return np.asarray(points) - self._cells(points) @ self.sides
 
     def dots(self, points: Any, size: float, **style: Any) -> None:
-        self.axes.scatter(*self.wrapped(points).T, s=(size * self.unit) ** 2, **{"zorder": 3, "linewidths": 0} | style)
+        x, y = self.wrapped(points).T
+        self.axes.scatter(x, y, s=(size * self.unit) ** 2, **{"zorder": 3, "linewidths": 0} | style)
 
     def steps(self, starts: Any, moves: Any, width: float, **style: Any) -> None:
         """Line segments of at most unit length. One that leaves the parallelogram comes back on the opposite side."""

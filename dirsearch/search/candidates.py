@@ -110,7 +110,7 @@ def is_representative(candidate: Candidate) -> bool:
     """Whether no equivalent torus of the same word and layout comes earlier."""
     word, layout, torus, _ = candidate
     return not any(
-        Torus.from_vectors(*map(motion, torus.basis)) < torus
+        Torus.from_vectors(motion(torus.basis[0]), motion(torus.basis[1])) < torus
         for motion, image in _reversals(word)
         if image == word and motion.of_layout(layout) == layout and motion != _MOTIONS[0]
     )

@@ -64,7 +64,11 @@ def sample_error_rates(
     # Small codes go first: they reach their error count early and leave their time to the large ones.
     for code in sorted(codes, key=lambda code: code.hx.nnz):
         description = _describe(code)
-        settings = {"rounds": description["d"] if rounds is None else rounds, "basis": basis, "noise": noise}
+        settings: dict[str, Any] = {
+            "rounds": description["d"] if rounds is None else rounds,
+            "basis": basis,
+            "noise": noise,
+        }
         gates = "iswap" if isinstance(code, DirectionalCode) else "cz"
         for p, decoder in product(sorted(probabilities, reverse=True), decoders):
             circuit = memory_circuit(code, gates=gates, p=p, basis_detectors_only=basis_detectors_only, **settings)

@@ -14,6 +14,7 @@ from dirsearch.errors import InputError
 from dirsearch.simulate.samples import Sample, read_samples
 
 RESAMPLES = 100_000
+_QUANTILES_A_TAIL = 1_000  # The draws interpolate between these, since exact quantiles are slow.
 BASELINES = ("rotated-toric", "toric even", "toric odd", "planar even", "planar odd")
 
 
@@ -151,12 +152,13 @@ def fit_line(points: Sequence[Point], k: int | None = None, seed: int = 0) -> Fi
 
 
 def _resample(point: Point, generator: np.random.Generator) -> np.ndarray:
-    """Failure probabilities whose quantiles are the Clopper-Pearson limits: lower ones below the median, upper above."""
-    quantiles = generator.random(RESAMPLES)
+    """Failure probabilities whose quantiles are Clopper-Pearson limits: lower ones below the median, upper above."""
     successes = point.shots - point.errors
-    lower = betaincinv(point.errors, successes + 1, quantiles)
-    upper = betaincinv(point.errors + 1, successes, quantiles) if successes else 1.0
-    return np.where(quantiles < 0.5, lower, upper)
+    tails = np.geomspace(1e-9, 0.5, _QUANTILES_A_TAIL)
+    lower = betaincinv(point.errors, successes + 1, tails)
+    upper = betaincinv(point.errors + 1, successes, 1 - tails) if successes else np.ones(len(tails))
+    draws = generator.random(RESAMPLES)
+    return np.where(draws < 0.5, np.interp(draws, tails, lower), np.interp(1 - draws, tails, upper))
 
 
 class SlopeRatio(NamedTuple):

@@ -39,15 +39,15 @@ def test_shipped_files_follow_the_schema_and_the_stable_order(path, tmp_path):
 def test_shipped_contents():
     assert sum(path.stat().st_size for path in shipped_paths()) < 5e6
     assert Catalog.load().words == set(enumerate_words(10))
-    assert len(Catalog.load(FOLDER / "paper.json")) == len(TABLE_3)
-    for record in Catalog.load(FOLDER / "atlas.json"):
+    assert len(Catalog.shipped("paper")) == len(TABLE_3)
+    for record in Catalog.shipped("atlas"):
         assert record.d.exact or record.d.lower > 16
         assert record.d_circ.exact or record.d_circ.lower > 10
 
 
 def test_the_best_atlas_codes_hold_on_three_rounds():
-    atlas, best = Catalog.load(FOLDER / "atlas.json"), set()
-    for paper in Catalog.load(FOLDER / "paper.json"):
+    atlas, best = Catalog.shipped("atlas"), set()
+    for paper in Catalog.shipped("paper"):
         best.add(match := atlas.smallest_like(paper))
         assert match.n <= paper.n and match.k >= paper.k and match.d_circ.lower >= paper.d_circ.lower
     for record in best:

@@ -69,8 +69,14 @@ def test_native_circuits_fit_the_hardware(code):
 
 @pytest.mark.parametrize(
     ("name", "d", "d_circ"),
-    [("rotated-toric", 4, 4), ("rotated-toric", 6, 6), ("toric", 5, 5), ("planar", 4, 4), ("planar", 5, 5)]
-    + [("bicycle", 6, 6)],
+    [
+        ("rotated-toric", 4, 4),
+        ("rotated-toric", 6, 6),
+        ("toric", 5, 5),
+        ("planar", 4, 4),
+        ("planar", 5, 5),
+        ("bicycle", 6, 6),
+    ],
 )
 @pytest.mark.parametrize("basis", "XZ")
 def test_comparison_circuits(name, d, d_circ, basis):

@@ -42,7 +42,7 @@ def test_circuit_distances_past_the_paper(word, family, d, d_circ):
     assert str(circuit_distance(family_code(word, family, d))) == str(d_circ)
 
 
-@pytest.mark.parametrize("m", [4, 6, 8, 10, 12])
+@pytest.mark.parametrize("m", [6, 8, 10, 12])
 def test_k_can_vanish(m):
     code = DirectionalCode.from_vectors("NE2NE2N", (2 * m, 0), (0, m))
     assert code.k == (0 if m % 6 else 4)

@@ -64,11 +64,17 @@ def test_a_checkpoint_goes_on_within_a_level(tmp_path, frequent_reports, jobs):
             os.kill(os.getpid(), signal.SIGINT)
 
     assert solve(problem, checkpoint=path, jobs=jobs, progress=stop_late).lower == 11
-    (part,) = json.loads(path.read_text())["state"]["parts"].values()
+    (part,) = json.loads(path.read_text())["state"]["parts"]
     assert part["finished"]
     resumed = solve(problem, checkpoint=path, jobs=3 - jobs, progress=lambda text, fraction: fractions.append(fraction))
     assert (resumed.lower, resumed.upper) == (12, 12)
     assert min(fraction for fraction in fractions if fraction is not None) > 0.1
+
+
+def test_a_checkpoint_remembers_the_dual_sector(tmp_path):
+    code, path = comparison_code("bicycle", 12), tmp_path / "proof.json"
+    brackets = [code_distance(code, checkpoint=path, max_weight=cap) for cap in (9, 3, None)]
+    assert [found.lower for found in brackets] == [10, 10, 12]
 
 
 def test_foreign_and_damaged_checkpoints_are_refused_and_kept(tmp_path):

@@ -136,7 +136,8 @@ def test_supplied_logicals_must_be_complete():
 
 @pytest.mark.parametrize("kind", ["stim", "dem", "mtx", "npz", "json"])
 def test_exports_read_back(cli, tmp_path, kind):
-    assert cli(f"export NE3N --family filler --as {kind} -o", path := tmp_path / f"code.{kind}").status == 0
+    path = tmp_path / f"code.{kind}"
+    assert cli(f"export NE3N --family filler --as {kind} -o", path).status == 0
     found = cli("distance --json", path).json()
     assert found["d_circ"]["upper"] == 5 if kind in ("stim", "dem") else (found["k"], found["d"]["upper"]) == (4, 6)
 

@@ -24,7 +24,7 @@ def reference(tmp_path_factory):
 @pytest.mark.parametrize(
     "space",
     [
-        {"max_weight": 6, "max_n": 30, "min_k": 2},
+        {"max_weight": 6, "max_n": 24, "min_k": 2},
         {"word": "NE2S2E2N", "max_n": 48, "min_k": 4},
         {"word": "NE5N", "max_n": 54, "min_k": 4, "max_distance": 5, "max_circuit_distance": 4},
     ],

@@ -38,7 +38,7 @@ class Patterns(NamedTuple):
     A pattern binds the tasks from its stamp on. Short patterns are filled with the column past the last one.
     """
 
-    count: np.ndarray
+    lengths: np.ndarray
     others: np.ndarray
 
 
@@ -108,25 +108,25 @@ def add_patterns(patterns: Patterns, sets: np.ndarray, stamp: int) -> None:
     """Record each row of `sets`. A column whose list is full goes without, which only costs time."""
     for members in sets:
         for column in members:
-            if patterns.count[column] < patterns.others.shape[1]:
-                entry = patterns.others[column, patterns.count[column]]
-                patterns.count[column] += 1
+            if patterns.lengths[column] < patterns.others.shape[1]:
+                entry = patterns.others[column, patterns.lengths[column]]
+                patterns.lengths[column] += 1
                 entry[0], filled = stamp, 1
                 for other in members:
                     if other != column:
                         entry[filled] = other
                         filled += 1
                 for rest in range(filled, LONGEST_PATTERN):
-                    entry[rest] = len(patterns.count)
+                    entry[rest] = len(patterns.lengths)
 
 
 @kernel
 def completes_a_pattern(patterns: Patterns, prefix: np.ndarray) -> bool:
     """Whether the prefix holds a pattern through its last column."""
-    for index in range(patterns.count[prefix[-1]]):
+    for index in range(patterns.lengths[prefix[-1]]):
         held = 0
         for other in patterns.others[prefix[-1], index, 1:]:
-            held += other == len(patterns.count)
+            held += other == len(patterns.lengths)
             for column in prefix:
                 held += other == column
         if held == LONGEST_PATTERN - 1:

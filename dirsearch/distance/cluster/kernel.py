@@ -44,6 +44,7 @@ _WORK_BY_FREED = np.array([0.01, 0.1, 1, 0], np.float32)
 _WORK_BY_CANCELLED = (1 / 0.55) ** np.arange(3 * BRANCH_WIDTH, dtype=np.float32)
 
 _U: Any = np.uint64
+_SIGNED: Any = np.int64
 
 
 class Settings(NamedTuple):
@@ -92,7 +93,7 @@ def _ban_exchanges(exchanges: Exchanges, stack: Stack, column: int) -> None:
 def _ban_patterns(patterns: Patterns, stack: Stack, column: int) -> None:
     """An earlier task covers every solution that holds its prefix, and by symmetry any image of that prefix."""
     is_chosen, others = stack.is_chosen, patterns.others[column]
-    for index in range(patterns.count[column]):
+    for index in range(patterns.lengths[column]):
         if others[index, 0] > stack.registers[STAMP]:
             break
         a, b, c = others[index, 1], others[index, 2], others[index, 3]
@@ -219,7 +220,7 @@ def _list_branches(tables: Tables, stack: Stack, row: int, slack: int, out: np.n
             count += _U(stack.bans[column] == 0)
             alive &= alive - _U(1)
         branch += 64
-    return np.int64(count)
+    return _SIGNED(count)
 
 
 @inlined

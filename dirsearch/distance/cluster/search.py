@@ -153,7 +153,7 @@ class ClusterSearch:
             stack.assign(0, 1)
             search(self._tables_for(task[TASK_FLOOR]), self.exchanges, patterns, stack, settings, task[None], 1)
             depth = task[TASK_LENGTH]
-            listed = stack.candidates[depth, : stack.candidate_count[depth]] if stack.registers[DEPTH] else []
+            listed = stack.candidates[depth, : stack.candidate_count[depth] if stack.registers[DEPTH] else 0]
             growth = {
                 int(column): len(rows) - 2 * int(stack.is_violated[rows].sum())
                 for column in listed
@@ -185,7 +185,7 @@ class ClusterSearch:
             return work
 
         def fingerprint() -> str:
-            arrays = self.origin, self.images.generators, self.cost, *exchanges.members, tasks, patterns.count
+            arrays = self.origin, self.images.generators, self.cost, *exchanges.members, tasks, patterns.lengths
             text = repr((settings, batches, sorted(self.tables))).encode()
             return hashlib.sha256(text + b"".join(array.tobytes() for array in arrays)).hexdigest()
 

@@ -123,9 +123,7 @@ def _near_words(rows: Lists, on_row: Lists) -> tuple[np.ndarray, np.ndarray, np.
                 words[index] = touched[(index - start[row]) % count]
         if not filling:
             # Lists of one length make the kernel's loops predictable.
-            longest = 0
-            for length in lengths:
-                longest = max(longest, min(length, _NEAR_WORDS_PADDED_TO))
+            longest = min(lengths.max(), _NEAR_WORDS_PADDED_TO)
             for row in range(row_count):
                 start[row + 1] = start[row] + max(lengths[row], longest)
             words, near = np.zeros(start[-1], np.uint32), np.zeros(start[-1], np.uint64)

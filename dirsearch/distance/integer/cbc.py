@@ -32,9 +32,11 @@ def solve(program: Program, control: Control) -> Outcome:
 
 
 def _executable() -> str:
-    for name in ("PULP_CBC_CMD", "COIN_CMD"):  # PuLP 3 bundles CBC, and PuLP 4 finds it in its `cbc` extra.
-        if name in pulp.listSolvers(onlyAvailable=True):
-            return str(pulp.getSolver(name).path)
+    """PuLP 3 bundles CBC, and PuLP 4 finds it in its `cbc` extra."""
+    bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
+    for path in (bundled, None):
+        if found := pulp.COIN_CMD(path=path).available():
+            return str(found)
     raise InputError('CBC is not installed; run pip install "pulp[cbc]"')
 
 

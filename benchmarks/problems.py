@@ -1,0 +1,56 @@
+"""The problems of the race, each as a bare file."""
+
+from pathlib import Path
+
+import numpy as np
+import stim
+
+import dirsearch
+from dirsearch.analysis import circuit_problems, sector_problem
+from dirsearch.cli.options import any_code
+from dirsearch.distance.columns import Columns
+from dirsearch.distance.reduce import reduced_parts
+
+# A name, and a directional code or a file under the shared folder's data/.
+CIRCUITS = {
+    "circuit of NE3N [[144,4,8]]": "NE3N:rectangular:8",
+    "circuit of [[256,18,8]]": "N2E4N2:rotated:8",
+    "circuit of rectangular NE3N, d = 12": "NE3N:rectangular:12",
+    "circuit of rotated N2E2N2, d = 12": "N2E2N2:rotated:12",
+    "bb90_Z.stim": "tesseract/bb90_Z.stim",
+    "bb144_Z.stim": "tesseract/bb144_Z.stim",
+    "superdense_d9.stim": "codedistance/superdense_d9.stim",
+}
+CODES = {
+    "rotated N2E3N2, d = 16": "N2E3N2:rotated:16",
+    "rotated NE3N, d = 20": "NE3N:rotated:20",
+    "[[144,12,12]]": "qldpc-challenge/bb_144_12_12.json",
+    "[[288,12,18]]": "qldpc-challenge/bb_288_12_18.json",
+}
+# The solver was never tuned on these.
+OTHER_CIRCUITS = {
+    "circuit of rotated NE3N, d = 16": "NE3N:rotated:16",
+    "circuit of NE5N [[96,4,10]]": "NE5N:3:192,115,1",
+    "circuit of NESE2SEN [[112,6,10]]": "NESE2SEN:1:56,8,4",
+    "circuit of NENW2NEN [[132,4,14]]": "NENW2NEN:1:44,32,6",
+}
+ALL = CIRCUITS | CODES | OTHER_CIRCUITS
+
+
+def bare_file(name: str, shared: Path, folder: Path) -> Path:
+    if "/" in ALL[name]:
+        return shared / "data" / ALL[name]
+    path = folder / ("code.npz" if name in CODES else "circuit.stim")
+    code = any_code(ALL[name])
+    if name in CODES:
+        np.savez(path, hx=code.hx.toarray(), hz=code.hz.toarray())
+    else:
+        dirsearch.export(code, path)
+    return path
+
+
+def reduced(path: Path) -> Columns:
+    """What the rivals get: one sector of a code, or a circuit's model after all our reductions."""
+    source = dirsearch.read_file(path)
+    problem = circuit_problems(source)[None] if isinstance(source, stim.Circuit) else sector_problem(source, "Z")
+    return max((part.columns for part in reduced_parts(Columns.from_problem(problem))), key=lambda part: part.size)

@@ -1,0 +1,76 @@
+"""Whole commands against their time and memory targets."""
+
+import argparse
+import json
+import re
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import stim
+
+import dirsearch
+from benchmarks.measure import DIRSEARCH, print_markdown, run
+from dirsearch.analysis import circuit_problems
+from dirsearch.distance.columns import Columns
+from dirsearch.distance.reduce import reduced_parts
+from dirsearch.distance.solve import load_kernels
+
+_SWEEP = "search --max-weight 8 --max-n 150 --min-k 4 --circuit --max-circuit-distance 8 --jobs 2 --catalog"
+
+
+def commands(folder: Path) -> Iterator[tuple[str, str, str]]:
+    noise = ("after_clifford_depolarization", "before_measure_flip_probability", "after_reset_flip_probability")
+    surface = stim.Circuit.generated(
+        "surface_code:rotated_memory_z", distance=25, rounds=25, **dict.fromkeys(noise, 1e-3)
+    )
+    surface.to_file(folder / "surface.stim")
+    for label, arguments, target in (
+        ("`--help`", ["--help"], "1 s"),
+        ("`catalog list --n ..100`", ["catalog", "list", "--n", "..100"], "1 s"),
+        ("`distance --circuit`", ["distance", "--circuit"], "10 s, 1 GB"),
+        ("surface code, distance 25, 25 rounds", ["distance", folder / "surface.stim"], "60 s"),
+        ("both fronts to weight 8 and n = 150, on two cores", [*_SWEEP.split(), folder / "sweep.json"], "120 s, 2 GB"),
+    ):
+        done = run([*DIRSEARCH, *arguments])
+        yield label, "failed" if done.status else f"{done.seconds:.2f} s, {done.megabytes:.0f} MB", target
+
+
+def two_cores(data: Path) -> Iterator[tuple[str, str, str]]:
+    for path in (data / "tesseract/bb144_Z.stim", data / "codedistance/superdense_d9.stim"):
+        one, two = (
+            json.loads(run([*DIRSEARCH, "distance", path, "--json", "--jobs", jobs]).output)["d_circ"]["seconds"]
+            for jobs in (1, 2)
+        )
+        yield f"{path.name}, one core against two", f"{one:.1f} s / {two:.1f} s = {one / two:.2f}", "1.7"
+
+
+def loading(data: Path, folder: Path) -> Iterator[tuple[str, str, str]]:
+    text = (data / "tesseract/bb144_Z.stim").read_text()
+    longer = re.sub(r"REPEAT (\d+)", lambda loop: f"REPEAT {int(loop[1]) + 108}", text, count=1)
+    for label, content in (("bb144_Z.stim", text), ("the same with 120 rounds, not 12", longer)):
+        (path := folder / "load.stim").write_text(content)
+        started = time.perf_counter()
+        problem = circuit_problems(dirsearch.read_file(path))[None]
+        loaded = time.perf_counter()
+        reduced_parts(Columns.from_problem(problem))
+        times = f"{loaded - started:.2f} s to load, {time.perf_counter() - loaded:.2f} s to reduce"
+        yield f"{label}: {problem.size:,} errors", times, "linear"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("shared", type=Path, help="the folder with data/")
+    data = parser.parse_args().shared / "data"
+    load_kernels()
+    with tempfile.TemporaryDirectory() as name:
+        dirsearch.circuit_distance(dirsearch.family_code("NE3N", "filler"))
+        dirsearch.search_codes(Path(name) / "warm.json", max_weight=4, max_n=8, jobs=1)
+        print_markdown(
+            ("Job", "Measured", "Target"), [*commands(Path(name)), *two_cores(data), *loading(data, Path(name))]
+        )
+
+
+if __name__ == "__main__":
+    main()
