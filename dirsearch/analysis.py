@@ -14,11 +14,11 @@ from dirsearch.codes.cycles import cycle_operators
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.codes.families import family_of
 from dirsearch.codes.stabiliser import StabiliserCode
-from dirsearch.distance.error_model import error_model, problem_of
 from dirsearch.distance.listing import list_errors
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import solve
+from dirsearch.error_model import error_model, problem_of
 from dirsearch.errors import InputError
 
 Sectors = dict[str | None, Problem]

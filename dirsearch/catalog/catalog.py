@@ -12,10 +12,10 @@ from dirsearch.catalog.query import select
 from dirsearch.catalog.record import Record, Records
 from dirsearch.catalog.space import Search
 from dirsearch.errors import InputError
-from dirsearch.formats.text import naming, read_text
 from dirsearch.geometry.enumeration import describe_word, word_order
 from dirsearch.geometry.names import code_id, parse_code_id
 from dirsearch.geometry.word import Word
+from dirsearch.reading import naming, read_text
 from dirsearch.storage import exclusive, write_atomically
 
 FORMAT = "dirsearch-catalog"

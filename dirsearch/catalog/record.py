@@ -14,6 +14,7 @@ from dirsearch.geometry.layout import require_layout
 from dirsearch.geometry.names import code_id
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
+from dirsearch.version import __version__
 
 if TYPE_CHECKING:
     from dirsearch.codes.directional import DirectionalCode
@@ -36,6 +37,11 @@ class Record:
     d: Distance | None
     d_circ: Distance | None
     tool_version: str
+
+    @classmethod
+    def of(cls, code: "DirectionalCode", d: Distance | None, d_circ: Distance | None) -> "Record":
+        k = code.logicals("Z").shape[0]
+        return cls(code.word, code.layout, code.torus, k, code.components, code.proposition1, d, d_circ, __version__)
 
     @property
     def id(self) -> str:

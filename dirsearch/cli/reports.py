@@ -22,14 +22,13 @@ from dirsearch.codes.published import TABLE_3
 from dirsearch.codes.stabiliser import StabiliserCode
 from dirsearch.display import Table
 from dirsearch.distance.control import Progress
-from dirsearch.distance.error_model import require_modest_size
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import load_kernels, solve
+from dirsearch.error_model import require_modest_size
 from dirsearch.errors import InputError
 from dirsearch.formats.read import Loaded
 from dirsearch.limits import MAX_ROUNDS, require_between, require_seconds, require_solver, worker_count
-from dirsearch.search.solving import record_of
 
 
 class Request(NamedTuple):
@@ -121,7 +120,7 @@ def report(source: Loaded, request: Request, budget: Budget) -> Report:
     result.json |= {"n": n, "k": k}
     result.lines.append(f"[[{n},{k}]]")
     if isinstance(source, DirectionalCode):
-        result.records.append(record := record_of(source, d, d_circ))
+        result.records.append(record := Record.of(source, d, d_circ))
         result.json = {key: value for key, value in record.to_json().items() if key != "d_circ"}
         result.lines[0] += f" {source} (sides {source.torus.sides}), {source.connectivity} grid, id {record.id}"
     result.add_distance("d", d, "columns" if isinstance(source, Problem) else "qubits")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dirsearch.errors import InputError
-from dirsearch.formats.text import naming, read_text
+from dirsearch.reading import naming, read_text
 from dirsearch.storage import write_atomically
 
 FORMAT = "dirsearch-checkpoint"

@@ -15,8 +15,8 @@ from dirsearch.distance.problem import Problem
 from dirsearch.errors import InputError
 from dirsearch.formats import sparse_text, tables
 from dirsearch.formats.named_matrices import ONLY, Named, read_json, read_numpy
-from dirsearch.formats.text import decode, naming, read_bytes
 from dirsearch.limits import MAX_NESTED_LOOPS
+from dirsearch.reading import decode, naming, read_bytes
 
 Loaded: TypeAlias = CSSCode | StabiliserCode | Problem | stim.Circuit | stim.DetectorErrorModel
 

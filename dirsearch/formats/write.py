@@ -75,9 +75,9 @@ def _program(code: DirectionalCode, kind: str, basis: str, circuit_settings: dic
     from dirsearch.analysis import sector_problem
     from dirsearch.distance import symmetry
     from dirsearch.distance.columns import Columns
-    from dirsearch.distance.error_model import error_model, problem_of
     from dirsearch.distance.integer.program import Program
     from dirsearch.distance.solve import load_kernels
+    from dirsearch.error_model import error_model, problem_of
 
     if not code.logicals("Z").shape[0]:
         raise InputError(f"{code} has k = 0, so there is no distance to solve for")

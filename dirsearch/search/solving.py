@@ -11,7 +11,6 @@ from dirsearch.codes.directional import DirectionalCode
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import solve
-from dirsearch.version import __version__
 
 
 def solve_record(
@@ -29,12 +28,7 @@ def solve_record(
         problems = circuit_problems(code)
         guesses = [_as_faults(code, d, problems["X"])] if d.witness else []
         d_circ = _uninterrupted(solve(problems, max_weight=max_circuit_distance, witnesses=guesses, **options))
-    return record_of(code, d, d_circ)
-
-
-def record_of(code: DirectionalCode, d: Distance | None, d_circ: Distance | None) -> Record:
-    k = code.logicals("Z").shape[0]
-    return Record(code.word, code.layout, code.torus, k, code.components, code.proposition1, d, d_circ, __version__)
+    return Record.of(code, d, d_circ)
 
 
 def _uninterrupted(distance: Distance | None) -> Distance | None:

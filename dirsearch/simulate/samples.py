@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from dirsearch.errors import InputError
-from dirsearch.formats.text import naming, read_text
+from dirsearch.reading import naming, read_text
 
 _COLUMNS = ("shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata")
 

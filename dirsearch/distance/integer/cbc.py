@@ -23,7 +23,7 @@ def solve(program: Program, control: Control) -> Outcome:
         seconds = min(max(control.seconds_left * _SHARE_OF_TIME_LEFT, 0.01), 1e8)
         options = f"model.lp -timeMode elapsed -sec {seconds:.2f} -preprocess off -solve -solution solution.txt"
         with (folder / "log.txt").open("wb") as log:
-            _run([_executable(), *options.split()], folder, log.fileno(), control)
+            _run([executable(), *options.split()], folder, log.fileno(), control)
         solution = folder / "solution.txt"
         if not solution.exists():
             control.poll()
@@ -31,7 +31,7 @@ def solve(program: Program, control: Control) -> Outcome:
         return _outcome(program, solution.read_text(), (folder / "log.txt").read_text())
 
 
-def _executable() -> str:
+def executable() -> str:
     """PuLP 3 bundles CBC, and PuLP 4 finds it in its `cbc` extra."""
     bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
     for path in (bundled, None):

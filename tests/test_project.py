@@ -1,0 +1,52 @@
+"""The tree as a whole: its layers, its README's commands and its exported models."""
+
+import ast
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import dirsearch
+from dirsearch.distance.integer.cbc import executable
+
+ROOT = Path(__file__).parents[1]
+BASICS = ["version", "errors", "limits", "display", "storage", "reading", "gf2"]
+LAYERS = [*BASICS, "distance", "geometry", "codes", "circuits", "error_model", "analysis", "formats", "catalog"]
+LAYERS += ["search", "simulate", "plots", "cli", "__main__", "__init__"]
+
+
+def test_imports_run_one_way():
+    upward = set()
+    for path in (ROOT / "dirsearch").rglob("*.py"):
+        layer = path.relative_to(ROOT).parts[1].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("dirsearch"):
+                imported = [*node.module.split("."), node.names[0].name][1]
+                if LAYERS.index(imported) > LAYERS.index(layer):
+                    upward.add((path.name, imported))
+    assert upward == {("directional.py", "plots")}  # Jupyter's display hook.
+
+
+def test_every_public_name_exists_and_is_documented():
+    manual = (ROOT / "docs" / "python.md").read_text()
+    assert [name for name in dirsearch.__all__ if not getattr(dirsearch, name).__doc__ or name not in manual] == []
+
+
+def test_the_commands_in_the_readme(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"(?m)^dirsearch ([^#\n]+)", (ROOT / "README.md").read_text())
+    assert len(commands) > 4
+    assert [command for command in commands if cli(command).status] == []
+
+
+def test_an_lp_file_solves_to_the_distance():
+    command = [executable(), ROOT / "models" / "NE3N_36_4_4_d.lp", "-solve"]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "Optimal solution found" in log
+    assert float(re.search(r"Objective value:\s+(\S+)", log)[1]) == 4
+
+
+@pytest.mark.parametrize(("name", "d_circ"), [("NE3N_36_4_4", 4), ("NE3N_72_4_6", 5), ("N2E3N2_48_12_4", 4)])
+def test_the_error_models(name, d_circ):
+    assert str(dirsearch.circuit_distance(dirsearch.read_file(ROOT / "models" / f"{name}.dem"))) == str(d_circ)
