@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from dirsearch.distance import checkpoint as checkpoints
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Control, Progress, Stopped
+from dirsearch.distance.integer.solve import solve_part
 from dirsearch.distance.jit import announcing_compilation
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
@@ -21,6 +23,7 @@ from dirsearch.distance.rules import Rules
 from dirsearch.limits import require_solver
 from dirsearch.storage import exclusive
 
+_INTEGER_SOLVERS = ("cpsat", "cbc")
 _SECONDS_BETWEEN_SAVES = 2
 
 
@@ -53,6 +56,8 @@ def solve(
             run.guess(witness)
         try:
             load_kernels()
+            if solver in _INTEGER_SOLVERS:
+                import_module(f"dirsearch.distance.integer.{solver}")  # Before the clock starts.
             control.start_clock()
             with control.catching_ctrl_c(), suppress(Stopped):
                 run.close_bracket(np.inf if max_weight is None else max_weight)
@@ -122,9 +127,7 @@ class _Run:
             return
         self._split()
         step: Callable[[Prover], None] = Prover.advance
-        if self.solver in ("cpsat", "cbc"):
-            from dirsearch.distance.integer.solve import solve_part
-
+        if self.solver in _INTEGER_SOLVERS:
             step = partial(solve_part, solver=self.solver, max_weight=max_weight)
         while self.provers:
             self._raise_lower()

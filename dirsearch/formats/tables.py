@@ -8,7 +8,8 @@ from scipy import sparse
 
 from dirsearch.errors import InputError
 
-_COMMENT = re.compile(r"(#|%|//).*")
+# A spreadsheet's error value, such as #REF!, is a damaged cell and no comment.
+_COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|%|//|^\s*```).*")
 _DECORATION = str.maketrans(dict.fromkeys("[]()\"'|", " "))
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|true|false", re.IGNORECASE)
 _BITS = {"0": "0", "1": "1", "false": "0", "true": "1"}

@@ -98,6 +98,7 @@ def test_whole_codes(cli, tmp_path):
         ("a.csv", "1,0,1\n1,0\n", "line 2 has 2 entries"),
         ("a.csv", "1,x,1\n1,0,1\n", "line 1 holds 'x'"),
         ("a.csv", ",0,1,2\n0,1,0,1\n", "labels"),
+        ("a.csv", "#DIV/0!,0,1\n1,0,1\n", "line 1 holds '#DIV/0!'"),
         ("a.csv", "1,0.5\n", "0 or 1"),
         ("a.txt", "XXQX\nZZZZ\n", "line 1 is not a Pauli string"),
         ("a.txt", "", "empty"),
