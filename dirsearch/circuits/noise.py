@@ -27,10 +27,14 @@ _ANNOTATIONS = frozenset({"DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHI
 _QUBIT = re.compile(r"(?<![\[\d-])\d+")
 
 
-def scaled_noise(model: str, p: float) -> NoiseModel:
-    """The model's probabilities at physical error rate `p`."""
+def require_noise_model(model: str) -> None:
     if model not in NOISE_MODELS:
         raise InputError(f"unknown noise model {model!r}; the choices are {', '.join(NOISE_MODELS)}")
+
+
+def scaled_noise(model: str, p: float) -> NoiseModel:
+    """The model's probabilities at physical error rate `p`."""
+    require_noise_model(model)
     highest = 0.5 / max(NOISE_MODELS[model])
     if not 0 < p <= highest:
         raise InputError(f"the probability p = {p} is out of range: {model} noise needs 0 < p <= {highest}")

@@ -13,10 +13,9 @@ from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.record import Record
 from dirsearch.circuits.explain import Fault, explain_witness, witness_errors
 from dirsearch.circuits.memory import memory_circuit
-from dirsearch.circuits.noise import add_noise
+from dirsearch.circuits.noise import add_noise, require_noise_model
 from dirsearch.cli.output import print_json
 from dirsearch.codes.comparison import ScheduledCode
-from dirsearch.codes.css import CSSCode
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.codes.published import TABLE_3
 from dirsearch.codes.stabiliser import StabiliserCode
@@ -165,8 +164,11 @@ def _refuse_unusable_options(source: Loaded, request: Request) -> None:
         raise InputError("--rounds applies to a code; a circuit or error model already has its rounds")
     if request.circuit and not (is_stim or isinstance(source, DirectionalCode | ScheduledCode)):
         raise InputError("matrices hold no schedule, so --circuit and --rounds do not apply; give a stim circuit")
-    if request.noise is not None and isinstance(source, stim.DetectorErrorModel | Problem | StabiliserCode | CSSCode):
-        raise InputError("--noise applies to a noiseless circuit file; a code's d_circ is the same in both models")
+    if request.noise is not None:
+        # Both models give a code's circuit the same faults, so there the choice changes nothing.
+        require_noise_model(request.noise.lower())
+        if not isinstance(source, stim.Circuit | DirectionalCode | ScheduledCode):
+            raise InputError("--noise applies to a circuit, not to matrices or an error model")
     if request.catalog is not None:
         if not isinstance(source, DirectionalCode) or request.rounds not in (None, 1):
             raise InputError("a catalogue holds directional codes, with the d_circ of one round")

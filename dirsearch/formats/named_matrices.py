@@ -67,8 +67,10 @@ def read_json(text: str) -> Named:
     rows = {name: _support_lists(value, name) for name, value in supports.items()}
     needed = 1 + max((qubit for lists in rows.values() for row in lists for qubit in row), default=-1)
     n = document.get("n", needed)
-    if type(n) not in (int, float) or not needed <= n < math.inf or n != int(n):
-        raise InputError(f"n is {n!r}, but the checks name qubit {needed - 1}, counting from 0")
+    if type(n) not in (int, float) or n % 1:
+        raise InputError(f"n is {n!r}, not a whole number")
+    if n < needed:
+        raise InputError(f"n is {n}, but the checks name qubit {needed - 1}, counting from 0")
     require_between("n", int(n), 1, MAX_DATA_QUBITS)
     return {name: gf2.from_supports(lists, int(n)) for name, lists in rows.items()}
 

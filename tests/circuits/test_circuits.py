@@ -88,6 +88,14 @@ def test_the_gross_code_loses_two_in_its_circuit():
     assert str(circuit_distance(comparison_code("bicycle", 12))) == "10"
 
 
+def test_both_noise_models_give_a_code_the_same_faults():
+    uniform, si1000 = (
+        [line.targets_copy() for line in memory_circuit(CODES[0], rounds=2, noise=noise).detector_error_model()]
+        for noise in ("uniform", "si1000")
+    )
+    assert uniform == si1000
+
+
 def test_si1000():
     noisy = add_noise(stim.Circuit("R 0 1 2\nTICK\nCZ 0 1\nTICK\nH 0\nTICK\nM 0"), "si1000", 0.01)
     assert noisy == stim.Circuit("""
