@@ -5,17 +5,27 @@ import signal
 import subprocess
 import sys
 import tempfile
-import threading
-import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 DIRSEARCH = [sys.executable, "-m", "dirsearch"]
 
+# A child's peak memory starts at its parent's, so a small launcher stands between.
+_LAUNCHER = """
+import os, subprocess, sys, threading, time
+started = time.perf_counter()
+child = subprocess.Popen(sys.argv[2:], stderr=subprocess.DEVNULL)
+timer = threading.Timer(float(sys.argv[1]), os.kill, (child.pid, 9))
+timer.start()
+_, status, usage = os.wait4(child.pid, 0)
+timer.cancel()
+print(time.perf_counter() - started, usage.ru_maxrss, status, file=sys.stderr)
+"""
+
 
 class Run(NamedTuple):
-    """`megabytes` is the peak of the largest process in the tree. A killed run has no output."""
+    """`megabytes` is the peak of the largest process in the tree. `status` is 0 on success."""
 
     output: str
     seconds: float
@@ -25,24 +35,15 @@ class Run(NamedTuple):
 
 def run(command: Sequence[object], limit: float = 3_600) -> Run:
     with tempfile.TemporaryFile("w+") as output:
-        started = time.perf_counter()
-        child = subprocess.Popen(list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL, process_group=0)
-
-        def kill() -> None:
+        launcher = [sys.executable, "-S", "-c", _LAUNCHER, str(limit), *map(str, command)]
+        child = subprocess.Popen(launcher, stdout=output, stderr=subprocess.PIPE, text=True, process_group=0)
+        try:
+            seconds, kilobytes, status = child.communicate()[1].split()
+        finally:
             with suppress(ProcessLookupError):
                 os.killpg(child.pid, signal.SIGKILL)
-
-        timer = threading.Timer(limit, kill)
-        timer.start()
-        try:
-            _, status, usage = os.wait4(child.pid, 0)
-            seconds = time.perf_counter() - started
-        finally:
-            timer.cancel()
-            kill()
-        child.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
-        return Run(output.read(), seconds, usage.ru_maxrss / 1024, child.returncode)
+        return Run(output.read(), float(seconds), int(kilobytes) / 1024, int(status))
 
 
 def print_markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

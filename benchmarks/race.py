@@ -125,7 +125,7 @@ def report(results: dict[str, dict[str, Result]], yardstick_limit: float) -> Non
         if seconds >= 0.1:
             ratios[name] = ratio
         whole = f"{mine.process_seconds:.1f} s, {mine.megabytes:.0f} MB"
-        rows.append((name, mine.upper, mine, f"{sign}{seconds:.3g}", f"{sign}{ratio:.2g}".replace("e+0", "e"), whole))
+        rows.append((name, mine.upper, mine, f"{sign}{seconds:.3g}", f"{sign}{ratio:.1f}", whole))
     print_markdown(("Problem", "Distance", "dirsearch", "Yardstick", "Ratio", "dirsearch's whole process"), rows)
     for label, group in (("main", problems.CIRCUITS | problems.CODES), ("other", problems.OTHER_CIRCUITS)):
         if chosen := [ratio for name, ratio in ratios.items() if name in group]:
