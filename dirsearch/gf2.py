@@ -92,8 +92,16 @@ class RowSpace:
             self.pivots[row.bit_length() - 1] = row
         return bool(row)
 
-    def __contains__(self, row: int) -> bool:
-        return not self.remainder(row)
+    def reduced_rows(self) -> list[int]:
+        """The one basis in which no row holds another's pivot."""
+        reduced: dict[int, int] = {}
+        earlier = 0
+        for pivot, row in sorted(self.pivots.items()):
+            while held := row & earlier:
+                row ^= reduced[held.bit_length() - 1]
+            reduced[pivot] = row
+            earlier |= 1 << pivot
+        return list(reduced.values())
 
 
 def rank(matrix: sparse.sparray) -> int:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from dirsearch import gf2
 from dirsearch.errors import InputError
@@ -74,9 +73,16 @@ class CSSCode:
 
     @cached_property
     def components(self) -> int:
-        """The number of connected pieces of the Tanner graph."""
-        checks = sparse.vstack([self.hx, self.hz]).astype(bool)
-        return int(connected_components(checks.T @ checks, directed=False, return_labels=False))
+        """The number of independent codes, on disjoint qubits, that this one splits into.
+
+        The checks as given may join pieces that other generators keep apart. A reduced echelon basis never does.
+        """
+        pieces: list[int] = []
+        for checks in (self.hx, self.hz):
+            for row in gf2.RowSpace(gf2.pack(checks)).reduced_rows():
+                joined = row | sum(piece for piece in pieces if piece & row)
+                pieces = [*(piece for piece in pieces if not piece & row), joined]
+        return len(pieces) + self.n - sum(pieces).bit_count()
 
 
 def paired_with(x_operators: sparse.csr_array, z_operators: sparse.csr_array) -> sparse.csr_array:

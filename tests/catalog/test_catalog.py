@@ -51,7 +51,7 @@ def test_the_best_atlas_codes_hold_on_three_rounds():
         best.add(match := atlas.smallest_like(paper))
         assert match.n <= paper.n and match.k >= paper.k and match.d_circ.lower >= paper.d_circ.lower
     for record in best:
-        for basis in "XZ" if record.n < 150 else "":  # benchmarks/atlas_table.py confirms the larger ones too.
+        for basis in "XZ":
             circuit = memory_circuit(record.code(), rounds=3, basis=basis)
             assert str(circuit_distance(circuit)) == str(record.d_circ)
 

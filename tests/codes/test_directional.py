@@ -1,7 +1,16 @@
 import numpy as np
 import pytest
 
-from dirsearch import DirectionalCode, InputError, circuit_distance, code_distance, cycle_operators, family_code, gf2
+from dirsearch import (
+    CSSCode,
+    DirectionalCode,
+    InputError,
+    circuit_distance,
+    code_distance,
+    cycle_operators,
+    family_code,
+    gf2,
+)
 from dirsearch.analysis import sector_problem
 from dirsearch.distance.solve import solve
 
@@ -62,6 +71,14 @@ def test_cycle_operators(alpha, beta, d):
     for lx, lz in (cycles.logical_basis(), code.logical_pairs()):
         assert np.array_equal(gf2.product(lx, lz.T).toarray(), np.eye(k))
         assert gf2.product(lz, code.hx.T).nnz == 0
+
+
+def test_components_do_not_depend_on_the_choice_of_generators():
+    assert DirectionalCode.from_vectors("NE2N2E2N", (40, 0), (6, 2)).components == 4
+    one = family_code("NE3N", "rectangular", 4)
+    mixing = np.triu(np.ones((3, 3), int))
+    three = CSSCode(np.kron(mixing, one.hx.toarray()), np.kron(mixing, one.hz.toarray()))
+    assert (one.components, three.components) == (1, 3)
 
 
 def test_cycle_operators_need_a_rotated_code():
