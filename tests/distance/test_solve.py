@@ -1,7 +1,7 @@
 import json
-import os
 import signal
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -31,8 +31,12 @@ def hard():
 
 
 @pytest.fixture
-def frequent_reports(monkeypatch):
+def ctrl_c(monkeypatch):
+    """Presses Ctrl-C, once. A shell starts background jobs with that signal ignored, so it is restored first."""
     monkeypatch.setattr(control, "_SECONDS_BETWEEN_REPORTS", 0)
+    before, once = signal.signal(signal.SIGINT, signal.default_int_handler), threading.Lock()
+    yield lambda *_: once.acquire(blocking=False) and signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.mark.parametrize("solver", ["auto", "cpsat", "cbc"])
@@ -43,9 +47,10 @@ def test_a_time_limit_leaves_a_true_bracket(hard, solver):
     assert hard.is_witness(found.witness)
 
 
-def test_ctrl_c_returns_the_bracket(hard):
-    once = threading.Lock()
-    found = solve(hard, progress=lambda *_: once.acquire(blocking=False) and os.kill(os.getpid(), signal.SIGINT))
+@pytest.mark.parametrize("solver", ["auto", "cpsat", "cbc"])
+def test_ctrl_c_returns_the_bracket(hard, ctrl_c, solver):
+    started = time.monotonic()
+    found = solve(hard, solver=solver, progress=lambda *_: time.monotonic() > started + 0.7 and ctrl_c())
     assert found.interrupted
     assert found.lower < 12
 
@@ -55,13 +60,13 @@ def test_max_weight_stops_the_proof(hard):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_a_checkpoint_goes_on_within_a_level(tmp_path, frequent_reports, jobs):
+def test_a_checkpoint_goes_on_within_a_level(tmp_path, ctrl_c, jobs):
     problem, path = circuit_problems(family_code("N2E2N2", "rotated", 12))["X"], tmp_path / "proof.json"
-    fractions, once = [], threading.Lock()
+    fractions = []
 
     def stop_late(text, fraction):
-        if "weight 11" in text and (fraction or 0) > 0.3 and once.acquire(blocking=False):
-            os.kill(os.getpid(), signal.SIGINT)
+        if "weight 11" in text and (fraction or 0) > 0.3:
+            ctrl_c()
 
     assert solve(problem, checkpoint=path, jobs=jobs, progress=stop_late).lower == 11
     (part,) = json.loads(path.read_text())["state"]["parts"]
