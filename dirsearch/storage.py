@@ -38,9 +38,14 @@ def exclusive(path: Path) -> Iterator[None]:
     from filelock import FileLock, Timeout
 
     target = path.resolve()
-    if target.is_dir():
-        raise InputError(f"{path} is a folder, not a file")
-    lock = FileLock(target.with_name(f".{target.name}.lock"))
+    if target.exists() and not target.is_file():
+        raise InputError(f"{path} is a folder or a device, not a file")
+    lock_path = target.with_name(f".{target.name}.lock")
+    try:
+        lock_path.touch()  # filelock reports some unwritable places as taken.
+    except OSError as error:
+        raise InputError(f"{path}: cannot write there: {error.strerror}") from None
+    lock = FileLock(lock_path)
     try:
         lock.acquire(timeout=0)
     except Timeout:

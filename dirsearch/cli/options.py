@@ -1,5 +1,6 @@
 """Options that several commands share, among them those that name a directional code."""
 
+import re
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -12,6 +13,9 @@ from dirsearch.geometry.word import Word
 if TYPE_CHECKING:
     from dirsearch.codes.comparison import ScheduledCode
     from dirsearch.codes.directional import DirectionalCode
+
+_COMPARISON = re.compile(r"([^:]+):([0-9]{1,9})")
+_FAMILY_MEMBER = re.compile(r"([^:]+):([A-Za-z]+)(?::([0-9]{1,9}))?")
 
 WordArgument = Annotated[
     str, typer.Argument(metavar="WORD", help="A direction word, such as N2E3N2, or a catalogue id.")
@@ -33,18 +37,11 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 
 
 def any_code(text: str, *code_options: Any) -> "DirectionalCode | ScheduledCode":
-    """Also takes a comparison code such as toric:5, and WORD:FAMILY[:D]."""
+    """Also takes a comparison code such as toric:5."""
     from dirsearch.codes.comparison import comparison_code
-    from dirsearch.codes.families import family_code
 
-    if all(option is None for option in code_options):
-        match text.lower().split(":"):
-            case [name, d] if d.isdecimal() and len(d) < 10:
-                return comparison_code(name, int(d))
-            case [word, family] if family.isalpha():
-                return family_code(word, family)
-            case [word, family, d] if family.isalpha() and d.isdecimal() and len(d) < 10:
-                return family_code(word, family, int(d))
+    if all(option is None for option in code_options) and (parts := _COMPARISON.fullmatch(text)):
+        return comparison_code(parts[1].lower(), int(parts[2]))
     return code_from_options(text, *code_options or [None] * 5)
 
 
@@ -53,6 +50,7 @@ def code_from_options(
 ) -> "DirectionalCode":
     from dirsearch.codes.directional import DirectionalCode
 
+    word, family, d = _spelled_out(word, family, d)
     if family is None:
         return DirectionalCode(*definition_from_options(word, v1, v2, layout, family, d))
     from dirsearch.codes.families import family_code
@@ -65,6 +63,7 @@ def definition_from_options(
     word: str, v1: str | None, v2: str | None, layout: int | None, family: str | None, d: int | None
 ) -> tuple[Word, Torus, int | None]:
     """The word, torus and layout that the options name, without building the code."""
+    word, family, d = _spelled_out(word, family, d)
     if ":" in word:
         if any(option is not None for option in (v1, v2, layout, family, d)):
             raise InputError(f"the id {word} names a whole code, so it takes no torus, layout or family")
@@ -81,6 +80,13 @@ def definition_from_options(
     if v1 is None or v2 is None:
         raise InputError(f"{parsed} needs a torus: give --v1 X,Y and --v2 X,Y, or --family")
     return parsed, Torus.from_vectors(v1, v2), layout
+
+
+def _spelled_out(word: str, family: str | None, d: int | None) -> tuple[str, str | None, int | None]:
+    """WORD:FAMILY:D is short for WORD --family FAMILY -d D."""
+    if family is None and d is None and (parts := _FAMILY_MEMBER.fullmatch(word)):
+        return parts[1], parts[2], int(parts[3]) if parts[3] else None
+    return word, family, d
 
 
 def _refuse_sides_with_family(v1: str | None, v2: str | None) -> None:

@@ -128,7 +128,8 @@ def report(source: Loaded, request: Request, budget: Budget) -> Report:
         result.lines.append("  at " + " ".join(f"({x},{y})" for x, y in points))
     if request.circuit and isinstance(source, DirectionalCode | ScheduledCode):
         rounds = result.json["rounds"] = request.rounds or 1
-        memory = memory_circuit(source, rounds=rounds, basis=(d_circ and d_circ.sector) or "X")
+        basis, is_needed = (d_circ and d_circ.sector) or "X", request.explain or request.listing
+        memory = memory_circuit(source, rounds=rounds, basis=basis) if is_needed else None
         _add_circuit(result, memory, d_circ, request, budget)
     elif request.listing:
         _add_count(result, "d", source, d, budget)

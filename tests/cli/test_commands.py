@@ -57,6 +57,8 @@ def test_equivalent_parallelograms_give_one_record(cli):
         ("export NE3N --family filler --as doc -o unused", "unknown format"),
         ("export NE3N --family filler -p 2 -o unused.stim", "out of range"),
         ("export NE3N --family filler -o missing/a.stim", "missing/a.stim"),
+        ("search --word NE3N --max-n 8 --catalog missing/a.json", "cannot write there"),
+        ("draw NE3N:rotated:5 -o a.png", "d = 5 gives no rotated"),
         ("draw NE3N --family filler -o a.gif", ".svg"),
     ],
 )
