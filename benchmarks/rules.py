@@ -36,7 +36,8 @@ def main() -> None:
                 break
         return min(times)
 
-    full = {name: seconds(problem, Rules()) for name, problem in problems.items()}
+    # The first rounds warm the caches.
+    full = {name: min(seconds(problem, Rules()) for _ in range(3)) for name, problem in problems.items()}
     rows = [["none (seconds)", *(f"{value:.3f}" for value in full.values())]]
     for rule in (field.name for field in fields(Rules) if field.name != "eager"):
         without = Rules(**{rule: False})

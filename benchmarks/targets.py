@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import re
 import tempfile
 import time
 from collections.abc import Iterator
@@ -48,15 +47,14 @@ def two_cores(data: Path) -> Iterator[tuple[str, str, str]]:
 
 def loading(data: Path, folder: Path) -> Iterator[tuple[str, str, str]]:
     text = (data / "tesseract/bb144_Z.stim").read_text()
-    longer = re.sub(r"REPEAT (\d+)", lambda loop: f"REPEAT {int(loop[1]) + 108}", text, count=1)
-    for label, content in (("bb144_Z.stim", text), ("the same with 120 rounds, not 12", longer)):
-        (path := folder / "load.stim").write_text(content)
+    for rounds in (12, 60, 120):
+        (path := folder / "load.stim").write_text(text.replace("REPEAT 11", f"REPEAT {rounds - 1}"))
         started = time.perf_counter()
         problem = circuit_problems(dirsearch.read_file(path))[None]
         loaded = time.perf_counter()
         reduced_parts(Columns.from_problem(problem))
         times = f"{loaded - started:.2f} s to load, {time.perf_counter() - loaded:.2f} s to reduce"
-        yield f"{label}: {problem.size:,} errors", times, "linear"
+        yield f"bb144_Z.stim with {rounds} rounds: {problem.size:,} errors", times, "linear"
 
 
 def main() -> None:

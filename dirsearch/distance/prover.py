@@ -19,7 +19,7 @@ NO_LOGICAL_ERROR = 2**62  # The lower bound of a part that has none, or that ano
 
 _LEAST_GROWTH, _MOST_GROWTH = 3, 10
 _WORD_OPERATIONS_A_NODE = 300
-_SHARE_FOR_INFORMATION_SETS = 0.03
+_SHARE_FOR_INFORMATION_SETS = 0.02
 _SHARE_FOR_HUNTS = 0.05
 _FEWEST_NODES_FOR_HUNTS = 200_000
 _MOST_NODES_FOR_INFORMATION_SETS = 3_000_000
@@ -82,8 +82,11 @@ class Prover:
             self.survey()
         elif self.parities and self.lower % 2 not in self.parities:
             self.state.lower += 1
-        elif self.find_witnesses(self.expected_nodes * _SHARE_FOR_INFORMATION_SETS) > self.lower:
-            self._exhaust_level()
+        else:
+            enumerating = self._enumeration_is_cheaper()
+            nodes = self._enumeration.nodes(self.lower) if enumerating else self.expected_nodes
+            if self.find_witnesses(nodes * _SHARE_FOR_INFORMATION_SETS) > self.lower:
+                self._exhaust_level(enumerating)
 
     def survey(self) -> None:
         witness, parities = survey(self.columns, self.control.poll)
@@ -131,8 +134,8 @@ class Prover:
         if self._running is None:
             return None
         level, tally, started, nodes_before = self._running
-        fraction = max(len(tally.finished) / level.batches, tally.nodes / (tally.nodes + level.expected_nodes / 4 + 1))
-        fraction = max(min(fraction, tally.nodes / (level.expected_nodes + 1)), len(tally.finished) / level.batches)
+        expected = max(level.expected_nodes, 1.25 * tally.nodes, 1)
+        fraction = max(tally.nodes / expected, len(tally.finished) / level.batches)
         rate = max(tally.nodes - nodes_before, 1) / (time.perf_counter() - started)
         return fraction, tally.nodes * (1 / max(fraction, 1e-9) - 1) / rate
 
@@ -170,9 +173,10 @@ class Prover:
             shortest = len(cycle)
         self.state.lower = shortest
 
-    def _enumeration_is_cheaper(self, expected: float) -> bool:
+    def _enumeration_is_cheaper(self) -> bool:
         if self.cluster_only or not self.rules.brouwer_zimmermann or self.columns.size > brouwer_zimmermann.MAX_COLUMNS:
             return False
+        expected = self.expected_nodes
         is_dense = self.edges > 8 * self.columns.check_count or self.columns.size <= 128
         return self.rules.eager or (is_dense and expected > 5_000 and self._enumeration.nodes(self.lower) < expected)
 
@@ -182,9 +186,9 @@ class Prover:
             self._search = ClusterSearch(self.columns, generators, self.rules)
         return self._search
 
-    def _exhaust_level(self) -> None:
+    def _exhaust_level(self, enumerating: bool) -> None:
         expected, witness = self.expected_nodes, None
-        if self._enumeration_is_cheaper(expected):
+        if enumerating:
             self.method = "brouwer-zimmermann"
             tally = self._run(self._enumeration.level(self.lower))
             witness, nodes = tally.found[0][0] if tally.found else None, int(min(expected, 2**60))

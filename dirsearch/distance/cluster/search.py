@@ -75,13 +75,13 @@ class ClusterSearch:
             most = (room - len(self.exchanges.members.items)) // length
             settings = self._settings(length)._replace(exclude_from=4, want_trivial=True)
             tasks, tally = plan.root_tasks(self.orbit_starts), Tally()
-            # One batch, so that where the collection is cut short does not depend on threads.
-            level = self._level(settings, tasks, empty_patterns(self.columns.size, 0), 0, _ROOM_WHEN_LISTING)
+            level = self._level(settings, tasks, empty_patterns(self.columns.size, 0), expected, _ROOM_WHEN_LISTING)
             control.run(level, tally, most_found=most)
             self._exchange_length = length
             self._exchange_nodes.append(max(1, tally.nodes))
             if tally.found:
                 found = np.concatenate(tally.found)
+                found = found[np.lexsort(found.T)]  # A checkpoint needs the same order from any number of threads.
                 cycles = self.images.of(found[found[:, -1] < self.columns.size], most + 1)
                 if len(cycles) > most or tally.found_count >= most:
                     self._exchange_length = _LONGEST_EXCHANGE
