@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import statistics
 import tempfile
 import time
 from collections.abc import Iterator
@@ -37,11 +38,12 @@ def commands(folder: Path) -> Iterator[tuple[str, str, str]]:
 
 
 def two_cores(data: Path) -> Iterator[tuple[str, str, str]]:
+    def seconds(path: Path, jobs: int) -> float:
+        runs = (run([*DIRSEARCH, "distance", path, "--json", "--jobs", jobs]) for _ in range(3))
+        return statistics.median(json.loads(done.output)["d_circ"]["seconds"] for done in runs)
+
     for path in (data / "tesseract/bb144_Z.stim", data / "codedistance/superdense_d9.stim"):
-        one, two = (
-            json.loads(run([*DIRSEARCH, "distance", path, "--json", "--jobs", jobs]).output)["d_circ"]["seconds"]
-            for jobs in (1, 2)
-        )
+        one, two = seconds(path, 1), seconds(path, 2)
         yield f"{path.name}, one core against two", f"{one:.1f} s / {two:.1f} s = {one / two:.2f}", "1.7"
 
 

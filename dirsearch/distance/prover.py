@@ -85,7 +85,8 @@ class Prover:
         else:
             enumerating = self._enumeration_is_cheaper()
             nodes = self._enumeration.nodes(self.lower) if enumerating else self.expected_nodes
-            if self.find_witnesses(nodes * _SHARE_FOR_INFORMATION_SETS) > self.lower:
+            # Information sets run on one thread, while the level runs on all.
+            if self.find_witnesses(nodes * _SHARE_FOR_INFORMATION_SETS / self.control.jobs) > self.lower:
                 self._exhaust_level(enumerating)
 
     def survey(self) -> None:
