@@ -60,20 +60,21 @@ def test_max_weight_stops_the_proof(hard):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_a_checkpoint_goes_on_within_a_level(tmp_path, ctrl_c, jobs):
+def test_a_checkpoint_goes_on_within_a_level(tmp_path, ctrl_c, monkeypatch, jobs):
     problem, path = circuit_problems(family_code("N2E2N2", "rotated", 12))["X"], tmp_path / "proof.json"
-    fractions = []
+    run, starts = control.Control.run, []
 
-    def stop_late(text, fraction):
-        if "weight 11" in text and (fraction or 0) > 0.3:
-            ctrl_c()
+    def run_and_stop_midway(self, level, tally, **limits):
+        if not limits and level.expected_nodes > 2e6:  # The exhaustive search at weight 11.
+            starts.append(len(tally.finished))
+            self.report = lambda: len(tally.finished) > 2 and ctrl_c()
+        run(self, level, tally, **limits)
 
-    assert solve(problem, checkpoint=path, jobs=jobs, progress=stop_late).lower == 11
+    monkeypatch.setattr(control.Control, "run", run_and_stop_midway)
+    assert solve(problem, checkpoint=path, jobs=jobs).lower == 11
     (part,) = json.loads(path.read_text())["state"]["parts"]
-    assert part["finished"]
-    resumed = solve(problem, checkpoint=path, jobs=3 - jobs, progress=lambda text, fraction: fractions.append(fraction))
-    assert (resumed.lower, resumed.upper) == (12, 12)
-    assert min(fraction for fraction in fractions if fraction is not None) > 0.1
+    assert str(solve(problem, checkpoint=path, jobs=3 - jobs)) == "12"
+    assert starts == [0, len(part["finished"])] != [0, 0]
 
 
 def test_a_checkpoint_remembers_the_dual_sector(tmp_path):
