@@ -175,7 +175,9 @@ class ClusterSearch:
 
             def work(batch: int) -> Iterator[tuple[int, np.ndarray]]:
                 first, end = batches[batch][:2]
-                tables, exhausted = self._tables_for(tasks[first:end, TASK_FLOOR].min()), False
+                # Which exchanges are found depends on the tables, and a resumed run must find the same ones.
+                floor = 0 if settings.want_trivial else tasks[first:end, TASK_FLOOR].min()
+                tables, exhausted = self._tables_for(floor), False
                 stack.assign(*batches[batch])
                 while not exhausted:
                     stack.registers[NODES] = stack.registers[FOUND] = 0
