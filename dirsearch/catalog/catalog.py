@@ -9,7 +9,7 @@ from typing import Any
 
 from dirsearch.catalog.fields import field
 from dirsearch.catalog.query import select
-from dirsearch.catalog.record import Record, Records
+from dirsearch.catalog.record import METRICS, Record, Records, bound_fault
 from dirsearch.catalog.space import Search
 from dirsearch.errors import InputError
 from dirsearch.geometry.enumeration import describe_word, word_order
@@ -32,9 +32,9 @@ def shipped_paths() -> list[Path]:
 class Catalog:
     """Records of codes, a list of words, and the searches that made them. Iterating gives the records in file order."""
 
-    def __init__(self, records: Iterable[Record] = (), words: Iterable[Word] = ()) -> None:
+    def __init__(self, records: Iterable[Record] = ()) -> None:
         self._records: dict[str, Record] = {}
-        self.words = set(words)
+        self.words: set[Word] = set()
         self.searches: list[Search] = []
         for record in records:
             self.add(record)
@@ -166,13 +166,11 @@ class Catalog:
         self.add(record)
         derived = {"id": record.id, "n": record.n, "weight": record.weight, "connectivity": record.connectivity}
         found = _mismatches(record.id, entry, derived)
-        for metric in ("d", "d_circ"):
+        for metric in METRICS:
             if distance := getattr(record, metric):
                 found += _mismatches(f"{record.id}: {metric}", entry[metric], {"exact": distance.exact})
-                if distance.upper != (None if distance.witness is None else len(distance.witness)):
-                    found.append(f"{record.id}: {metric}: the upper bound is not the weight of the witness")
-                elif not 1 <= distance.lower <= (distance.upper or distance.lower):
-                    found.append(f"{record.id}: {metric}: the lower bound is below 1 or above the upper bound")
+                if fault := bound_fault(distance):
+                    found.append(f"{record.id}: {metric}: {fault}")
         return found
 
 

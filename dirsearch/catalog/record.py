@@ -148,6 +148,15 @@ class Records(list[Record]):
         return self.table()._repr_html_()
 
 
+def bound_fault(distance: Distance) -> str | None:
+    """Why a stored bracket contradicts itself, if it does."""
+    if distance.upper != (None if distance.witness is None else len(distance.witness)):
+        return "the upper bound is not the weight of the witness"
+    if distance.lower < 1 or (distance.upper is not None and distance.lower > distance.upper):
+        return "the lower bound is below 1 or above the upper bound"
+    return None
+
+
 def _distance(entry: Any) -> Distance | None:
     if entry is None:
         return None

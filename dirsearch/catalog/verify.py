@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import stim
 
-from dirsearch.catalog.record import Record
+from dirsearch.catalog.record import Record, bound_fault
 from dirsearch.circuits.explain import witness_errors
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import BASES, other_basis
@@ -46,10 +46,8 @@ def _parameter_faults(record: Record, code: DirectionalCode) -> Iterator[str]:
 
 
 def _bracket_fault(distance: Distance) -> str | None:
-    if distance.upper != (None if distance.witness is None else len(distance.witness)):
-        return "the upper bound is not the weight of the witness"
-    if distance.lower < 1 or (distance.upper is not None and distance.lower > distance.upper):
-        return "the lower bound is below 1 or above the upper bound"
+    if fault := bound_fault(distance):
+        return fault
     if distance.witness and (distance.sector not in BASES or len(set(distance.witness)) != distance.upper):
         return "the witness has no sector, or repeats an index"
     return None

@@ -32,7 +32,7 @@ class Level(NamedTuple):
     batches: int
     new_worker: Callable[[], Worker]
     expected_nodes: float
-    fingerprint: Callable[[], str] = str
+    fingerprint: Callable[[], str]
 
 
 @dataclass

@@ -30,10 +30,10 @@ def survey(columns: Columns, poll: Callable[[], None]) -> Survey:
 class InformationSets:
     """Random cycle bases, of all columns or of a window of them. An error model lists its faults in order of time."""
 
-    def __init__(self, columns: Columns, seed: int = 0) -> None:
+    def __init__(self, columns: Columns) -> None:
         self.eliminator = Eliminator(columns)
         self.size = columns.size
-        self.random = np.random.default_rng(seed)
+        self.random = np.random.default_rng(0)
         # A window much narrower than the columns that share a check would hold no logical error.
         rows = columns.checks.transposed(columns.check_count)
         reach = np.median(rows.items[rows.start[1:] - 1] - rows.items[rows.start[:-1]])

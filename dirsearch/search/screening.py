@@ -24,6 +24,10 @@ class Bounds(NamedTuple):
     d: int
     d_circ: int
 
+    def exceed(self, target: "Bounds") -> bool:
+        """Whether the candidate might still reach one of the fronts."""
+        return self.d > target.d or self.d_circ > target.d_circ
+
 
 class Screen:
     """Looks for witnesses of one candidate. Its effort, and so its result, depends on nothing but the targets."""

@@ -8,7 +8,6 @@ so the catalogue does not depend on the number of workers, nor on interruptions.
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -135,7 +134,7 @@ class _Sweep:
         survivors, again = {}, defaultdict(list)
         for code, bounds in waiting:
             old, new = (tasks.to_beat(self.space, known[class_of(code.word)], code) for known in (before, rivals))
-            if bounds.d > new.d or bounds.d_circ > new.d_circ:
+            if bounds.exceed(new):
                 survivors[code] = bounds
                 if new != old:
                     again[class_of(code.word)].append(code)
@@ -146,7 +145,7 @@ class _Sweep:
             if code in still:
                 bounds = Bounds(*map(min, old_bounds, still[code]))
                 target = tasks.to_beat(self.space, rivals[class_of(code.word)], code)
-                if bounds.d > target.d or bounds.d_circ > target.d_circ:
+                if bounds.exceed(target):
                     survivors[code] = bounds
         return list(survivors.items())
 
@@ -182,9 +181,8 @@ class _Sweep:
 
     def save(self) -> None:
         started = time.monotonic()
-        space = replace(self.space, max_n=max(self.space.max_n, self.done))
-        pending = () if self.done == space.max_n else tuple(self.solved.values())
-        self.catalog.note_search(Search(space, self.done, pending))
+        pending = () if self.done >= self.space.max_n else tuple(self.solved.values())
+        self.catalog.note_search(Search(self.space, self.done, pending))
         self.catalog.save(self.path)
         self.save_after = time.monotonic() + max(_SECONDS_BETWEEN_SAVES, 20 * (time.monotonic() - started))
 

@@ -36,7 +36,7 @@ def screened(space: Space, rivals: Rivals, candidates: Sequence[Candidate]) -> l
         target = to_beat(space, rivals, candidate)
         if min(target) < candidate.n:
             bounds = Screen(candidate).bounds(target)
-            if bounds.d > target.d or bounds.d_circ > target.d_circ:
+            if bounds.exceed(target):
                 survivors.append((candidate, bounds))
     return survivors
 
