@@ -6,7 +6,7 @@ import numpy as np
 import stim
 
 import dirsearch
-from dirsearch.analysis import circuit_problems, sector_problem
+from dirsearch.analysis.distances import circuit_problems, sector_problem
 from dirsearch.cli.options import any_code
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.reduce import reduced_parts

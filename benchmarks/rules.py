@@ -8,7 +8,7 @@ import numpy as np
 
 import dirsearch
 from benchmarks.measure import print_markdown
-from dirsearch.analysis import circuit_problems, code_problems
+from dirsearch.analysis.distances import circuit_problems, code_problems
 from dirsearch.distance.rules import Rules
 
 _MOST_SLOWDOWN = 6

@@ -12,7 +12,7 @@ import stim
 
 import dirsearch
 from benchmarks.measure import DIRSEARCH, print_markdown, run
-from dirsearch.analysis import circuit_problems
+from dirsearch.analysis.distances import circuit_problems
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.reduce import reduced_parts
 from dirsearch.distance.solve import load_kernels

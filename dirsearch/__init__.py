@@ -3,10 +3,14 @@
 Each name is imported on first use, so that `import dirsearch` waits for no numerical library.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
 
+from dirsearch.base.moved import MovedModules
 from dirsearch.version import __version__ as __version__
+
+sys.meta_path.append(MovedModules())
 
 _MODULES = {
     "analysis": ("circuit_distance", "code_distance", "lightest_errors"),
@@ -25,7 +29,7 @@ _MODULES = {
     "distance.problem": ("Problem",),
     "distance.result": ("Distance",),
     "distance.solve": ("solve",),
-    "errors": ("InputError",),
+    "base.errors": ("InputError",),
     "formats.read": ("read_file",),
     "formats.write": ("export",),
     "geometry.enumeration": ("enumerate_words",),

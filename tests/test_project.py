@@ -11,9 +11,8 @@ import dirsearch
 from dirsearch.distance.integer.cbc import executable
 
 ROOT = Path(__file__).parents[1]
-BASICS = ["version", "errors", "limits", "display", "storage", "reading", "gf2"]
-LAYERS = [*BASICS, "distance", "geometry", "codes", "circuits", "error_model", "analysis", "formats", "catalog"]
-LAYERS += ["search", "simulate", "plots", "cli", "__main__", "__init__"]
+LAYERS = ["version", "base", "distance", "decode", "geometry", "codes", "circuits", "analysis", "formats", "catalog"]
+LAYERS += ["reports", "simulate", "search", "plots", "cli", "__main__", "__init__"]
 
 
 def test_imports_run_one_way():

@@ -7,16 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from dirsearch.base.errors import InputError
+from dirsearch.base.reading import naming, read_text
+from dirsearch.base.storage import exclusive, write_atomically
 from dirsearch.catalog.fields import field
 from dirsearch.catalog.query import select
 from dirsearch.catalog.record import METRICS, Record, Records, bound_fault
 from dirsearch.catalog.space import Search
-from dirsearch.errors import InputError
 from dirsearch.geometry.enumeration import describe_word, word_order
 from dirsearch.geometry.names import code_id, parse_code_id
 from dirsearch.geometry.word import Word
-from dirsearch.reading import naming, read_text
-from dirsearch.storage import exclusive, write_atomically
 
 FORMAT = "dirsearch-catalog"
 FORMAT_VERSION = 1

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dirsearch.errors import InputError
+from dirsearch.base.errors import InputError
 
 _KINDS = {int: "a whole number", bool: "true or false", str: "text", list: "a list", dict: "an object"}
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from dirsearch.base.errors import InputError
 from dirsearch.catalog.record import Record, Records
-from dirsearch.errors import InputError
 from dirsearch.geometry.coupling import CONNECTIVITIES
 from dirsearch.geometry.layout import require_layout
 from dirsearch.geometry.word import Word

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
+from dirsearch.base.display import Table
+from dirsearch.base.errors import InputError
 from dirsearch.catalog.fields import field, integers
-from dirsearch.display import Table
 from dirsearch.distance.result import Distance
-from dirsearch.errors import InputError
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.enumeration import code_order, describe_code
 from dirsearch.geometry.layout import require_layout

@@ -3,12 +3,12 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_DATA_QUBITS, MAX_ENUMERATION_N, MAX_ENUMERATION_WEIGHT, require_between
 from dirsearch.catalog.fields import field
 from dirsearch.catalog.record import Record
-from dirsearch.errors import InputError
 from dirsearch.geometry.enumeration import LOWEST_WEIGHT, enumerate_words
 from dirsearch.geometry.word import Word
-from dirsearch.limits import MAX_DATA_QUBITS, MAX_ENUMERATION_N, MAX_ENUMERATION_WEIGHT, require_between
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import stim
 
+from dirsearch.base.errors import InputError
 from dirsearch.catalog.record import Record, bound_fault
 from dirsearch.circuits.explain import witness_errors
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import BASES, other_basis
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.distance.result import Distance
-from dirsearch.errors import InputError
 
 
 def verify_record(record: Record, *, prove: bool = False, **options: Any) -> list[str]:
@@ -89,7 +89,7 @@ def _circuit_fault(code: DirectionalCode, distance: Distance) -> str | None:
 
 
 def _lower_bound_faults(record: Record, code: DirectionalCode, options: dict[str, Any]) -> Iterator[str]:
-    from dirsearch.analysis import circuit_distance, code_distance
+    from dirsearch.analysis.distances import circuit_distance, code_distance
 
     for metric, measure in (("d", code_distance), ("d_circ", circuit_distance)):
         claimed = getattr(record, metric)

@@ -2,14 +2,14 @@
 
 import stim
 
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_FAULTS, MAX_ROUNDS, require_between
 from dirsearch.circuits.native import compile_to_native
 from dirsearch.circuits.noise import add_noise
 from dirsearch.circuits.rounds import Round, directional_extraction, instruction, scheduled_extraction
 from dirsearch.codes.comparison import ScheduledCode
 from dirsearch.codes.css import BASES, require_basis
 from dirsearch.codes.directional import DirectionalCode
-from dirsearch.errors import InputError
-from dirsearch.limits import MAX_FAULTS, MAX_ROUNDS, require_between
 
 _GATE_SETS = {DirectionalCode: ("cpswap", "iswap"), ScheduledCode: ("cp", "cz")}
 _PAULIS_AFTER_A_GATE = 15

@@ -10,8 +10,8 @@ from functools import cache
 
 import stim
 
+from dirsearch.base.errors import InputError
 from dirsearch.circuits.rounds import instruction
-from dirsearch.errors import InputError
 
 # A one-qubit Clifford, as its images of X and Z.
 _Clifford = tuple[str, str]

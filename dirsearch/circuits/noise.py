@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import stim
 
+from dirsearch.base.errors import InputError
 from dirsearch.circuits.rounds import instruction
-from dirsearch.errors import InputError
 
 
 class NoiseModel(NamedTuple):

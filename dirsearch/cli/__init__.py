@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from dirsearch.base.errors import InputError
 from dirsearch.cli.catalog import catalog_app
 from dirsearch.cli.distance import distance
 from dirsearch.cli.draw import draw
@@ -15,7 +16,6 @@ from dirsearch.cli.output import EXIT_BAD_INPUT
 from dirsearch.cli.plot import plot
 from dirsearch.cli.search import search
 from dirsearch.cli.simulate import simulate
-from dirsearch.errors import InputError
 from dirsearch.version import __version__
 
 app = typer.Typer(

@@ -5,16 +5,16 @@ from typing import Annotated, Any
 
 import typer
 
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import require_seconds, require_solver
 from dirsearch.catalog import tables
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.query import SORT_KEYS, select
 from dirsearch.catalog.record import METRICS, Record, Records
 from dirsearch.cli import options
 from dirsearch.cli.output import EXIT_BRACKET_OPEN, EXIT_VERIFICATION_FAILED, print_json, progress
-from dirsearch.errors import InputError
 from dirsearch.geometry.layout import LAYOUTS
 from dirsearch.geometry.names import code_id
-from dirsearch.limits import require_seconds, require_solver
 
 catalog_app = typer.Typer(
     no_args_is_help=True,

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from dirsearch.base.errors import InputError
 from dirsearch.cli import options
 from dirsearch.cli.output import EXIT_BRACKET_OPEN, note, progress
-from dirsearch.errors import InputError
 
 if TYPE_CHECKING:
     from dirsearch.formats.read import Loaded

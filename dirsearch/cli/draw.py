@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from dirsearch.base.errors import InputError
 from dirsearch.cli import options
-from dirsearch.errors import InputError
 
 
 def draw(

@@ -5,16 +5,16 @@ from typing import Annotated
 
 import typer
 
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_ENUMERATION_N, require_between
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.cli import options
 from dirsearch.cli.output import print_json, print_json_array, print_table
 from dirsearch.codes.published import TABLE_2_CONNECTIVITY
-from dirsearch.errors import InputError
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.enumeration import describe_word, enumerate_words
 from dirsearch.geometry.names import code_id
 from dirsearch.geometry.word import Word
-from dirsearch.limits import MAX_ENUMERATION_N, require_between
 
 
 def enumerate_command(

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from dirsearch.errors import InputError
+from dirsearch.base.errors import InputError
 from dirsearch.geometry.names import parse_code_id
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from dirsearch.display import Table
+from dirsearch.base.display import Table
 
 EXIT_VERIFICATION_FAILED = 1
 EXIT_BAD_INPUT = 2

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from dirsearch.base.errors import InputError
 from dirsearch.cli import options
 from dirsearch.cli.output import print_json
-from dirsearch.errors import InputError
 
 _KINDS = ("p", "qubits", "table")
 

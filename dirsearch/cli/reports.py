@@ -9,8 +9,12 @@ from typing import Any, NamedTuple
 import stim
 
 from dirsearch import analysis
+from dirsearch.base.display import Table
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_ROUNDS, require_between, require_seconds, require_solver, worker_count
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.record import Record
+from dirsearch.circuits.error_model import require_modest_size
 from dirsearch.circuits.explain import Fault, explain_witness, witness_errors
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import add_noise, require_noise_model
@@ -19,15 +23,11 @@ from dirsearch.codes.comparison import ScheduledCode
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.codes.published import TABLE_3
 from dirsearch.codes.stabiliser import StabiliserCode
-from dirsearch.display import Table
 from dirsearch.distance.control import Progress
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import load_kernels, solve
-from dirsearch.error_model import require_modest_size
-from dirsearch.errors import InputError
 from dirsearch.formats.read import Loaded
-from dirsearch.limits import MAX_ROUNDS, require_between, require_seconds, require_solver, worker_count
 
 
 class Request(NamedTuple):

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
+from dirsearch.base.errors import InputError
 from dirsearch.cli import options
 from dirsearch.cli.output import EXIT_INTERRUPTED, note, print_json, print_table, progress
-from dirsearch.errors import InputError
 
 
 def simulate(

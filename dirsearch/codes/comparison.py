@@ -5,11 +5,11 @@ from itertools import product
 
 import numpy as np
 
-from dirsearch import gf2
-from dirsearch.codes.css import CSSCode
-from dirsearch.errors import InputError
+from dirsearch.base import gf2
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
+from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.geometry.word import Vector
-from dirsearch.limits import MAX_DATA_QUBITS, require_between
 
 # For each ancilla, the data qubit that it meets in each layer, or None where it idles.
 _Visits = Mapping[Vector, Sequence[Vector | None]]
@@ -18,8 +18,10 @@ _NW, _NE, _SW, _SE = (-1, 1), (1, 1), (-1, -1), (1, -1)
 _N_Z_ORDER = {"X": (_NW, _NE, _SW, _SE), "Z": (_NW, _SW, _NE, _SE)}
 
 
-class ScheduledCode(CSSCode):
+class ScheduledCode(CodeWithSchedule):
     """A CSS code whose checks are measured by fixed ancillas with controlled-Pauli gates."""
+
+    gate_sets = "cp", "cz"
 
     def __init__(self, name: str, x_visits: _Visits, z_visits: _Visits) -> None:
         self.name = name
@@ -33,11 +35,14 @@ class ScheduledCode(CSSCode):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def id(self) -> str:
+        return self.name
+
     def check_points(self, basis: str) -> np.ndarray:
         return np.array(list(self._visits[basis]))
 
     def schedule(self, basis: str) -> np.ndarray:
-        """Entry (i, j) is the data qubit that check i meets in layer j, or -1."""
         return np.array(
             [[self._qubit[point] if point else -1 for point in row] for row in self._visits[basis].values()]
         )

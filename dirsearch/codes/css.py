@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from dirsearch import gf2
-from dirsearch.errors import InputError
-from dirsearch.limits import MAX_DATA_QUBITS, require_between
+from dirsearch.base import gf2
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
 
 BASES = ("X", "Z")
 
@@ -27,6 +27,8 @@ def other_basis(basis: str) -> str:
 
 class CSSCode:
     """A code with X checks `hx` and Z checks `hz`: numpy or scipy matrices with a column for each qubit."""
+
+    distinct_bases: tuple[str, ...] = BASES  # One is enough if a symmetry of the code and its circuit swaps X and Z.
 
     def __init__(self, hx: Any, hz: Any) -> None:
         self.hx = gf2.as_binary(hx, "Hx")
@@ -56,6 +58,10 @@ class CSSCode:
 
         checks = [matrix for matrix in (self.hx, self.hz) if matrix.nnz]
         return self.n - sum(int(np.linalg.matrix_rank(galois.GF2(matrix.toarray()))) for matrix in checks)
+
+    def translations(self) -> tuple[np.ndarray, ...]:
+        """Permutations of the data qubits that are known to be symmetries."""
+        return ()
 
     def checks(self, basis: str) -> sparse.csr_array:
         require_basis(basis)

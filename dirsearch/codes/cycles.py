@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from dirsearch import gf2
+from dirsearch.base import gf2
+from dirsearch.base.errors import InputError
 from dirsearch.codes.css import paired_with
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.codes.families import alpha_beta, family_of
-from dirsearch.errors import InputError
 
 _BLOCKS = {"horizontal": ((-1, 0), (1, 0)), "diagonal": ((-1, 0), (1, 0), (0, -1), (0, 1))}
 

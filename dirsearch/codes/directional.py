@@ -6,22 +6,27 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from dirsearch.codes.css import CSSCode, require_basis
-from dirsearch.errors import InputError
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
+from dirsearch.codes.css import require_basis
+from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.layout import LAYOUTS, is_x_ancilla, layout_translations, require_layout, valid_layouts
+from dirsearch.geometry.names import code_id
 from dirsearch.geometry.soundness import meets_condition_iv, schedule_fault
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
-from dirsearch.limits import MAX_DATA_QUBITS, require_between
 
 
-class DirectionalCode(CSSCode):
+class DirectionalCode(CodeWithSchedule):
     """A directional code. Data qubits are numbered in site order, and so are the checks of each type.
 
     The default layout is the word's lowest valid one. A word that fails Theorem 1 gets the lowest layout that is
     sound on this torus.
     """
+
+    gate_sets = "cpswap", "iswap"
+    distinct_bases = ("X",)  # A translation that swaps the X- and Z-ancillas maps code and circuit to their duals.
 
     def __init__(self, word: Word | str, torus: Torus, layout: int | None = None) -> None:
         self.word = Word.parse(word)
@@ -31,6 +36,7 @@ class DirectionalCode(CSSCode):
         require_layout(self.layout)
         if fault := schedule_fault(self.word, self.layout, torus):
             raise InputError(f"{self.word} with Layout {self.layout} is unsound on the torus {torus}: {fault}")
+        self.data_points = self._points(parity=0)
         super().__init__(self._check_matrix("X"), self._check_matrix("Z"))
 
     @classmethod
@@ -54,6 +60,10 @@ class DirectionalCode(CSSCode):
         return render(draw(self), "png", dpi=80)
 
     @property
+    def id(self) -> str:
+        return code_id(self.word, self.layout, self.torus)
+
+    @property
     def connectivity(self) -> str:
         return connectivity(self.word)
 
@@ -63,16 +73,10 @@ class DirectionalCode(CSSCode):
         return self.layout in valid_layouts(self.word) and meets_condition_iv(self.word, self.torus)
 
     @cached_property
-    def data_points(self) -> np.ndarray:
-        """Row q is the starting position (x, y) of data qubit q."""
-        return self._points(parity=0)
-
-    @cached_property
     def ancilla_points(self) -> np.ndarray:
         return self._points(parity=1)
 
     def check_points(self, basis: str) -> np.ndarray:
-        """Row i is the starting position of the ancilla that measures row i of `checks(basis)`."""
         require_basis(basis)
         return self.ancilla_points[is_x_ancilla(self.layout, *self.ancilla_points.T) == (basis == "X")]
 
@@ -81,7 +85,6 @@ class DirectionalCode(CSSCode):
         return self.torus.site(points[..., 0], points[..., 1]) // 2
 
     def schedule(self, basis: str) -> np.ndarray:
-        """Entry (i, j) is the data qubit that check i meets in layer j of a forward round."""
         return self.data_qubit_at(self.check_points(basis)[:, None] + np.array(self.word.offsets))
 
     def translations(self) -> tuple[np.ndarray, ...]:

@@ -1,7 +1,7 @@
 """The paper's rotated, rectangular and filler families of N^alpha E^beta N^alpha codes."""
 
+from dirsearch.base.errors import InputError
 from dirsearch.codes.directional import DirectionalCode
-from dirsearch.errors import InputError
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 

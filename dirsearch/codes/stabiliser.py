@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from dirsearch import gf2
+from dirsearch.base import gf2
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
 from dirsearch.codes.css import CSSCode
-from dirsearch.errors import InputError
-from dirsearch.limits import MAX_DATA_QUBITS, require_between
 
 
 class StabiliserCode:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dirsearch import gf2
+from dirsearch.base import gf2
+from dirsearch.base.jit import lean_kernel, popcount
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Level, Worker
-from dirsearch.distance.jit import lean_kernel, popcount
 
 MAX_COLUMNS = 512
 

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from dirsearch.errors import InputError
-from dirsearch.reading import naming, read_text
-from dirsearch.storage import write_atomically
+from dirsearch.base.errors import InputError
+from dirsearch.base.reading import naming, read_text
+from dirsearch.base.storage import write_atomically
 
 FORMAT = "dirsearch-checkpoint"
 FORMAT_VERSION = 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from dirsearch.distance.jit import ONE, inlined, kernel, random_words, table_size
+from dirsearch.base.jit import ONE, inlined, kernel, random_words, table_size
 from dirsearch.distance.problem import Problem
 
 

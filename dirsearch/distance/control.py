@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dirsearch.limits import require_seconds, worker_count
+from dirsearch.base.limits import require_seconds, worker_count
 
 Progress = Callable[[str, float | None], None]
 # Given a batch's number, works on it in short slices. Each slice yields its node count and its solutions, a row each.

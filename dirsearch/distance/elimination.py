@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.base.jit import ONE, inlined, lean_kernel, popcount, trailing_zeros
 from dirsearch.distance.columns import Columns, Lists, entries
-from dirsearch.distance.jit import ONE, inlined, lean_kernel, popcount, trailing_zeros
 
 MAX_CHECKS = 80_000  # The state takes a bit for each pair of checks.
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.base.jit import kernel
 from dirsearch.distance.columns import Columns, Lists, entries
-from dirsearch.distance.jit import kernel
 
 _EDGES_A_SLICE = 5_000_000
 

@@ -4,6 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_LISTED_ERRORS
 from dirsearch.distance import symmetry
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.columns import Columns
@@ -12,8 +14,6 @@ from dirsearch.distance.problem import Problem
 from dirsearch.distance.reduce import components
 from dirsearch.distance.rules import Rules
 from dirsearch.distance.solve import load_kernels
-from dirsearch.errors import InputError
-from dirsearch.limits import MAX_LISTED_ERRORS
 
 
 def list_errors(

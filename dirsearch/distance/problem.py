@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from dirsearch import gf2
-from dirsearch.errors import InputError
+from dirsearch.base import gf2
+from dirsearch.base.errors import InputError
 
 
 class Problem:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.base.jit import inlined, kernel, random_words, table_size
 from dirsearch.distance.columns import Columns, Lists, connected_labels, entries, same_entries
-from dirsearch.distance.jit import inlined, kernel, random_words, table_size
 
 
 class Part(NamedTuple):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from dirsearch.display import Table
+from dirsearch.base.display import Table
 
 
 @dataclass(frozen=True)

@@ -10,18 +10,18 @@ from pathlib import Path
 
 import numpy as np
 
+from dirsearch.base.jit import announcing_compilation
+from dirsearch.base.limits import require_solver
+from dirsearch.base.storage import exclusive
 from dirsearch.distance import checkpoint as checkpoints
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Control, Progress, Stopped
 from dirsearch.distance.integer.solve import solve_part
-from dirsearch.distance.jit import announcing_compilation
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
 from dirsearch.distance.reduce import components, reduced_parts
 from dirsearch.distance.result import Distance
 from dirsearch.distance.rules import Rules
-from dirsearch.limits import require_solver
-from dirsearch.storage import exclusive
 
 _INTEGER_SOLVERS = ("cpsat", "cbc")
 _SECONDS_BETWEEN_SAVES = 2

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dirsearch import gf2
+from dirsearch.base import gf2
 from dirsearch.distance.columns import Columns, Lists, connected_labels
 from dirsearch.distance.elimination import MAX_CHECKS, Eliminator
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from dirsearch import gf2
-from dirsearch.errors import InputError
-from dirsearch.limits import MAX_DATA_QUBITS, MAX_FAULTS, MAX_FILE_BYTES, require_between
+from dirsearch.base import gf2
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_DATA_QUBITS, MAX_FAULTS, MAX_FILE_BYTES, require_between
 
 Named = dict[str, sparse.csr_array]
 

@@ -8,15 +8,15 @@ from typing import TypeAlias
 import stim
 from scipy import sparse
 
-from dirsearch import gf2
+from dirsearch.base import gf2
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_NESTED_LOOPS
+from dirsearch.base.reading import decode, naming, read_bytes
 from dirsearch.codes.css import CSSCode
 from dirsearch.codes.stabiliser import StabiliserCode
 from dirsearch.distance.problem import Problem
-from dirsearch.errors import InputError
 from dirsearch.formats import sparse_text, tables
 from dirsearch.formats.named_matrices import ONLY, Named, read_json, read_numpy
-from dirsearch.limits import MAX_NESTED_LOOPS
-from dirsearch.reading import decode, naming, read_bytes
 
 Loaded: TypeAlias = CSSCode | StabiliserCode | Problem | stim.Circuit | stim.DetectorErrorModel
 

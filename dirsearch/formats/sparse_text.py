@@ -7,10 +7,10 @@ import numpy as np
 import scipy.io
 from scipy import sparse
 
-from dirsearch import gf2
-from dirsearch.errors import InputError
+from dirsearch.base import gf2
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_FAULTS, require_between
 from dirsearch.formats.tables import content_lines
-from dirsearch.limits import MAX_FAULTS, require_between
 
 Parts = tuple[sparse.csr_array, ...]
 

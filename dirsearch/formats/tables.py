@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from dirsearch.errors import InputError
+from dirsearch.base.errors import InputError
 
 # A spreadsheet's error value, such as #REF!, is a damaged cell and no comment.
 _COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|%|//|^\s*```).*")

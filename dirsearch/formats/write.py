@@ -10,11 +10,11 @@ import numpy as np
 import scipy.io
 from scipy import sparse
 
+from dirsearch.base.errors import InputError
+from dirsearch.base.storage import write_atomically
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import require_basis
 from dirsearch.codes.directional import DirectionalCode
-from dirsearch.errors import InputError
-from dirsearch.storage import write_atomically
 
 EXPORT_FORMATS = ("stim", "dem", "mtx", "npz", "json", "lp", "mps")
 MATRICES = ("hx", "hz", "lx", "lz")
@@ -72,12 +72,12 @@ def _matrices(code: DirectionalCode, kind: str, only: str | None) -> str | bytes
 
 
 def _program(code: DirectionalCode, kind: str, basis: str, circuit_settings: dict[str, Any] | None) -> str:
-    from dirsearch.analysis import sector_problem
+    from dirsearch.analysis.distances import sector_problem
+    from dirsearch.circuits.error_model import error_model, problem_of
     from dirsearch.distance import symmetry
     from dirsearch.distance.columns import Columns
     from dirsearch.distance.integer.program import Program
     from dirsearch.distance.solve import load_kernels
-    from dirsearch.error_model import error_model, problem_of
 
     if not code.logicals("Z").shape[0]:
         raise InputError(f"{code} has k = 0, so there is no distance to solve for")

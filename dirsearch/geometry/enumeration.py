@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
+from dirsearch.base.limits import MAX_ENUMERATION_WEIGHT, require_between
 from dirsearch.geometry.coupling import connectivity, falls_into_chains
 from dirsearch.geometry.layout import LAYOUTS, layout_translations, preserves_layout, valid_layouts
 from dirsearch.geometry.names import code_id
 from dirsearch.geometry.torus import Torus, hermite_form
 from dirsearch.geometry.word import DIRECTIONS, Word
-from dirsearch.limits import MAX_ENUMERATION_WEIGHT, require_between
 
 LOWEST_WEIGHT = 4
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dirsearch.errors import InputError
+from dirsearch.base.errors import InputError
 from dirsearch.geometry.torus import hermite_form
 from dirsearch.geometry.word import Vector, Word
 

@@ -2,7 +2,7 @@
 
 import re
 
-from dirsearch.errors import InputError
+from dirsearch.base.errors import InputError
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import gcd
 from typing import Any
 
-from dirsearch.errors import InputError
+from dirsearch.base.errors import InputError
 from dirsearch.geometry.word import Vector
 
 _PAIR = re.compile(r"\s*[(\[]?\s*([+-]?[0-9]{1,30})\s*[,\s]\s*([+-]?[0-9]{1,30})\s*[)\]]?\s*")

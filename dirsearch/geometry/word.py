@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, groupby
 
-from dirsearch.errors import InputError
-from dirsearch.limits import MAX_WORD_WEIGHT, require_between
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_WORD_WEIGHT, require_between
 
 Vector = tuple[int, int]
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
+from dirsearch.base.errors import InputError
 from dirsearch.catalog.record import Record
 from dirsearch.codes.published import TABLE_3
-from dirsearch.errors import InputError
 from dirsearch.geometry.coupling import CONNECTIVITIES, connectivity
 from dirsearch.geometry.word import Word
 from dirsearch.plots.files import Picture

@@ -6,12 +6,12 @@ from math import ceil
 import numpy as np
 from matplotlib.figure import Figure
 
+from dirsearch.base.errors import InputError
 from dirsearch.circuits.explain import explain_witness
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import BASES
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.distance.result import Distance
-from dirsearch.errors import InputError
 from dirsearch.geometry.coupling import coupler_directions
 from dirsearch.plots.canvas import Canvas, extent
 from dirsearch.plots.files import Picture
@@ -101,7 +101,7 @@ def _couplers(code: DirectionalCode, canvas: Canvas) -> str:
 
 
 def _logical(code: DirectionalCode, canvas: Canvas, time_limit: float | None) -> str:
-    from dirsearch.analysis import code_distance
+    from dirsearch.analysis.distances import code_distance
 
     d = _with_witness(code, code_distance(code, time_limit=time_limit))
     _qubits(code, canvas, alpha=0.45)
@@ -113,7 +113,7 @@ def _logical(code: DirectionalCode, canvas: Canvas, time_limit: float | None) ->
 
 
 def _faults(code: DirectionalCode, canvas: Canvas, time_limit: float | None) -> str:
-    from dirsearch.analysis import circuit_distance
+    from dirsearch.analysis.distances import circuit_distance
 
     d_circ = _with_witness(code, circuit_distance(code, time_limit=time_limit))
     _qubits(code, canvas, alpha=0.45)

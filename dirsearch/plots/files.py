@@ -6,8 +6,8 @@ from pathlib import Path
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from dirsearch.errors import InputError
-from dirsearch.storage import write_atomically
+from dirsearch.base.errors import InputError
+from dirsearch.base.storage import write_atomically
 
 # No date, so that a picture drawn twice is the same file.
 _METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "png": {}, "pdf": {"CreationDate": None}}

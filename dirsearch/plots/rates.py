@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from dirsearch.errors import InputError
-from dirsearch.limits import MAX_DATA_QUBITS, require_between
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
 from dirsearch.plots.files import Picture
 from dirsearch.simulate.statistics import Point, by_family, by_setting_and_p, fit_line
 

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dirsearch.distance.jit import announcing_compilation
-from dirsearch.errors import InputError
+from dirsearch.base.errors import InputError
+from dirsearch.base.jit import announcing_compilation
+from dirsearch.base.limits import MAX_ENUMERATION_N, require_between
 from dirsearch.geometry.enumeration import code_order, describe_code, tori_keeping, word_order
 from dirsearch.geometry.layout import preserves_layout, require_layout, valid_layouts
 from dirsearch.geometry.soundness import meets_condition_iv
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import DIRECTIONS, Vector, Word
-from dirsearch.limits import MAX_ENUMERATION_N, require_between
 from dirsearch.search.matrices import logical_counts
 
 

@@ -5,7 +5,7 @@ They serve only to rule candidates out. Tests compare them with DirectionalCode 
 
 import numpy as np
 
-from dirsearch.distance.jit import ONE, inlined, kernel, trailing_zeros
+from dirsearch.base.jit import ONE, inlined, kernel, trailing_zeros
 
 
 @kernel

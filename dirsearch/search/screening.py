@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.base.jit import random_words
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.columns import Columns, Lists
 from dirsearch.distance.control import Control
 from dirsearch.distance.elimination import Eliminator
-from dirsearch.distance.jit import random_words
 from dirsearch.distance.rules import Rules
 from dirsearch.geometry.layout import is_x_ancilla, layout_translations
 from dirsearch.search import matrices

@@ -5,7 +5,7 @@ from typing import Any
 
 from scipy import sparse
 
-from dirsearch.analysis import circuit_problems, code_distance
+from dirsearch.analysis.distances import circuit_problems, code_distance
 from dirsearch.catalog.record import Record
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.distance.problem import Problem

@@ -11,12 +11,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from dirsearch.base.jit import announcing_compilation
+from dirsearch.base.storage import exclusive
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.fronts import CodeClass, Entry, capped, class_of, entry_of, pareto_front
 from dirsearch.catalog.record import Record
 from dirsearch.catalog.space import Search, Space
 from dirsearch.distance.control import Progress
-from dirsearch.distance.jit import announcing_compilation
 from dirsearch.distance.solve import load_kernels
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
@@ -24,7 +25,6 @@ from dirsearch.search import tasks
 from dirsearch.search.candidates import Candidate, distinct_families, sound_codes
 from dirsearch.search.screening import Bounds, Screen
 from dirsearch.search.workers import Map, worker_pool
-from dirsearch.storage import exclusive
 
 _BLOCK = 6
 _CANDIDATES_A_TASK = 16

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from dirsearch.errors import InputError
-from dirsearch.limits import worker_count
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import worker_count
 
 # Applies a function to each tuple of arguments, and yields the results in any order.
 Map = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], Iterator[Any]]

@@ -8,8 +8,8 @@ import numpy as np
 import stim
 from scipy import sparse
 
-from dirsearch import gf2
-from dirsearch.errors import InputError
+from dirsearch.base import gf2
+from dirsearch.base.errors import InputError
 
 # Each decoder's name, and the module that it needs.
 DECODERS = {

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from dirsearch.errors import InputError
-from dirsearch.reading import naming, read_text
+from dirsearch.base.errors import InputError
+from dirsearch.base.reading import naming, read_text
 
 _COLUMNS = ("shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata")
 

@@ -10,18 +10,18 @@ from typing import Any
 
 import stim
 
-from dirsearch.analysis import code_distance
+from dirsearch.analysis.distances import code_distance
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import require_between, require_seconds, worker_count
+from dirsearch.base.storage import exclusive, write_atomically
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import scaled_noise
 from dirsearch.codes.comparison import ScheduledCode
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.codes.families import family_of
-from dirsearch.errors import InputError
 from dirsearch.geometry.names import code_id
-from dirsearch.limits import require_between, require_seconds, worker_count
 from dirsearch.simulate.decoders import require_decoder, sinter_decoder
 from dirsearch.simulate.samples import Sample, append_line, read_samples
-from dirsearch.storage import exclusive, write_atomically
 
 # How much of each worker's sampling a stop can lose.
 _FLUSH_SECONDS = 3

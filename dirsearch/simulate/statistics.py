@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import betaincinv
 
-from dirsearch.display import Table
-from dirsearch.errors import InputError
+from dirsearch.base.display import Table
+from dirsearch.base.errors import InputError
 from dirsearch.simulate.samples import Sample, read_samples
 
 RESAMPLES = 100_000

@@ -11,7 +11,7 @@ from dirsearch import (
     family_code,
     gf2,
 )
-from dirsearch.analysis import sector_problem
+from dirsearch.analysis.distances import sector_problem
 from dirsearch.distance.solve import solve
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from dirsearch import DirectionalCode, Problem, enumerate_codes, enumerate_words, solve
-from dirsearch.analysis import circuit_problems, sector_problem
+from dirsearch.analysis.distances import circuit_problems, sector_problem
 from dirsearch.distance.listing import list_errors
 from dirsearch.distance.rules import Rules
 from tests.brute_force import brute_force, lightest_by_brute_force, problems, random_problem

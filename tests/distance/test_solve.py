@@ -19,7 +19,7 @@ from dirsearch import (
     lightest_errors,
     solve,
 )
-from dirsearch.analysis import circuit_problems
+from dirsearch.analysis.distances import circuit_problems
 from dirsearch.distance import control
 from dirsearch.distance.rules import Rules
 

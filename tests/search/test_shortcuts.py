@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dirsearch import DirectionalCode, Word, enumerate_codes, enumerate_words, gf2
-from dirsearch.analysis import circuit_problems
+from dirsearch.analysis.distances import circuit_problems
 from dirsearch.distance.columns import Columns
 from dirsearch.geometry.enumeration import tori_keeping
 from dirsearch.geometry.layout import valid_layouts

@@ -7,9 +7,9 @@ import time
 import pytest
 
 from dirsearch import Catalog, InputError, pareto_front, search_codes
+from dirsearch.base.storage import exclusive
 from dirsearch.catalog import catalog as catalog_module
 from dirsearch.search import sweep
-from dirsearch.storage import exclusive
 
 SPACE = {"max_weight": 7, "max_n": 54, "min_k": 4, "circuit": True}
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.base.jit import inlined, kernel, random_words, table_size
 from dirsearch.distance.columns import Lists, same_entries
-from dirsearch.distance.jit import inlined, kernel, random_words, table_size
 
 LONGEST_PATTERN = 4
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dirsearch.base.jit import inlined, lean_kernel, trailing_zeros
 from dirsearch.distance.cluster.exclusions import LONGEST_PATTERN, Exchanges, Patterns
 from dirsearch.distance.cluster.masks import scan
 from dirsearch.distance.cluster.stack import (
@@ -29,7 +30,6 @@ from dirsearch.distance.cluster.stack import (
 )
 from dirsearch.distance.cluster.tables import BRANCH_WIDTH, Tables
 from dirsearch.distance.columns import entries
-from dirsearch.distance.jit import inlined, lean_kernel, trailing_zeros
 
 # A task is a row of integers: these three, then its prefix.
 TASK_FLOOR, TASK_STAMP, TASK_LENGTH, TASK_PREFIX = range(4)

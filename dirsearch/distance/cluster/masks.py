@@ -8,8 +8,8 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from dirsearch.base.jit import ONE, kernel
 from dirsearch.distance.columns import Lists, entries
-from dirsearch.distance.jit import ONE, kernel
 
 _MOST_ENTRIES = 1 << 22  # 256 MiB of masks.
 

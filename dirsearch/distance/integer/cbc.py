@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pulp
 
+from dirsearch.base.errors import InputError
 from dirsearch.distance.control import Control
 from dirsearch.distance.integer.program import Outcome, Program
-from dirsearch.errors import InputError
 
 _SHARE_OF_TIME_LEFT = 0.9  # CBC must stop in time to write down what it has.
 

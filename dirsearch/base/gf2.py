@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from dirsearch.errors import InputError
+from dirsearch.base.errors import InputError
 
 _PACKING_CHUNK_BITS = 2**26
 

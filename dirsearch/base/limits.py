@@ -2,7 +2,7 @@
 
 import os
 
-from dirsearch.errors import InputError
+from dirsearch.base.errors import InputError
 
 MAX_WORD_WEIGHT = 64
 MAX_ENUMERATION_WEIGHT = 16

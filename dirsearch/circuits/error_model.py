@@ -6,11 +6,11 @@ import numpy as np
 import stim
 from scipy import sparse
 
+from dirsearch.base.errors import InputError
+from dirsearch.base.jit import announcing_compilation, kernel
+from dirsearch.base.limits import MAX_FAULTS, MAX_OBSERVABLES, require_between
 from dirsearch.circuits.noise import is_noise
-from dirsearch.distance.jit import announcing_compilation, kernel
 from dirsearch.distance.problem import Problem
-from dirsearch.errors import InputError
-from dirsearch.limits import MAX_FAULTS, MAX_OBSERVABLES, require_between
 
 _PAULIS_TWO_TARGETS = {"DEPOLARIZE1": 6, "PAULI_CHANNEL_1": 6, "DEPOLARIZE2": 15, "PAULI_CHANNEL_2": 15}
 _TAG_AND_ARGUMENTS = re.compile(r"^\w+(\[[^\]]*\])?(\([^)]*\))?")

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from dirsearch.errors import InputError
-from dirsearch.limits import MAX_FILE_BYTES
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_FILE_BYTES
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from dirsearch.errors import InputError
+from dirsearch.base.errors import InputError
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

@@ -1,8 +1,12 @@
 """How kernels are compiled, and the bit operations that they share."""
 
+import hashlib
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -11,10 +15,33 @@ from numba.core import event
 from numba.cpython.unsafe import numbers
 from numba.extending import intrinsic
 
+from dirsearch.version import __version__
+
 ONE = np.uint64(1)
+
+_IMPORTED_MODULE = re.compile(r"(?m)^from (dirsearch[\w.]*) import (\w+(?:, \w+)*)?")
+
+
+@cache
+def _source(module: str) -> str:
+    path = Path(__file__).parents[1].joinpath(*module.split(".")[1:]).with_suffix(".py")
+    return path.read_text(encoding="utf-8") if module.startswith("dirsearch.") and path.is_file() else ""
+
+
+@cache
+def source_digest(module: str) -> str:
+    """A hash of the release, the module, and every module of the package that it imports, however indirectly."""
+    modules = [module]
+    for known in modules:
+        for package, names in _IMPORTED_MODULE.findall(_source(known)):
+            imported = package, *(f"{package}.{name}" for name in names.split(", ") if name)
+            modules += [name for name in imported if name not in modules and _source(name)]
+    return hashlib.sha256("\0".join([__version__, *map(_source, modules)]).encode()).hexdigest()[:16]
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    # numba names its cache files after the function, and would miss a change in an inlined helper or a constant.
+    function.__qualname__ += "_" + source_digest(function.__module__)
     try:
         return numba.njit(function, cache=True, nogil=True, error_model="numpy", **options)
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
@@ -42,7 +69,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, _event: Any) -> None:
         if not self.announced:
-            print("Compiling the search kernels. This happens once, and takes under a minute.", file=sys.stderr)
+            print("Compiling the kernels. This happens once, and takes under a minute.", file=sys.stderr)
         self.announced = True
 
     def on_end(self, _event: Any) -> None:

@@ -6,23 +6,23 @@ from typing import Any, TypeAlias
 import stim
 from scipy import sparse
 
-from dirsearch import gf2
+from dirsearch.base import gf2
+from dirsearch.base.errors import InputError
+from dirsearch.circuits.error_model import error_model, problem_of
 from dirsearch.circuits.memory import memory_circuit
-from dirsearch.codes.comparison import ScheduledCode
 from dirsearch.codes.css import BASES, CSSCode, other_basis
 from dirsearch.codes.cycles import cycle_operators
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.codes.families import family_of
+from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.codes.stabiliser import StabiliserCode
 from dirsearch.distance.listing import list_errors
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import solve
-from dirsearch.error_model import error_model, problem_of
-from dirsearch.errors import InputError
 
 Sectors = dict[str | None, Problem]
-Noisy: TypeAlias = DirectionalCode | ScheduledCode | stim.Circuit | stim.DetectorErrorModel
+Noisy: TypeAlias = CodeWithSchedule | stim.Circuit | stim.DetectorErrorModel
 
 
 def code_distance(code: CSSCode | StabiliserCode, **options: Any) -> Distance | None:
@@ -80,7 +80,7 @@ def lightest_errors(
 def code_problems(code: CSSCode | StabiliserCode) -> Sectors:
     """A CSS code has a sector for each type of logical operator. Any other has columns X, then Z, then Y."""
     if isinstance(code, CSSCode):
-        return {basis: sector_problem(code, basis) for basis in _distinct_bases(code)}
+        return {basis: sector_problem(code, basis) for basis in code.distinct_bases}
     if not isinstance(code, StabiliserCode):
         raise InputError(f"expected a code, not {type(code).__name__}; make one with CSSCode(hx, hz)")
     logicals = code.logicals
@@ -89,14 +89,13 @@ def code_problems(code: CSSCode | StabiliserCode) -> Sectors:
 
 def sector_problem(code: CSSCode, basis: str) -> Problem:
     """Its logical errors are the code's logical operators of type `basis`."""
-    translations = code.translations() if isinstance(code, DirectionalCode) else ()
-    return Problem(code.checks(other_basis(basis)), code.logicals(other_basis(basis)), symmetries=translations)
+    return Problem(code.checks(other_basis(basis)), code.logicals(other_basis(basis)), symmetries=code.translations())
 
 
 def circuit_problems(source: Noisy, rounds: int | None = None) -> Sectors:
-    if isinstance(source, DirectionalCode | ScheduledCode):
+    if isinstance(source, CodeWithSchedule):
         count = 1 if rounds is None else rounds
-        circuits = {basis: memory_circuit(source, rounds=count, basis=basis) for basis in _distinct_bases(source)}
+        circuits = {basis: memory_circuit(source, rounds=count, basis=basis) for basis in source.distinct_bases}
         return {
             basis: problem_of(error_model(circuit)) for basis, circuit in circuits.items() if circuit.num_observables
         }
@@ -114,11 +113,6 @@ def on_qubits(columns: tuple[int, ...], n: int) -> tuple[tuple[int, ...], str]:
         paulis[column % n] = paulis.get(column % n, 0) ^ (column // n + 1)
     qubits = tuple(sorted(qubit for qubit, pauli in paulis.items() if pauli))
     return qubits, "".join("IXZY"[paulis[qubit]] for qubit in qubits)
-
-
-def _distinct_bases(code: CSSCode) -> tuple[str, ...]:
-    # A translation that swaps the X- and Z-ancillas maps a directional code and its circuit to their duals.
-    return BASES[:1] if isinstance(code, DirectionalCode) else BASES
 
 
 def _flips(x: sparse.csr_array, z: sparse.csr_array) -> sparse.csr_array:

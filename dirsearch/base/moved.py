@@ -1,0 +1,33 @@
+"""Keeps the module paths of earlier releases importable."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+MOVED = {
+    "dirsearch.display": "dirsearch.base.display",
+    "dirsearch.errors": "dirsearch.base.errors",
+    "dirsearch.gf2": "dirsearch.base.gf2",
+    "dirsearch.limits": "dirsearch.base.limits",
+    "dirsearch.reading": "dirsearch.base.reading",
+    "dirsearch.storage": "dirsearch.base.storage",
+        f"dirsearch.{name}": f"dirsearch.base.{name}"
+        for name in ["display", "errors", "gf2", "limits", "reading", "storage"]
+    },
+    "dirsearch.distance.jit": "dirsearch.base.jit",
+    "dirsearch.error_model": "dirsearch.circuits.error_model",
+}
+
+
+class MovedModules:
+    """An import hook that gives the one module under both names."""
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
+
+    def create_module(self, _spec: ModuleSpec) -> None:
+        """The default module will do, since it is replaced."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(MOVED[module.__name__])
