@@ -13,13 +13,15 @@ from dirsearch.version import __version__ as __version__
 sys.meta_path.append(MovedModules())
 
 _MODULES = {
-    "analysis": ("circuit_distance", "code_distance", "lightest_errors"),
+    "analysis": ("circuit_distance", "code_distance", "lightest_errors", "sector_distance"),
     "catalog.catalog": ("Catalog",),
     "catalog.fronts": ("pareto_front",),
     "catalog.verify": ("verify_record",),
     "circuits.explain": ("explain_witness",),
     "circuits.memory": ("memory_circuit",),
     "circuits.noise": ("add_noise",),
+    "codes.classical": ("ClassicalCode",),
+    "codes.subsystem": ("SubsystemCode",),
     "codes.comparison": ("comparison_code",),
     "codes.css": ("CSSCode",),
     "codes.cycles": ("cycle_operators",),

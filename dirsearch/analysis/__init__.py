@@ -8,7 +8,9 @@ from dirsearch.analysis.distances import (
     code_distance,
     code_problems,
     lightest_errors,
+    memory_distance,
     on_qubits,
+    sector_distance,
     sector_problem,
 )
 
@@ -20,6 +22,8 @@ __all__ = [
     "code_distance",
     "code_problems",
     "lightest_errors",
+    "memory_distance",
     "on_qubits",
+    "sector_distance",
     "sector_problem",
 ]

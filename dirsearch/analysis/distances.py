@@ -1,16 +1,18 @@
 """The distances of codes and circuits: each is stated as parity problems and handed to the solver."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
 import stim
 from scipy import sparse
 
+from dirsearch.analysis.possible import with_possible_witness
 from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
 from dirsearch.circuits.error_model import error_model, problem_of
 from dirsearch.circuits.memory import memory_circuit
-from dirsearch.codes.css import BASES, CSSCode, other_basis
+from dirsearch.codes.css import BASES, CSSCode, other_basis, require_basis
 from dirsearch.codes.cycles import cycle_operators
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.codes.families import family_of
@@ -49,7 +51,28 @@ def circuit_distance(source: Noisy, *, rounds: int | None = None, **options: Any
     `source` is a noisy stim circuit, an error model, or a code, which stands for its memory circuit of `rounds` rounds
     (default 1). `options` are those of `solve`.
     """
-    return solve(circuit_problems(source, rounds), **options)
+    if not isinstance(source, stim.Circuit) or rounds is not None:
+        return solve(circuit_problems(source, rounds), **options)
+    problem = problem_of(model := error_model(source))
+    found = solve(problem, **options)
+    return found and with_possible_witness(found, source, model, problem, options)
+
+
+def sector_distance(code: CSSCode | StabiliserCode, basis: str, **options: Any) -> Distance | None:
+    """The least weight of a logical operator made of `basis`, X or Z, alone. `options` are those of `solve`."""
+    require_basis(basis)
+    if isinstance(code, CSSCode):
+        return solve({basis: sector_problem(code, basis)}, **options)
+    # X is noticed by the Z part of an operator.
+    checks, half = (code.z, slice(code.n, None)) if basis == "X" else (code.x, slice(code.n))
+    return solve({basis: Problem(checks, code.logicals[:, half])}, **options)
+
+
+def memory_distance(
+    code: CodeWithSchedule, basis: str, *, rounds: int | None = None, **options: Any
+) -> Distance | None:
+    """The circuit distance of the code's memory in one basis."""
+    return solve(circuit_problems(code, rounds, (basis,)), **options)
 
 
 def lightest_errors(
@@ -70,6 +93,8 @@ def lightest_errors(
     else:
         sectors = code_problems(source) if isinstance(source, StabiliserCode) else circuit_problems(source)
     lists = {}
+    # stim repeats an error at the edge of a loop, and for each tag. A model's own lines are faults as they stand.
+    options["distinct"] = isinstance(source, stim.Circuit)
     for name, problem in sectors.items():
         if (errors := list_errors(problem, weight, **options)) is None:
             return None
@@ -92,10 +117,12 @@ def sector_problem(code: CSSCode, basis: str) -> Problem:
     return Problem(code.checks(other_basis(basis)), code.logicals(other_basis(basis)), symmetries=code.translations())
 
 
-def circuit_problems(source: Noisy, rounds: int | None = None) -> Sectors:
+def circuit_problems(source: Noisy, rounds: int | None = None, bases: Sequence[str] = ()) -> Sectors:
     if isinstance(source, CodeWithSchedule):
         count = 1 if rounds is None else rounds
-        circuits = {basis: memory_circuit(source, rounds=count, basis=basis) for basis in source.distinct_bases}
+        circuits = {
+            basis: memory_circuit(source, rounds=count, basis=basis) for basis in bases or source.distinct_bases
+        }
         return {
             basis: problem_of(error_model(circuit)) for basis, circuit in circuits.items() if circuit.num_observables
         }

@@ -1,8 +1,9 @@
-"""Tables, for the terminal and for Jupyter."""
+"""Tables and JSON, for the terminal and for Jupyter."""
 
+import json
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Table(NamedTuple):
@@ -20,6 +21,21 @@ class Table(NamedTuple):
     def _repr_html_(self) -> str:
         lines = [_html_row("th", self.header), *(_html_row("td", row) for row in self.rows)]
         return "<table>\n" + "\n".join(lines) + "\n</table>"
+
+
+def print_json(value: Any) -> None:
+    """An object on one line, or an array with a line for each element."""
+    if isinstance(value, list):
+        print_json_array(value)
+    else:
+        print(json.dumps(value))
+
+
+def print_json_array(elements: Iterable[Any]) -> None:
+    print("[", end="")
+    for index, element in enumerate(elements):
+        print(",\n" if index else "\n", json.dumps(element), sep="", end="")
+    print("\n]")
 
 
 def _html_row(tag: str, cells: Iterable[object]) -> str:

@@ -1,5 +1,9 @@
-"""The error that bad input raises."""
+"""The errors that end a command with one message."""
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause; the command line prints it and exits with status 2."""
+
+
+class WorkerDied(OSError):
+    """A worker process crashed or was killed. The message names the cause, where it is known."""

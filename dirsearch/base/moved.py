@@ -12,10 +12,9 @@ MOVED = {
     "dirsearch.limits": "dirsearch.base.limits",
     "dirsearch.reading": "dirsearch.base.reading",
     "dirsearch.storage": "dirsearch.base.storage",
-        f"dirsearch.{name}": f"dirsearch.base.{name}"
-        for name in ["display", "errors", "gf2", "limits", "reading", "storage"]
-    },
     "dirsearch.distance.jit": "dirsearch.base.jit",
+    "dirsearch.cli.reports": "dirsearch.reports.distance",
+    "dirsearch.search.workers": "dirsearch.base.workers",
     "dirsearch.error_model": "dirsearch.circuits.error_model",
 }
 

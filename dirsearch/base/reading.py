@@ -53,7 +53,7 @@ def decode(content: bytes) -> str:
     # All data is ASCII, so a legacy code page can only garble comments and titles.
     text = content.decode(encoding or "utf-8", errors="replace").rstrip("\x1a\0")
     if _CONTROL.search(text):
-        raise InputError("this is not a text file, nor a .npy or .npz file")
+        raise InputError("this is not a text file, nor a .npy, .npz or .mat file")
     if not text.isascii():
         text = text.translate(_PLAIN)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

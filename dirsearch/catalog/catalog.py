@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -47,9 +48,20 @@ class Catalog:
         disagreements are listed there rather than raised.
         """
         catalog = cls()
+        earlier: dict[Path, Catalog] = {}
         for path in map(Path, paths or shipped_paths()):
             with naming(path):
-                catalog._read(read_text(path), problems)
+                (one := cls())._read(read_text(path), problems)
+            for record in one._records.values():
+                try:
+                    catalog.add(record)
+                except InputError as error:
+                    held = {at: other[record.id] for at, other in earlier.items() if other.get(record.id)}
+                    raise InputError(_blame(held | {path: record}, str(error))) from None
+            catalog.words |= one.words
+            for search in one.searches:
+                catalog.note_search(search)
+            earlier[path] = one
         return catalog
 
     @classmethod
@@ -172,6 +184,23 @@ class Catalog:
                 if fault := bound_fault(distance):
                     found.append(f"{record.id}: {metric}: {fault}")
         return found
+
+
+def _blame(records: dict[Path, Record], conflict: str) -> str:
+    """Which file is damaged, given records of one code that contradict each other."""
+    from dirsearch.catalog.verify import verify_record
+
+    for path, record in records.items():
+        if faults := verify_record(record):
+            return f"{path}: the catalogue is damaged: {faults[0]}"
+    for metric, (path, record), other in product(METRICS, records.items(), records.values()):
+        claim, refutation = getattr(record, metric), getattr(other, metric)
+        if claim and refutation and refutation.upper is not None and refutation.upper < claim.lower:
+            return (
+                f"{path}: the catalogue is damaged: {record.id}: {metric} = {claim} is contradicted by a checked "
+                f"witness of weight {refutation.upper}"
+            )
+    return f"{' and '.join(map(str, records))}: {conflict}"
 
 
 def _mismatches(name: str, entry: dict[str, Any], expected: dict[str, Any]) -> list[str]:

@@ -10,10 +10,13 @@ from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation, kernel
 from dirsearch.base.limits import MAX_FAULTS, MAX_OBSERVABLES, require_between
 from dirsearch.circuits.noise import is_noise
+from dirsearch.circuits.text import Instruction
 from dirsearch.distance.problem import Problem
 
 _PAULIS_TWO_TARGETS = {"DEPOLARIZE1": 6, "PAULI_CHANNEL_1": 6, "DEPOLARIZE2": 15, "PAULI_CHANNEL_2": 15}
-_TAG_AND_ARGUMENTS = re.compile(r"^\w+(\[[^\]]*\])?(\([^)]*\))?")
+_WITH_ARGUMENTS = re.compile(r"(?m)^ *(?!DETECTOR|QUBIT|SHIFT|OBSERVABLE)\w+(?:\[[^\]]*\])?\([^)]*\)")
+_SAFE_PROBABILITY = 0.01
+_LEAST_SAFE, _MOST_SAFE = 1e-9, 0.5
 _NEWLINE, _SPACE, _CLOSE, _TAG_OPEN, _TAG_CLOSE, _ZERO, _NINE, _D, _L, _E = b"\n )[]09DLe"
 _KEYWORD_LENGTH = len("error")
 
@@ -28,10 +31,13 @@ def require_modest_size(circuit: stim.Circuit) -> bool:
 
 
 def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
-    """The model that witnesses index: stim's `detector_error_model(approximate_disjoint_errors=True)`, flattened."""
+    """The model that witnesses index: stim's `detector_error_model(approximate_disjoint_errors=True)`, flattened.
+
+    It has every fault whose probability is above zero, but is no model to sample from.
+    """
     is_noisy = require_modest_size(circuit)
     try:
-        model = circuit.detector_error_model(approximate_disjoint_errors=True)
+        model = with_safe_probabilities(circuit).detector_error_model(approximate_disjoint_errors=True)
     except (ValueError, IndexError) as error:
         raise InputError(_why_not_analysable(str(error))) from None
     if not is_noisy:
@@ -42,16 +48,47 @@ def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
     return model
 
 
+def with_safe_probabilities(circuit: stim.Circuit) -> stim.Circuit:
+    """The same faults, with any probability replaced at which stim would lose one.
+
+    stim drops very small ones, cancels two certain ones, refuses large ones, and factors a PAULI_CHANNEL_1.
+    """
+
+    def safe(head: re.Match[str]) -> str:
+        noise = Instruction.parse(head[0])
+        is_certain_branch = noise.name in ("E", "ELSE_CORRELATED_ERROR") and noise.probabilities == [1]
+        in_range = all(_LEAST_SAFE <= p <= _MOST_SAFE for p in noise.probabilities if p)
+        if (in_range and noise.name != "PAULI_CHANNEL_1") or (is_certain_branch and has_branches):
+            return head[0]
+        return str(noise._replace(arguments=",".join(str(_SAFE_PROBABILITY * bool(p)) for p in noise.probabilities)))
+
+    text = str(circuit)
+    has_branches = "ELSE_CORRELATED_ERROR" in text
+    changed = _WITH_ARGUMENTS.sub(safe, text)
+    return circuit if changed == text else stim.Circuit(changed)
+
+
+def error_lines(model: stim.DetectorErrorModel) -> list[str]:
+    """The `error` instructions that a witness indexes."""
+    return [line for line in str(model.flattened()).split("\n") if line.startswith("error")]
+
+
+def symptom_of(error_line: str) -> str:
+    return Instruction.parse(error_line).targets.strip()
+
+
 def problem_of(model: stim.DetectorErrorModel) -> Problem:
     """`error(0)` is no fault, so its column is empty. A line's targets are summed mod 2, across `^` too."""
-    faults, lines = _unrolled_lines(str(model))
+    faults, lines = _unrolled_lines(printed := str(model))
     require_between("the number of faults after unrolling", faults, 0, MAX_FAULTS)
     require_between("the number of instructions after unrolling", lines, 0, 3 * MAX_FAULTS)
     require_between("the number of observables", model.num_observables, 0, MAX_OBSERVABLES)
     require_between("the number of detectors", model.num_detectors, 0, MAX_FAULTS)
     if not model.num_observables:
         raise InputError("there is no observable, so no fault can be a logical error; add OBSERVABLE_INCLUDE or L0")
-    text = np.frombuffer(str(model.flattened()).encode() + b"\n", np.uint8)
+    if "repeat" in printed or "shift_detectors" in printed:
+        printed = str(model.flattened())
+    text = np.frombuffer(printed.replace("(-0)", "(0)").encode() + b"\n", np.uint8)
     matrices = []
     for letter, height in ((_D, model.num_detectors), (_L, model.num_observables)):
         with announcing_compilation():
@@ -70,7 +107,7 @@ def _unrolled_size(circuit: stim.Circuit) -> tuple[int, int]:
             faults += operation.repeat_count * body_faults
             steps += operation.repeat_count * (body_steps + 1)
         else:
-            targets = _TAG_AND_ARGUMENTS.sub("", str(operation)).count(" ")
+            targets = Instruction.parse(operation).targets.count(" ")
             faults += targets * _PAULIS_TWO_TARGETS.get(operation.name, 2) * is_noise(operation)
             steps += targets + 1
     return faults, steps

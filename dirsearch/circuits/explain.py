@@ -1,16 +1,21 @@
 """Where in a circuit the faults of a witness happen."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from itertools import accumulate
+from typing import NamedTuple
 
 import stim
+
+from dirsearch.circuits.channels import Channels, Site
+from dirsearch.circuits.error_model import error_lines, error_model, symptom_of
+from dirsearch.circuits.text import Instruction, qubits_in
 
 
 class Fault(NamedTuple):
     """One way to cause `error`, the index of an `error` instruction in the flattened model.
 
-    `channel` on `qubits` applies `pauli`, or flips a measurement if `pauli` is empty. `gate` is the operation on those
-    qubits earlier in the same tick, or "idle". Ticks count from 0.
+    `channel` on `qubits` applies `pauli`, or flips a result if `pauli` is empty. `gate` is the operation of the same
+    tick that the noise belongs to, or "idle". Ticks count from 0.
     """
 
     error: int
@@ -29,54 +34,55 @@ class Fault(NamedTuple):
 
 
 def witness_errors(model: stim.DetectorErrorModel, witness: Sequence[int]) -> list[stim.DemInstruction]:
-    errors = [line for line in str(model.flattened()).split("\n") if line.startswith("error")]
+    errors = error_lines(model)
     return [stim.DetectorErrorModel(errors[index])[0] for index in witness]
 
 
 def explain_witness(circuit: stim.Circuit, witness: Sequence[int]) -> list[Fault]:
-    """The faults of a witness of `circuit_distance(circuit)`, in order of time."""
-    errors = witness_errors(circuit.detector_error_model(approximate_disjoint_errors=True), witness)
-    wanted = stim.DetectorErrorModel("\n".join(map(str, errors)))
-    explained = circuit.explain_detector_error_model_errors(dem_filter=wanted, reduce_to_one_representative_error=True)
-    locations = {
-        frozenset(term.dem_target for term in error.dem_error_terms): error.circuit_error_locations[0]
-        for error in explained
-    }
-    faults = []
-    for index, error in zip(witness, errors, strict=True):
-        location = locations[frozenset(error.targets_copy())]
-        targets = [target for target in location.instruction_targets.targets_in_range if _is_qubit(target.gate_target)]
-        qubits = tuple(target.gate_target.value for target in targets)
-        paulis = (target.gate_target for target in location.flipped_pauli_product)
-        faults.append(
-            Fault(
-                index,
-                location.tick_offset,
-                _gate_before(circuit, location, qubits),
-                location.instruction_targets.gate,
-                qubits,
-                tuple(tuple(target.coords) for target in targets),
-                "*".join(f"{pauli.pauli_type}{pauli.value}" for pauli in paulis),
-                " ".join(map(str, error.targets_copy())),
-            )
-        )
+    """The faults of a witness of `circuit_distance(circuit)`, in order of time. If they can, they fit in one shot."""
+    errors, channels = error_lines(error_model(circuit)), Channels(circuit)
+    symptoms = [symptom_of(errors[index]) for index in witness]
+    sites = channels.assign(symptoms) or [channels.causes(symptom)[0] for symptom in symptoms]
+    ticks = list(accumulate(operation.name == "TICK" for operation in channels.instructions))
+    places, faults = circuit.get_final_qubit_coordinates(), []
+    for index, site, symptom, pauli in zip(witness, sites, symptoms, channels.paulis(sites, symptoms), strict=True):
+        qubits = tuple(map(int, qubits_in(site.noise.targets))) if site.noise.name != "MPAD" else ()
+        coordinates = tuple(tuple(places.get(qubit, ())) for qubit in qubits)
+        gate = _gate_of(channels.instructions, site)
+        faults.append(Fault(index, int(ticks[site.line]), gate, site.noise.name, qubits, coordinates, pauli, symptom))
     return sorted(faults, key=lambda fault: (fault.tick, fault.qubits))
 
 
-def _is_qubit(target: stim.GateTarget) -> bool:
-    return target.qubit_value is not None
+def _gate_of(instructions: list[Instruction], site: Site) -> str:
+    """Noise belongs to the last gate on all its qubits, or else on any. A flip may belong to the next measurement."""
+    if _acts(site.noise):
+        return site.noise.name
+    qubits = set(qubits_in(site.noise.targets))
+    earlier = _gates_on(qubits, instructions, range(site.line - 1, -1, -1))
+    later = _gates_on(qubits, instructions, range(site.line + 1, len(instructions)))
+    is_flip = site.noise.name in ("X_ERROR", "Y_ERROR", "Z_ERROR")
+    if is_flip and later and later[0][0].gate.produces_measurements and not (earlier and earlier[0][0].gate.is_reset):
+        return later[0][0].name
+    return next((gate.name for gate, has_all in earlier if has_all), earlier[0][0].name if earlier else "idle")
 
 
-def _gate_before(circuit: stim.Circuit, location: Any, qubits: tuple[int, ...]) -> str:
-    block = circuit
-    for frame in location.stack_frames[:-1]:
-        block = block[frame.instruction_offset].body_copy()
-    for offset in range(location.stack_frames[-1].instruction_offset, -1, -1):
-        operation = block[offset]
-        if isinstance(operation, stim.CircuitRepeatBlock) or operation.name == "TICK":
+def _gates_on(qubits: set[str], instructions: list[Instruction], lines: range) -> list[tuple[Instruction, bool]]:
+    """Up to the tick's edge: the gates on some of the qubits, and whether one application is on them all."""
+    gates = []
+    for operation in map(instructions.__getitem__, lines):
+        if operation.name == "TICK":
             break
-        gate = stim.gate_data(operation.name)
-        acts = gate.is_unitary or gate.is_reset or gate.produces_measurements
-        if acts and any(target.qubit_value in qubits for target in operation.targets_copy()):
-            return str(operation.name)
-    return "idle"
+        if _acts(operation) and operation.name != "MPAD":
+            # A gate controlled by a record or a sweep bit is done in software.
+            met = [
+                qubits.intersection(qubits_in(targets)) for targets in operation.applications() if "[" not in targets
+            ]
+            gates += [(operation, qubits in met)] if any(met) else []
+    return gates
+
+
+def _acts(operation: Instruction) -> bool:
+    gate = operation.gate
+    return (
+        gate.is_unitary or gate.is_reset or (gate.produces_measurements and not operation.name.startswith("HERALDED"))
+    )

@@ -7,16 +7,15 @@ from dirsearch.base.limits import MAX_FAULTS, MAX_ROUNDS, require_between
 from dirsearch.circuits.native import compile_to_native
 from dirsearch.circuits.noise import add_noise
 from dirsearch.circuits.rounds import Round, directional_extraction, instruction, scheduled_extraction
-from dirsearch.codes.comparison import ScheduledCode
+from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.codes.css import BASES, require_basis
 from dirsearch.codes.directional import DirectionalCode
 
-_GATE_SETS = {DirectionalCode: ("cpswap", "iswap"), ScheduledCode: ("cp", "cz")}
 _PAULIS_AFTER_A_GATE = 15
 
 
 def memory_circuit(
-    code: DirectionalCode | ScheduledCode,
+    code: CodeWithSchedule,
     *,
     rounds: int = 1,
     basis: str = "X",
@@ -35,7 +34,7 @@ def memory_circuit(
     require_between("the number of rounds", rounds, 1, MAX_ROUNDS)
     faults = _PAULIS_AFTER_A_GATE * rounds * (code.hx.nnz + code.hz.nnz)
     require_between(f"the number of faults in {rounds} rounds", faults, 0, MAX_FAULTS)
-    plain, native = _GATE_SETS[DirectionalCode if isinstance(code, DirectionalCode) else ScheduledCode]
+    plain, native = code.gate_sets
     if gates not in (None, plain, native):
         raise InputError(f"unknown gate set {gates!r}; the choices for this code are {plain} and {native}")
     circuit = stim.Circuit("\n".join(_Memory(code, basis, basis_detectors_only).lines(rounds)))
@@ -47,7 +46,7 @@ def memory_circuit(
 class _Memory:
     """Writes the noiseless circuit as text."""
 
-    def __init__(self, code: DirectionalCode | ScheduledCode, basis: str, basis_detectors_only: bool) -> None:
+    def __init__(self, code: CodeWithSchedule, basis: str, basis_detectors_only: bool) -> None:
         self.code = code
         self.basis = basis
         self.compared = (basis,) if basis_detectors_only else BASES

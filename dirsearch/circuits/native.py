@@ -11,7 +11,7 @@ from functools import cache
 import stim
 
 from dirsearch.base.errors import InputError
-from dirsearch.circuits.rounds import instruction
+from dirsearch.circuits.text import instruction
 
 # A one-qubit Clifford, as its images of X and Z.
 _Clifford = tuple[str, str]

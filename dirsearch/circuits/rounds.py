@@ -1,11 +1,11 @@
 """Rounds of syndrome extraction: which qubits are where, and which gates act on them."""
 
-from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.circuits.text import instruction
 from dirsearch.codes.comparison import ScheduledCode
 from dirsearch.codes.css import BASES
 from dirsearch.codes.directional import DirectionalCode
@@ -25,11 +25,6 @@ class Extraction(NamedTuple):
 
     positions: list[tuple[int, int]]
     cycle: tuple[Round, ...]
-
-
-def instruction(gate: str, targets: Iterable[object]) -> str:
-    # Circuits are built as text because stim parses it far faster than it converts Python targets.
-    return " ".join([gate, *map(str, targets)])
 
 
 def directional_extraction(code: DirectionalCode) -> Extraction:

@@ -1,18 +1,19 @@
 """The `dirsearch` command. Each command's file imports the library inside the command, so `--help` stays quick."""
 
-import os
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from typing import Annotated
 
 import typer
 
 from dirsearch.base.errors import InputError
+from dirsearch.base.signals import exiting_quietly
 from dirsearch.cli.catalog import catalog_app
 from dirsearch.cli.distance import distance
 from dirsearch.cli.draw import draw
 from dirsearch.cli.enumerate import enumerate_command
 from dirsearch.cli.export import export
-from dirsearch.cli.output import EXIT_BAD_INPUT
+from dirsearch.cli.output import EXIT_BAD_INPUT, PatientStream, note
 from dirsearch.cli.plot import plot
 from dirsearch.cli.search import search
 from dirsearch.cli.simulate import simulate
@@ -55,13 +56,15 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line; always ends in SystemExit."""
-    try:
-        app(arguments, prog_name="dirsearch")
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(0)
-    except (InputError, OSError) as error:
-        named_file = isinstance(error, OSError) and error.filename
-        message = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and named_file else error
-        print(f"error: {message}", file=sys.stderr)
-        sys.exit(EXIT_BAD_INPUT)
+    output, errors = PatientStream(sys.stdout), PatientStream(sys.stderr)
+    with exiting_quietly(), redirect_stdout(output), redirect_stderr(errors):
+        try:
+            try:
+                app(arguments, prog_name="dirsearch")
+            finally:
+                output.flush()
+        except (InputError, OSError) as error:
+            named_file = isinstance(error, OSError) and error.filename
+            message = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and named_file else error
+            note(f"error: {message}")
+            sys.exit(EXIT_BAD_INPUT)

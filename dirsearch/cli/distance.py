@@ -10,7 +10,7 @@ from dirsearch.cli import options
 from dirsearch.cli.output import EXIT_BRACKET_OPEN, note, progress
 
 if TYPE_CHECKING:
-    from dirsearch.formats.read import Loaded
+    from dirsearch.formats.read import Reading
 
 
 def _matrix_option(name: str, meaning: str) -> Any:
@@ -34,8 +34,15 @@ def distance(
     hz: Annotated[Path | None, _matrix_option("hz", "Its Z checks.")] = None,
     lx: Annotated[Path | None, _matrix_option("lx", "Its X logicals, to be checked.")] = None,
     lz: Annotated[Path | None, _matrix_option("lz", "Its Z logicals, to be checked.")] = None,
-    checks: Annotated[Path | None, _matrix_option("checks", "H, for the least x with Hx = 0 and Lx != 0.")] = None,
+    checks: Annotated[
+        Path | None, _matrix_option("checks", "H, for the least x with Hx = 0 and Lx != 0. Alone, a classical code.")
+    ] = None,
     logicals: Annotated[Path | None, _matrix_option("logicals", "L, for the same.")] = None,
+    symplectic: Annotated[Path | None, _matrix_option("symplectic", "A code's generators, as rows [X|Z].")] = None,
+    subsystem: Annotated[
+        bool, typer.Option("--subsystem", help="The rows are gauge generators; d is dressed.")
+    ] = False,
+    sectors: Annotated[bool, typer.Option("--sectors", help="Also prove the X and Z distances apart.")] = False,
     circuit: Annotated[bool, typer.Option("--circuit", help="Also prove the code's circuit distance.")] = False,
     rounds: Annotated[int | None, typer.Option(metavar="R", help="Rounds of the code's circuit. Default: 1.")] = None,
     noise: Annotated[
@@ -62,36 +69,42 @@ def distance(
       dirsearch distance memory.stim --time-limit 60 --checkpoint proof.json
       dirsearch distance --hx hx.mtx --hz hz.mtx --count
     """
-    from dirsearch.cli import reports
+    from dirsearch.reports import distance as reports
 
-    files = {"hx": hx, "hz": hz, "lx": lx, "lz": lz, "h": checks, "l": logicals}
-    source = _source(target, (v1, v2, layout, family, d), {role: path for role, path in files.items() if path})
-    request = reports.Request(circuit or rounds is not None, rounds, noise, explain, count, catalog)
+    files = {"hx": hx, "hz": hz, "lx": lx, "lz": lz, "h": checks, "l": logicals, "symplectic": symplectic}
+    paths = {role: path for role, path in files.items() if path}
+    reading = _reading(target, (v1, v2, layout, family, d), paths, subsystem)
+    request = reports.Request(circuit or rounds is not None, rounds, noise, explain, count, catalog, sectors)
     with progress() as show:
         budget = reports.Budget(solver, time_limit, jobs, checkpoint, show)
-        report = reports.paper_report(request, budget) if source is None else reports.report(source, request, budget)
+        if reading is None:
+            report = reports.paper_report(request, budget)
+        else:
+            report = reports.report(reading.source, request, budget, reading.notes)
     report.print(as_json)
+    for warning in report.warnings:
+        note(f"warning: {warning}")
     report.store(catalog)
     if budget.left_open:
         note("Interrupted." if budget.interrupted else "The time limit has passed.")
         raise typer.Exit(EXIT_BRACKET_OPEN)
 
 
-def _source(target: str | None, code_options: tuple[Any, ...], matrices: dict[str, Path]) -> "Loaded | None":
-    from dirsearch.formats.read import from_matrices, read_file, read_matrix
+def _reading(
+    target: str | None, code_options: tuple[Any, ...], matrices: dict[str, Path], subsystem: bool
+) -> "Reading | None":
+    from dirsearch.formats.content import ONLY
+    from dirsearch.formats.read import Reading, read_files
 
     names_a_code = any(option is not None for option in code_options)
     if matrices and (target is not None or names_a_code):
-        raise InputError("give a code, a file, or matrices with --hx and --hz or --checks and --logicals; only one")
+        raise InputError("give a code, a file, or matrices with options such as --hx and --hz; only one")
     if matrices:
-        return from_matrices({role: read_matrix(path, role) for role, path in matrices.items()})
-    if target is None:
-        if names_a_code:
-            raise InputError("--v1, --v2, --layout, --family and -d need a word")
-        return None
-    looks_like_a_path = any(mark in target for mark in "./\\")
-    if looks_like_a_path and names_a_code:
-        raise InputError(f"--v1, --v2, --layout, --family and -d need a word, and {target!r} is a file name")
-    if looks_like_a_path or (not names_a_code and len(target) < 256 and Path(target).is_file()):
-        return read_file(target)
-    return options.any_code(target, *code_options)
+        return read_files(matrices, subsystem)
+    if target is not None and options.is_a_file(target, names_a_code):
+        return read_files({ONLY: Path(target)}, subsystem)
+    if subsystem:
+        raise InputError("--subsystem needs gauge generators: a file, --hx and --hz, or --symplectic")
+    if target is None and names_a_code:
+        raise InputError("--v1, --v2, --layout, --family and -d need a word")
+    return None if target is None else Reading(options.any_code(target, *code_options), [])

@@ -9,7 +9,7 @@ from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_ENUMERATION_N, require_between
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.cli import options
-from dirsearch.cli.output import print_json, print_json_array, print_table
+from dirsearch.cli.output import print_json, print_json_array, print_table, while_read
 from dirsearch.codes.published import TABLE_2_CONNECTIVITY
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.enumeration import describe_word, enumerate_words
@@ -61,7 +61,7 @@ def _print_codes(words: list[Word], max_n: int, min_k: int, as_json: bool) -> No
 
     for word in words:
         layouts_to_search(word, None)
-    codes = (code for word in words for code in enumerate_codes(word, max_n) if code.k >= min_k)
+    codes = while_read(code for word in words for code in enumerate_codes(word, max_n) if code.k >= min_k)
     if as_json:
         print_json_array(code.to_json() for code in codes)
         return

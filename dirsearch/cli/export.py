@@ -21,7 +21,9 @@ def export(
     d: options.FamilyD = None,
     rounds: Annotated[int | None, typer.Option(metavar="R", help="Rounds of the memory circuit. Default: 1.")] = None,
     basis: options.Basis = "X",
-    gates: Annotated[str, typer.Option(metavar="cpswap|iswap", help="The gate set.")] = "cpswap",
+    gates: Annotated[
+        str | None, typer.Option(metavar="cpswap|iswap", help="For a comparison code, cp or cz. Default: the first.")
+    ] = None,
     noise: Annotated[str, typer.Option(metavar="uniform|si1000|none", help="The noise model.")] = "uniform",
     p: Annotated[float, typer.Option("-p", metavar="P", help="The physical error rate.")] = 0.001,
     circuit: Annotated[bool, typer.Option("--circuit", help="For lp and mps: the program for d_circ, not d.")] = False,
@@ -39,14 +41,14 @@ def export(
     from dirsearch.formats import write
 
     write.export(
-        options.code_from_options(word, v1, v2, layout, family, d),
+        options.any_code(word, v1, v2, layout, family, d),
         output,
         kind,
         circuit=circuit or rounds is not None,
         matrix=matrix and matrix.lower(),
         rounds=1 if rounds is None else rounds,
         basis=basis.upper(),
-        gates=gates.lower(),
+        gates=gates and gates.lower(),
         noise=None if noise.lower() == "none" else noise.lower(),
         p=p,
     )

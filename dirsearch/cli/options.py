@@ -1,6 +1,7 @@
 """Options that several commands share, among them those that name a directional code."""
 
 import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -11,8 +12,8 @@ from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 
 if TYPE_CHECKING:
-    from dirsearch.codes.comparison import ScheduledCode
     from dirsearch.codes.directional import DirectionalCode
+    from dirsearch.codes.schedule import CodeWithSchedule
 
 _COMPARISON = re.compile(r"([^:]+):([0-9]{1,9})")
 _FAMILY_MEMBER = re.compile(r"([^:]+):([A-Za-z]+)(?::([0-9]{1,9}))?")
@@ -36,7 +37,14 @@ TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Then s
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 
 
-def any_code(text: str, *code_options: Any) -> "DirectionalCode | ScheduledCode":
+def is_a_file(target: str, with_code_options: bool) -> bool:
+    looks_like_a_path = any(mark in target for mark in "./\\")
+    if looks_like_a_path and with_code_options:
+        raise InputError(f"--v1, --v2, --layout, --family and -d need a word, and {target!r} is a file name")
+    return looks_like_a_path or (not with_code_options and len(target) < 256 and Path(target).is_file())
+
+
+def any_code(text: str, *code_options: Any) -> "CodeWithSchedule":
     """Also takes a comparison code such as toric:5."""
     from dirsearch.codes.comparison import comparison_code
 

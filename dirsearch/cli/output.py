@@ -1,13 +1,16 @@
 """Tables and JSON on stdout, progress on stderr, and the exit statuses."""
 
-import json
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from itertools import takewhile
+from typing import Any, TextIO
 
 from dirsearch.base.display import Table
+from dirsearch.base.display import print_json as print_json
+from dirsearch.base.display import print_json_array as print_json_array
 
 EXIT_VERIFICATION_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -17,19 +20,34 @@ EXIT_INTERRUPTED = 130
 _SECONDS_BETWEEN_LOG_LINES = 5
 
 
-def print_json(value: Any) -> None:
-    """An object on one line, or an array with a line for each element."""
-    if isinstance(value, list):
-        print_json_array(value)
-    else:
-        print(json.dumps(value))
+class PatientStream:
+    """Drops what is written after the reader of a pipe has gone, so that the command still stores its results."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self.is_unread = False
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        self._attempt(self._stream.write, text)
+        return len(text)
+
+    def flush(self) -> None:
+        self._attempt(self._stream.flush)
+
+    def _attempt(self, action: Callable[..., Any], *arguments: str) -> None:
+        try:
+            action(*arguments)
+        except BrokenPipeError:
+            self.is_unread = True
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
 
 
-def print_json_array(elements: Iterable[Any]) -> None:
-    print("[", end="")
-    for index, element in enumerate(elements):
-        print(",\n" if index else "\n", json.dumps(element), sep="", end="")
-    print("\n]")
+def while_read(rows: Iterable[Any]) -> Iterator[Any]:
+    """Rows to print, for as long as anyone reads them."""
+    return takewhile(lambda _: not getattr(sys.stdout, "is_unread", False), rows)
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

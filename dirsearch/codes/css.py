@@ -11,6 +11,7 @@ from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
 
 BASES = ("X", "Z")
+SUBSYSTEM_HINT = "for gauge generators, pass --subsystem"
 
 # galois eliminates on unpacked bytes and needs seconds past this size.
 _GALOIS_MAX_QUBITS = 600
@@ -38,7 +39,9 @@ class CSSCode:
         require_between("n", self.n, 1, MAX_DATA_QUBITS)
         x_rows, z_rows = gf2.product(self.hx, self.hz.T).nonzero()
         if len(x_rows):
-            raise InputError(f"X check {x_rows[0]} and Z check {z_rows[0]} anticommute (counting from 0)")
+            raise InputError(
+                f"X check {x_rows[0]} and Z check {z_rows[0]} anticommute (counting from 0); {SUBSYSTEM_HINT}"
+            )
         self._logicals: dict[str, sparse.csr_array] = {}
 
     def __repr__(self) -> str:

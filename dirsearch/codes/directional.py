@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -62,6 +63,13 @@ class DirectionalCode(CodeWithSchedule):
     @property
     def id(self) -> str:
         return code_id(self.word, self.layout, self.torus)
+
+    @property
+    def definition(self) -> dict[str, Any]:
+        return {"word": str(self.word), "layout": self.layout, "torus": self.torus.basis}
+
+    def drawn_at(self, points: np.ndarray) -> np.ndarray:
+        return np.column_stack(self.torus.in_cell(*points.T)).astype(points.dtype)
 
     @property
     def connectivity(self) -> str:

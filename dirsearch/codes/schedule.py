@@ -1,6 +1,7 @@
 """What circuits, distances, pictures and catalogues ask of a code that can be run."""
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,15 @@ class CodeWithSchedule(CSSCode, ABC):
     @abstractmethod
     def id(self) -> str:
         """Its name on the command line and in catalogues."""
+
+    @property
+    def definition(self) -> dict[str, Any]:
+        """What it is built from, as JSON."""
+        return {"id": self.id}
+
+    def drawn_at(self, points: np.ndarray) -> np.ndarray:
+        """Where a picture shows the qubits at these points."""
+        return points
 
     @property
     def qubits(self) -> int:

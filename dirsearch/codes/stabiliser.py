@@ -9,21 +9,25 @@ from scipy import sparse
 from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
-from dirsearch.codes.css import CSSCode
+from dirsearch.codes.css import SUBSYSTEM_HINT, CSSCode
+
+
+def pauli_parts(x: Any, z: Any) -> tuple[sparse.csr_array, sparse.csr_array]:
+    x, z = gf2.as_binary(x, "the X part"), gf2.as_binary(z, "the Z part")
+    if x.shape != z.shape:
+        raise InputError(f"the X part has shape {x.shape} and the Z part {z.shape}; they must agree")
+    require_between("n", x.shape[1], 1, MAX_DATA_QUBITS)
+    return x, z
 
 
 class StabiliserCode:
     """Generator i acts on qubit j as X if x[i, j] is 1, as Z if z[i, j] is 1, and as Y if both are."""
 
     def __init__(self, x: Any, z: Any) -> None:
-        self.x = gf2.as_binary(x, "the X part")
-        self.z = gf2.as_binary(z, "the Z part")
-        if self.x.shape != self.z.shape:
-            raise InputError(f"the X part has shape {self.x.shape} and the Z part {self.z.shape}; they must agree")
-        require_between("n", self.n, 1, MAX_DATA_QUBITS)
+        self.x, self.z = pauli_parts(x, z)
         first, second = gf2.as_binary(self.x @ self.z.T + self.z @ self.x.T).nonzero()
         if len(first):
-            raise InputError(f"checks {first[0]} and {second[0]} anticommute (counting from 0)")
+            raise InputError(f"checks {first[0]} and {second[0]} anticommute (counting from 0); {SUBSYSTEM_HINT}")
 
     def __repr__(self) -> str:
         return f"<StabiliserCode [[{self.n},{self.k}]]>"

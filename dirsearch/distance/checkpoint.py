@@ -56,7 +56,8 @@ def load(path: Path, problem: str) -> State:
             raise InputError("the checkpoint is damaged: its checksum does not match")
         if content["problem"] != problem:
             raise InputError("this is the checkpoint of another problem; choose another path")
-        return State(**content | {"parts": [PartState(**part) for part in content["parts"]]})
+        parts = [PartState(**part) for part in content.pop("parts")]
+        return State(**content, parts=parts)
 
 
 def save(path: Path, state: State) -> None:

@@ -181,17 +181,33 @@ def _first_equal(lists: Lists, hashes: np.ndarray, slots: int) -> np.ndarray:
 
 
 @kernel
+def hash_table(hashes: np.ndarray, slots: int) -> np.ndarray:
+    """Open addressing: each slot holds an index plus one, or zero."""
+    table = np.zeros(slots, np.uint32)
+    for index in range(len(hashes)):
+        slot = np.int64(hashes[index]) & (slots - 1)
+        while table[slot]:
+            slot = (slot + 1) & (slots - 1)
+        table[slot] = index + 1
+    return table
+
+
+@inlined
+def class_of(parent: np.ndarray, member: int) -> int:
+    """The root of a member in a union-find forest."""
+    at = np.int64(member)
+    while parent[at] != at:
+        parent[at] = parent[parent[at]]
+        at = parent[at]
+    return at  # type: ignore[return-value]
+
+
+@kernel
 def connected_labels(count: int, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """For each of `count` vertices, the lowest vertex joined to it by the edges (left[i], right[i])."""
     parent = np.arange(count)
     for edge in range(len(left)):
-        a, b = left[edge], right[edge]
-        while parent[a] != a:
-            parent[a] = parent[parent[a]]
-            a = parent[a]
-        while parent[b] != b:
-            parent[b] = parent[parent[b]]
-            b = parent[b]
+        a, b = class_of(parent, left[edge]), class_of(parent, right[edge])
         parent[max(a, b)] = min(a, b)
     for vertex in range(count):
         parent[vertex] = parent[parent[vertex]]

@@ -1,17 +1,17 @@
 """Time limits, Ctrl-C, progress and threads."""
 
-import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from dirsearch.base.limits import require_seconds, worker_count
+from dirsearch.base.signals import deferring_interrupts
 
 Progress = Callable[[str, float | None], None]
 # Given a batch's number, works on it in short slices. Each slice yields its node count and its solutions, a row each.
@@ -74,24 +74,9 @@ class Control:
             self.report()
             self._reported = time.perf_counter()
 
-    @contextmanager
-    def catching_ctrl_c(self) -> Iterator[None]:
+    def catching_ctrl_c(self) -> AbstractContextManager[None]:
         """Turn Ctrl-C into a flag: an exception inside a kernel's wrapper would surface as a SystemError."""
-
-        def interrupt(*_: object) -> None:
-            if self.interrupted:  # A second Ctrl-C does not wait.
-                raise KeyboardInterrupt
-            self.interrupted = True
-
-        is_main = threading.current_thread() is threading.main_thread()
-        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-        signal.signal(signal.SIGINT, interrupt)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        return deferring_interrupts(lambda: setattr(self, "interrupted", True))
 
     def run(self, level: Level, tally: Tally, most_found: float = 1, most_nodes: float = np.inf) -> None:
         """Work on the unfinished batches until they are exhausted, or one of the two counts is reached."""

@@ -11,7 +11,7 @@ from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Control, Progress, Stopped, Tally
 from dirsearch.distance.problem import Problem
-from dirsearch.distance.reduce import components
+from dirsearch.distance.reduce import components, distinct_columns
 from dirsearch.distance.rules import Rules
 from dirsearch.distance.solve import load_kernels
 
@@ -24,8 +24,12 @@ def list_errors(
     jobs: int | None = None,
     progress: Progress | None = None,
     rules: Rules | None = None,
+    distinct: bool = False,
 ) -> list[tuple[int, ...]] | None:
-    """Every logical error of `weight` columns, given that none is lighter. None if time ran out or Ctrl-C came."""
+    """Every logical error of `weight` columns, given that none is lighter. None if time ran out or Ctrl-C came.
+
+    With `distinct`, the first of some equal columns stands for them all.
+    """
     control, errors, tally = Control(time_limit, jobs), list[tuple[int, ...]](), Tally()
     if progress is not None:
         control.report = lambda: progress(f"listing the errors of weight {weight}: {tally.nodes:,} nodes", None)
@@ -34,7 +38,7 @@ def list_errors(
     columns = Columns.from_problem(problem)
     with control.catching_ctrl_c(), suppress(Stopped):
         # Equal columns and mixed faults make errors of their own, so only the split into components applies.
-        for part in components(columns, np.arange(columns.size)):
+        for part in components(columns, distinct_columns(columns) if distinct else np.arange(columns.size)):
             found = _list_part(part.columns, weight, control, rules or Rules(), tally := Tally())
             errors += map(tuple, np.sort(part.origin[found], axis=1).tolist())
             _require_listable(len(errors))
@@ -46,7 +50,7 @@ def _list_part(columns: Columns, weight: int, control: Control, rules: Rules, ta
     if not columns.check_count:
         return np.zeros((int(weight == 1), weight), np.int64)
     generators = np.zeros((0, columns.size), np.int64)
-    if rules.symmetry and symmetry.is_affordable(columns):
+    if rules.symmetry:
         generators = symmetry.find_generators(columns, control.poll)
     search = ClusterSearch(columns, generators, rules, listing=True)
     expected = min(1e7, len(search.roots) * search.branching ** (weight / 3))

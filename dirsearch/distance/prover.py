@@ -1,12 +1,15 @@
 """Raises one part's lower bound a step at a time, with whichever method is cheapest."""
 
 import hashlib
+import platform
 import time
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
+import numba
 import numpy as np
 
+from dirsearch.base.jit import source_digest
 from dirsearch.distance import brouwer_zimmermann, elimination, graphlike, symmetry
 from dirsearch.distance.checkpoint import PartState
 from dirsearch.distance.cluster.search import ClusterSearch
@@ -23,6 +26,12 @@ _SHARE_FOR_INFORMATION_SETS = 0.02
 _SHARE_FOR_HUNTS = 0.05
 _FEWEST_NODES_FOR_HUNTS = 200_000
 _MOST_NODES_FOR_INFORMATION_SETS = 3_000_000
+
+
+def fingerprint(level: Level) -> str:
+    """A batch means the same only under the same plan, the same source and the same compiler."""
+    build = source_digest(__name__), numba.__version__, np.__version__, platform.machine()
+    return hashlib.sha256(repr((build, level.fingerprint())).encode()).hexdigest()
 
 
 class Prover:
@@ -123,12 +132,7 @@ class Prover:
             self._search = None
 
     def is_isomorphic(self, other: "Prover") -> bool:
-        shapes = [(prover.columns.size, prover.columns.check_count, prover.edges) for prover in (self, other)]
-        if shapes[0] != shapes[1]:
-            return False
-        images = np.zeros(self.columns.size, np.int64)
-        images[self._canonical_order] = other._canonical_order
-        return bool(symmetry.verified(self.columns, other.columns, [images], self.control.poll))
+        return symmetry.are_isomorphic(self.columns, other.columns, self.control.poll)
 
     def estimate(self) -> tuple[float, float] | None:
         """For the level in hand: the fraction done, and a guess at the seconds left."""
@@ -143,17 +147,13 @@ class Prover:
     def saved_state(self) -> PartState:
         if self._running is not None:
             level, tally, *_ = self._running
-            self.state.fingerprint = level.fingerprint()
+            self.state.fingerprint = fingerprint(level)
             self.state.finished = [list(entry) for entry in sorted(tally.finished.copy().items())]
         return self.state
 
     @cached_property
     def _information_sets(self) -> InformationSets:
         return InformationSets(self.columns)
-
-    @cached_property
-    def _canonical_order(self) -> np.ndarray:
-        return symmetry.canonical_order(self.columns)
 
     @cached_property
     def _enumeration(self) -> brouwer_zimmermann.BrouwerZimmermann:
@@ -207,7 +207,7 @@ class Prover:
             self.offer(witness)
 
     def _run(self, level: Level) -> Tally:
-        resumed = self.state.finished and self.state.fingerprint == level.fingerprint()
+        resumed = self.state.finished and self.state.fingerprint == fingerprint(level)
         finished = {batch: nodes for batch, nodes in self.state.finished if resumed}
         tally = Tally(finished, sum(finished.values()))
         self._running = level, tally, time.perf_counter(), tally.nodes

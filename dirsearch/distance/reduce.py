@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import inlined, kernel, random_words, table_size
-from dirsearch.distance.columns import Columns, Lists, connected_labels, entries, same_entries
+from dirsearch.distance.columns import Columns, Lists, class_of, connected_labels, entries, hash_table, same_entries
 
 
 class Part(NamedTuple):
@@ -18,13 +18,20 @@ class Part(NamedTuple):
 def reduced_parts(columns: Columns) -> list[Part]:
     """Merge equal columns, drop the faults that mix independent sets of rows, and split into components."""
     height = columns.check_count + columns.logical_count
-    stacked = columns.stacked()
-    distinct = np.flatnonzero((stacked.first_equal(height) == np.arange(columns.size)) & (stacked.lengths() > 0))
-    stacked = stacked.take(distinct)
+    distinct = distinct_columns(columns)
+    stacked = columns.take(distinct).stacked()
     degrees = stacked.lengths()
     by_degree = np.argsort(degrees.astype(np.uint16) if degrees.max(initial=0) < 2**16 else degrees, kind="stable")
-    mixed = _mixed_columns(stacked, by_degree, random_words(height), table_size(stacked.size))
+    words = random_words(height)
+    mixed = _mixed_columns(stacked, by_degree, words, hash_table(stacked.hashes(words), table_size(stacked.size)))
     return components(columns, distinct[~mixed])
+
+
+def distinct_columns(columns: Columns) -> np.ndarray:
+    """The first of each set of equal columns, less the empty one."""
+    stacked = columns.stacked()
+    first = stacked.first_equal(columns.check_count + columns.logical_count)
+    return np.flatnonzero((first == np.arange(columns.size)) & (stacked.lengths() > 0))
 
 
 def components(columns: Columns, kept: np.ndarray) -> list[Part]:
@@ -49,15 +56,6 @@ def _without_repeated_checks(columns: Columns) -> Columns:
 
 
 @inlined
-def _class_of(parent: np.ndarray, row: int) -> int:
-    at = np.int64(row)
-    while parent[at] != at:
-        parent[at] = parent[parent[at]]
-        at = parent[at]
-    return at  # type: ignore[return-value]
-
-
-@inlined
 def _is_a_column(stacked: Lists, table: np.ndarray, words: np.ndarray, rows: np.ndarray) -> bool:
     key = np.uint64(0)
     for row in rows:
@@ -69,22 +67,12 @@ def _is_a_column(stacked: Lists, table: np.ndarray, words: np.ndarray, rows: np.
 
 
 @kernel
-def _mixed_columns(stacked: Lists, by_degree: np.ndarray, words: np.ndarray, slots: int) -> np.ndarray:
+def _mixed_columns(stacked: Lists, by_degree: np.ndarray, words: np.ndarray, table: np.ndarray) -> np.ndarray:
     """Join the rows into classes until each column's piece in each class is itself a column.
 
     A solution's pieces in one class are then a solution too, so the columns that span several classes can go. Light
     columns go first, because the pieces of a mixed fault are lighter than the fault.
     """
-    table = np.zeros(slots, np.int32)
-    for column in range(len(by_degree)):
-        key = np.uint64(0)
-        for row in entries(stacked, column):
-            key ^= words[row]
-        slot = np.int64(key) & (slots - 1)
-        while table[slot]:
-            slot = (slot + 1) & (slots - 1)
-        table[slot] = column + 1
-
     parent, mixed = np.arange(len(words)), np.ones(len(by_degree), np.bool_)
     piece, classes = np.zeros(len(words), np.uint32), np.zeros(len(words), np.int64)
     position, joined, degree = 0, False, 0
@@ -98,7 +86,7 @@ def _mixed_columns(stacked: Lists, by_degree: np.ndarray, words: np.ndarray, slo
         if not mixed[column]:
             continue
         for index in range(degree):
-            classes[index] = _class_of(parent, rows[index])
+            classes[index] = class_of(parent, rows[index])
         splits = True
         for first in range(degree):
             own, length = classes[first], 0
@@ -112,6 +100,6 @@ def _mixed_columns(stacked: Lists, by_degree: np.ndarray, words: np.ndarray, slo
                 splits = _is_a_column(stacked, table, words, piece[:length])
         if not splits:
             for row in rows:
-                parent[_class_of(parent, row)] = _class_of(parent, rows[0])
+                parent[class_of(parent, row)] = class_of(parent, rows[0])
             mixed[column], joined = False, True
     return mixed

@@ -13,7 +13,7 @@ class Distance:
     `upper` and `witness` are None until a witness is found. The witness holds 0-based qubits of a code, or `error`
     instructions of the flattened model. `sector` is the Pauli type of a CSS code's witness, or the memory basis of a
     directional circuit. `paulis` has a letter for each qubit of a non-CSS code's witness. `interrupted` says that
-    Ctrl-C ended the work.
+    Ctrl-C ended the work. `warnings` are sentences to read before quoting the result.
     """
 
     lower: int
@@ -24,6 +24,7 @@ class Distance:
     sector: str | None = None
     paulis: str | None = None
     interrupted: bool = field(default=False, compare=False, repr=False)
+    warnings: tuple[str, ...] = ()
 
     @property
     def exact(self) -> bool:
@@ -48,4 +49,5 @@ class Distance:
             **({"paulis": self.paulis} if self.paulis else {}),
             "solver": self.solver,
             "seconds": round(self.seconds, 6),
+            **({"warnings": list(self.warnings)} if self.warnings else {}),
         }

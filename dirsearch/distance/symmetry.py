@@ -1,16 +1,15 @@
-"""Symmetries of a part, and isomorphisms between parts. bliss proposes them; none is used before it is verified."""
+"""Symmetries of a part, and isomorphisms between parts. None is used before it is verified."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from dirsearch.base import gf2
 from dirsearch.distance.columns import Columns, Lists, connected_labels
 from dirsearch.distance.elimination import MAX_CHECKS, Eliminator
+from dirsearch.distance.refinement import TannerGraph
 
-_MAX_EDGES = 1_500_000  # bliss cannot be interrupted, and takes about a second at this size.
-_MOST_GENERATORS = 64
+_MAX_EDGES = 5_000_000  # One refinement cannot be interrupted.
 _TAG_WORDS_A_PASS = 16
 
 
@@ -21,11 +20,11 @@ def is_affordable(columns: Columns) -> bool:
 def find_generators(
     columns: Columns, poll: Callable[[], None], hints: Callable[[], list[np.ndarray]] = list
 ) -> np.ndarray:
-    """Verified column permutations, one a row."""
-    proposed = _automorphisms(columns, with_logicals=False)
+    """Verified column permutations, one a row. There are none for a part that is too large."""
+    proposed = _tanner_graph(columns, poll).automorphisms() if is_affordable(columns) else []
     generators = verified(columns, columns, proposed, poll)
     if len(generators) < len(proposed):  # H has symmetries that L lacks, and they may hide those that L has.
-        generators += verified(columns, columns, hints() + _automorphisms(columns, with_logicals=True), poll)
+        generators += verified(columns, columns, hints() + _tanner_graph(columns, poll, True).automorphisms(), poll)
     return np.array(generators, np.int64).reshape(len(generators), columns.size)
 
 
@@ -35,10 +34,13 @@ def orbit_labels(generators: np.ndarray) -> np.ndarray:
     return connected_labels(size, np.tile(np.arange(size), count), generators.ravel())
 
 
-def canonical_order(columns: Columns) -> np.ndarray:
-    """An order of the columns that makes equal any two parts whose Tanner graphs are isomorphic."""
-    labels, _ = _tanner_graph(columns, with_logicals=False).canonical_form(lambda *_: None)
-    return np.argsort(np.array(labels)[: columns.size])
+def are_isomorphic(first: Columns, second: Columns, poll: Callable[[], None]) -> bool:
+    """True only if a verified map takes the logical errors of one to those of the other."""
+    shapes = [(columns.size, columns.check_count, len(columns.checks.items)) for columns in (first, second)]
+    if shapes[0] != shapes[1]:
+        return False
+    images = _tanner_graph(first, poll).map_onto(_tanner_graph(second, poll))
+    return images is not None and bool(verified(first, second, [images], poll))
 
 
 def verified(
@@ -73,24 +75,6 @@ def _keeps_checks(source: Columns, target: Columns, images: np.ndarray) -> bool:
     return np.array_equal(np.unique(first[: ours.size]), np.unique(first[ours.size :]))
 
 
-def _automorphisms(columns: Columns, with_logicals: bool) -> list[np.ndarray]:
-    found: list[np.ndarray] = []
-
-    def keep(images: Sequence[int]) -> None:
-        if len(found) < _MOST_GENERATORS:
-            found.append(np.array(images[: columns.size], np.int64))
-
-    _tanner_graph(columns, with_logicals).find_automorphisms(keep)
-    return found
-
-
-def _tanner_graph(columns: Columns, with_logicals: bool) -> Any:
-    from bliss_bind import Graph
-
-    graph = Graph(columns.size)
-    for colour in [1] * columns.check_count + [2] * (columns.logical_count * with_logicals):
-        graph.add_vertex(colour)
+def _tanner_graph(columns: Columns, poll: Callable[[], None], with_logicals: bool = False) -> TannerGraph:
     rows = columns.stacked() if with_logicals else columns.checks
-    for _ in map(graph.add_edge, rows.owners().tolist(), (rows.items + columns.size).tolist()):
-        pass
-    return graph
+    return TannerGraph(rows, columns.check_count + columns.logical_count * with_logicals, columns.check_count, poll)

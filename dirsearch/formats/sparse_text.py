@@ -10,16 +10,15 @@ from scipy import sparse
 from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_FAULTS, require_between
-from dirsearch.formats.tables import content_lines
+from dirsearch.formats.content import ONLY, Content, require_binary_field
+from dirsearch.formats.lines import Line, could_hold_a_row, lines_of
 
-Parts = tuple[sparse.csr_array, ...]
-
-BANNER = re.compile(r"(?im)^[\s\"']*%%?MatrixMarket\b(.*)$")
+BANNER = re.compile(r"(?im)^[ \t\"']*%%?MatrixMarket\b(.*)$")
 
 _VALUES_AN_ENTRY = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
 
 
-def read_matrix_market(text: str) -> Parts:
+def read_matrix_market(text: str) -> Content:
     """Values are summed and taken mod 2. A complex entry a + b i is X^a Z^b."""
     banner = BANNER.search(text)
     if banner is None:
@@ -27,26 +26,32 @@ def read_matrix_market(text: str) -> Parts:
     _, layout, field, symmetry = [*re.findall(r"[a-z-]+", banner[1].lower()), *[""] * 4][:4]
     if layout not in ("coordinate", "array") or field not in _VALUES_AN_ENTRY:
         raise InputError(f"unknown MatrixMarket type {banner[1].strip()!r}")
-    skipped = text.count("\n", 0, banner.end())
-    lines = [
-        (number + skipped, _numbers(number + skipped, line)) for number, line in content_lines(text[banner.end() :])
-    ]
+    banner_line, lines, skipped = text.count("\n", 0, banner.end()) + 1, [], []
+    for line in lines_of(text):
+        _require_binary(line)
+        if line.text and line.number < banner_line and not could_hold_a_row(line.text, 6) and _is_a_title(line):
+            skipped.append(line.number)
+        elif line.text and line.number < banner_line:
+            line.refuse("may hold data, but lies above the %%MatrixMarket line")
+        elif line.text:
+            lines.append((line.number, _numbers(line)))
     if not lines or len(lines[0][1]) != 2 + (layout == "coordinate"):
         raise InputError("the MatrixMarket size line is missing or incomplete")
     (_, sizes), *entries = lines
-    for size in sizes:
-        require_between("a MatrixMarket size", int(size), 0, 10 * MAX_FAULTS if size is sizes[-1] else MAX_FAULTS)
+    for name, size, most in zip(("rows", "columns", "entries"), sizes, (1, 1, 10), strict=False):
+        require_between(f"the number of {name}", size, 0, most * MAX_FAULTS)
     width = _VALUES_AN_ENTRY[field] + 2 * (layout == "coordinate")
     for number, values in entries:
         if len(values) != width:
             raise InputError(f"line {number} has {len(values)} numbers, but this type of matrix needs {width}")
-    fewest = sizes[2] if layout == "coordinate" else sizes[0] * (sizes[1] - 1) // 2
-    if len(entries) < fewest or (layout == "coordinate" and len(entries) > fewest):
+    triangle = sizes[0] * (sizes[1] + (-1 if symmetry == "skew-symmetric" else 1)) // 2
+    stored = sizes[0] * sizes[1] if symmetry in ("", "general") else triangle
+    if len(entries) != (sizes[2] if layout == "coordinate" else stored):
         raise InputError(f"the file has {len(entries):,} entries, which is not what its size line promises")
     if symmetry not in ("", "general") and sizes[0] != sizes[1]:
         raise InputError(f"a {symmetry} matrix must be square")
     if not sizes[0] * sizes[1]:
-        return (sparse.csr_array(tuple(sizes[:2]), dtype=np.uint8),)
+        return _content([sparse.csr_array(tuple(sizes[:2]), dtype=np.uint8)], "MatrixMarket", skipped)
     header = f"%%MatrixMarket matrix {layout} {field} {symmetry or 'general'}\n"
     body = "".join(" ".join(map(str, values)) + "\n" for _, values in lines)
     try:
@@ -55,15 +60,18 @@ def read_matrix_market(text: str) -> Parts:
         raise InputError(
             f"bad MatrixMarket data, whose indices count from 1: {error}".replace("Line", "entry")
         ) from None
-    return tuple(map(gf2.as_binary, (matrix.real, matrix.imag) if field == "complex" else (matrix,)))
+    return _content([matrix.real, matrix.imag] if field == "complex" else [matrix], "MatrixMarket", skipped)
 
 
-def read_alist(text: str) -> Parts:
+def read_alist(text: str) -> Content:
     """Columns come first, and zeros only pad. Over GF(4), blocks of values follow: 1 is X, 2 is Z and 3 is Y."""
-    lines = content_lines(text)
-    while lines and not re.match(r"\s*\d", lines[0][1]):
-        del lines[0]
-    numbers = [value for number, line in lines for value in _numbers(number, line)]
+    numbers, skipped = list[int](), list[int]()
+    for line in lines_of(text):
+        _require_binary(line, also="4")
+        if line.text and not numbers and _is_a_title(line):
+            skipped.append(line.number)  # If it held the sizes after all, the counts below do not add up.
+        elif line.text:
+            numbers += _numbers(line)
     if len(numbers) < 4 or min(numbers) < 0 or len(numbers) < 4 + numbers[0] + numbers[1]:
         raise InputError("not an alist file: its sizes and weights are missing, negative or cut short")
     n, m = numbers[:2]
@@ -82,11 +90,29 @@ def read_alist(text: str) -> Parts:
         matrix = sparse.csr_array((row_values, tuple(by_row.T)), shape=(m, n))
         if matrix.nnz == count and not (matrix != sparse.csr_array((column_values, tuple(by_column.T)), (m, n))).nnz:
             high_bits = sparse.csr_array((matrix.data >> 1, matrix.indices, matrix.indptr), (m, n))
-            return tuple(map(gf2.as_binary, (matrix, high_bits) if values else (matrix,)))
+            parts = [matrix, high_bits] if values else [matrix]
+            return _content(parts, "alist with columns first", skipped)._replace(reversible=True)
     raise InputError("the alist's column lists and row lists describe different matrices")
 
 
-def _numbers(number: int, line: str) -> list[int]:
+def _content(parts: list[sparse.csr_array], form: str, skipped: list[int]) -> Content:
+    return Content(
+        dict(zip("xz" if len(parts) == 2 else [ONLY], map(gf2.as_binary, parts), strict=True)), form, skipped
+    )
+
+
+def _is_a_title(line: Line) -> bool:
+    return any(map(str.isalpha, line.text))
+
+
+def _require_binary(line: Line, also: str = "") -> None:
+    if line.comment or not line.text.replace(" ", "").isdigit():
+        named = line.comment if re.search(r"(?i)\b(field|over)\b", line.comment) else ""
+        require_binary_field(f"{line.text} {named}", f"line {line.number}", also)
+
+
+def _numbers(numbered: Line) -> list[int]:
+    number, line = numbered.number, numbered.text.replace('"', " ").rstrip(" \t,;")
     cells = line.replace(";", " ").split() if ";" in line or " " in line.strip() else re.split(r"[,\t]", line)
     try:
         values = [int(cell) if cell.isdecimal() else float(cell.strip(",").replace(",", ".")) for cell in cells]

@@ -8,20 +8,22 @@ from typing import Any
 
 import numpy as np
 import scipy.io
+import stim
 from scipy import sparse
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.storage import write_atomically
+from dirsearch.circuits.error_model import error_model, problem_of, with_safe_probabilities
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import require_basis
-from dirsearch.codes.directional import DirectionalCode
+from dirsearch.codes.schedule import CodeWithSchedule
 
 EXPORT_FORMATS = ("stim", "dem", "mtx", "npz", "json", "lp", "mps")
 MATRICES = ("hx", "hz", "lx", "lz")
 
 
 def export(
-    code: DirectionalCode,
+    code: CodeWithSchedule,
     path: str | Path,
     kind: str | None = None,
     *,
@@ -41,10 +43,12 @@ def export(
     if matrix is not None and (kind != "mtx" or matrix not in MATRICES):
         raise InputError(f"--matrix needs --as mtx, and is one of {', '.join(MATRICES)}")
     require_basis(basis := settings.get("basis", "X"))
+    if settings.get("noise", "") is None and (kind == "dem" or (circuit and kind in ("lp", "mps"))):
+        raise InputError(f"a noiseless circuit has no faults, so --as {kind} needs --noise uniform or si1000")
     content: str | bytes
     if kind in ("stim", "dem"):
         memory = memory_circuit(code, **settings)
-        content = f"# {code}\n{memory if kind == 'stim' else memory.detector_error_model().flattened()}\n"
+        content = f"# {code}\n{memory if kind == 'stim' else _model(memory)}\n"
     elif kind in ("lp", "mps"):
         content = _program(code, kind, basis, settings if circuit else None)
     else:
@@ -52,16 +56,22 @@ def export(
     write_atomically(path, content)
 
 
-def _matrices(code: DirectionalCode, kind: str, only: str | None) -> str | bytes:
+def _model(memory: stim.Circuit) -> stim.DetectorErrorModel:
+    model = memory.detector_error_model()
+    if with_safe_probabilities(memory) is not memory and model.num_errors < error_model(memory).num_errors:
+        raise InputError("p is so small that stim's error model would leave out faults; export the circuit instead")
+    return model.flattened()
+
+
+def _matrices(code: CodeWithSchedule, kind: str, only: str | None) -> str | bytes:
     named = dict(zip(MATRICES, (code.hx, code.hz, *code.logical_pairs()), strict=True))
     if kind == "json":
         supports = {name: matrix.tolil().rows.tolist() for name, matrix in named.items()}
-        definition = {"word": str(code.word), "layout": code.layout, "torus": code.torus.basis}
         groups = {
             group: {"X": supports[letter + "x"], "Z": supports[letter + "z"]}
             for group, letter in (("checks", "h"), ("logicals", "l"))
         }
-        return json.dumps(definition | {"n": code.n, "k": named["lx"].shape[0]} | groups) + "\n"
+        return json.dumps(code.definition | {"n": code.n, "k": named["lx"].shape[0]} | groups) + "\n"
     buffer = io.BytesIO()
     if kind == "npz":
         np.savez_compressed(buffer, **{name: matrix.toarray() for name, matrix in named.items()})
@@ -71,9 +81,8 @@ def _matrices(code: DirectionalCode, kind: str, only: str | None) -> str | bytes
     return buffer.getvalue()
 
 
-def _program(code: DirectionalCode, kind: str, basis: str, circuit_settings: dict[str, Any] | None) -> str:
+def _program(code: CodeWithSchedule, kind: str, basis: str, circuit_settings: dict[str, Any] | None) -> str:
     from dirsearch.analysis.distances import sector_problem
-    from dirsearch.circuits.error_model import error_model, problem_of
     from dirsearch.distance import symmetry
     from dirsearch.distance.columns import Columns
     from dirsearch.distance.integer.program import Program
@@ -87,7 +96,7 @@ def _program(code: DirectionalCode, kind: str, basis: str, circuit_settings: dic
         problem = problem_of(error_model(memory_circuit(code, **circuit_settings)))
     load_kernels()
     columns = Columns.from_problem(problem).without_empty_rows()
-    generators = symmetry.find_generators(columns, lambda: None) if symmetry.is_affordable(columns) else None
+    generators = symmetry.find_generators(columns, lambda: None)
     model = Program(columns, 1, columns.size, generators=generators).linear_model()
     with tempfile.TemporaryDirectory() as folder:
         (model.writeLP if kind == "lp" else model.writeMPS)(name := f"{folder}/model.{kind}")

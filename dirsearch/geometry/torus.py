@@ -10,6 +10,9 @@ from typing import Any
 from dirsearch.base.errors import InputError
 from dirsearch.geometry.word import Vector
 
+CELL_CORNER = -0.5, -0.43  # Off the lattice, so that few qubits sit on an edge.
+
+_NUDGE = 1e-6  # A site on an edge must not depend on rounding.
 _PAIR = re.compile(r"\s*[(\[]?\s*([+-]?[0-9]{1,30})\s*[,\s]\s*([+-]?[0-9]{1,30})\s*[)\]]?\s*")
 
 
@@ -100,6 +103,13 @@ class Torus:
     def point(self, site: Any) -> tuple[Any, Any]:
         """The inverse of `site`."""
         return site % self.a, site // self.a
+
+    def in_cell(self, x: Any, y: Any) -> tuple[Any, Any]:
+        """The same site in the parallelogram that pictures show: the reduced basis, from `CELL_CORNER`."""
+        (ux, uy), (vx, vy) = self.reduced_basis
+        dx, dy = x - CELL_CORNER[0], y - CELL_CORNER[1]
+        along_u, along_v = (dx * vy - dy * vx + _NUDGE) // self.area, (dy * ux - dx * uy + _NUDGE) // self.area
+        return x - along_u * ux - along_v * vx, y - along_u * uy - along_v * vy
 
     def __contains__(self, vector: Vector) -> bool:
         """Whether `vector` is in the lattice, that is, zero on the torus."""

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Polygon
 
-from dirsearch.geometry.torus import Torus
+from dirsearch.geometry.torus import CELL_CORNER, Torus
 
-_CORNER = np.array([-0.5, -0.43])  # Off the lattice, so that few qubits sit on an edge.
+_CORNER = np.array(CELL_CORNER)
 _MARGIN = 0.6
 
 
@@ -18,21 +18,24 @@ class Canvas:
     """`unit` is the lattice spacing in points, which sizes markers and lines."""
 
     def __init__(self, axes: Axes, torus: Torus, unit: float) -> None:
-        self.axes, self.unit = axes, unit
+        self.axes, self.torus, self.unit = axes, torus, unit
         self.sides = np.array(torus.reduced_basis)
         corners = outline(torus)
         self.cell = axes.add_patch(Polygon(corners, facecolor="#f7f7f4", edgecolor="#888888", linestyle="--", zorder=0))
         (left, bottom), (right, top) = corners.min(axis=0) - _MARGIN, corners.max(axis=0) + _MARGIN
         axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
-        axes.set_axis_off()
+        axes.spines[:].set_visible(False)
+        axes.locator_params(integer=True)
+        axes.tick_params(labelsize=7, colors="#777777", length=2)
 
     def wrapped(self, points: Any) -> np.ndarray:
         """The same sites, inside the parallelogram."""
-        return np.asarray(points) - self._cells(points) @ self.sides
+        return np.stack(self.torus.in_cell(*np.asarray(points).T), axis=-1)
 
     def dots(self, points: Any, size: float, **style: Any) -> None:
         x, y = self.wrapped(points).T
-        self.axes.scatter(x, y, s=(size * self.unit) ** 2, **{"zorder": 3, "linewidths": 0} | style)
+        style = {"zorder": 3, "linewidths": 0} | style
+        self.axes.scatter(x, y, s=(size * self.unit) ** 2, **style)
 
     def steps(self, starts: Any, moves: Any, width: float, **style: Any) -> None:
         """Line segments of at most unit length. One that leaves the parallelogram comes back on the opposite side."""

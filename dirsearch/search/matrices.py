@@ -1,4 +1,4 @@
-"""Compiled shortcuts from a word and a torus to k and to parity problems, a hundred times faster than through stim.
+"""Compiled shortcuts from a word and a torus to k and to parity problems, without building a circuit.
 
 They serve only to rule candidates out. Tests compare them with DirectionalCode and with stim's error model.
 """

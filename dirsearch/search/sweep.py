@@ -13,6 +13,7 @@ from typing import Any
 
 from dirsearch.base.jit import announcing_compilation
 from dirsearch.base.storage import exclusive
+from dirsearch.base.workers import Map, worker_pool
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.fronts import CodeClass, Entry, capped, class_of, entry_of, pareto_front
 from dirsearch.catalog.record import Record
@@ -24,7 +25,6 @@ from dirsearch.geometry.word import Word
 from dirsearch.search import tasks
 from dirsearch.search.candidates import Candidate, distinct_families, sound_codes
 from dirsearch.search.screening import Bounds, Screen
-from dirsearch.search.workers import Map, worker_pool
 
 _BLOCK = 6
 _CANDIDATES_A_TASK = 16

@@ -150,3 +150,20 @@ def test_export_settings(tmp_path):
     assert stim.Circuit.from_file(tmp_path / "a.stim").num_detectors == 4 * code.n
     export(code, tmp_path / "hz.mtx", matrix="hz")
     assert not (read_matrix(tmp_path / "hz.mtx") != code.hz).nnz
+
+
+@pytest.mark.parametrize("kind", ["stim", "dem", "mtx", "npz", "json"])
+def test_a_comparison_code_is_exported(cli, tmp_path, kind):
+    assert cli("export planar:3 -o", path := tmp_path / f"code.{kind}").status == 0
+    assert cli("distance --json", path).json()["d_circ" if kind in ("stim", "dem") else "d"]["upper"] == 3
+
+
+def test_an_error_model_needs_noise(cli, tmp_path):
+    outcome = cli("export planar:3 --as dem --noise none -o", tmp_path / "a.dem")
+    assert (outcome.status, "no faults" in outcome.err, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_each_matrix_market_size_has_its_own_limit(tmp_path):
+    (tmp_path / "a.mtx").write_text("%%MatrixMarket matrix array integer general\n0 30000000\n")
+    with pytest.raises(InputError, match="columns is 30,000,000, past the limit of 20,000,000"):
+        read_matrix(tmp_path / "a.mtx")

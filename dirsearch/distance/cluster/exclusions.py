@@ -21,7 +21,6 @@ class Exchanges(NamedTuple):
     through: Lists  # For each column, the trivial solutions that hold it.
     trigger: np.ndarray  # For each, how many chosen members it takes before another can be ruled out.
     cost: np.ndarray  # Of each column.
-    break_ties: bool
     most_bans: int  # That one column can cause.
 
 
@@ -29,7 +28,7 @@ def exchanges_of(members: Lists, cost: np.ndarray, break_ties: bool) -> Exchange
     trigger = (members.lengths() - break_ties) // 2
     through = members.transposed(len(cost))
     most_bans = int(through.lengths().max() * members.lengths().max(initial=0))
-    return Exchanges(members, through, trigger.astype(np.uint8), cost, break_ties, most_bans)
+    return Exchanges(members, through, trigger.astype(np.uint8), cost, most_bans)
 
 
 class Patterns(NamedTuple):

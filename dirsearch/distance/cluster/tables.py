@@ -6,7 +6,7 @@ import numpy as np
 
 from dirsearch.base.jit import ONE, kernel, random_words, table_size
 from dirsearch.distance.cluster.masks import Masks, masks_of
-from dirsearch.distance.columns import Columns, Lists, entries
+from dirsearch.distance.columns import Columns, Lists, entries, hash_table
 
 # A branch is a column and up to seven more of its rows. Branches steer the search, and prove nothing.
 BRANCH_WIDTH = 8
@@ -39,7 +39,7 @@ def padding_row(check_count: int) -> int:
 
 def base_tables(columns: Columns) -> Tables:
     hashes = columns.checks.hashes(random_words(columns.check_count))
-    by_hash = _hash_table(hashes, table_size(columns.size))
+    by_hash = hash_table(hashes, table_size(columns.size))
     hash_filter = np.zeros(table_size(columns.size), np.uint64)
     np.bitwise_or.at(
         hash_filter, hashes >> np.uint64(6) & np.uint64(len(hash_filter) - 1), ONE << (hashes & np.uint64(63))
@@ -68,17 +68,6 @@ def _from_floor(columns: Columns, floor: int) -> tuple:
         *_near_words(columns.checks, on_row),
         masks_of(columns.checks, on_row),
     )
-
-
-@kernel
-def _hash_table(hashes: np.ndarray, slots: int) -> np.ndarray:
-    table = np.zeros(slots, np.uint32)
-    for column in range(len(hashes)):
-        slot = np.int64(hashes[column]) & (slots - 1)
-        while table[slot]:
-            slot = (slot + 1) & (slots - 1)
-        table[slot] = column + 1
-    return table
 
 
 @kernel

@@ -5,11 +5,13 @@ import re
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pulp
 
 from dirsearch.base.errors import InputError
+from dirsearch.base.signals import die_with_parent
 from dirsearch.distance.control import Control
 from dirsearch.distance.integer.program import Outcome, Program
 
@@ -41,7 +43,9 @@ def executable() -> str:
 
 
 def _run(command: list[str], folder: Path, log: int, control: Control) -> None:
-    with subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log) as process:
+    # In a session of its own, CBC is spared the terminal's Ctrl-C and is ended from here.
+    apart: dict[str, Any] = {"start_new_session": True, "preexec_fn": die_with_parent()}
+    with subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **apart) as process:
         try:
             while process.returncode is None:
                 try:

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from dirsearch.distance import elimination, symmetry
+from dirsearch.distance import elimination
 from dirsearch.distance.control import Stopped
 from dirsearch.distance.integer.program import Program
 from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
@@ -22,7 +22,7 @@ def solve_part(prover: Prover, solver: str, max_weight: float) -> None:
         return
     highest = int(min(prover.find_witnesses(_NODES_FOR_A_START) - 1, max_weight, columns.size))
     if highest >= prover.lower:
-        if prover.generators is None and symmetry.is_affordable(columns):
+        if prover.generators is None:
             prover.find_symmetry()
         parity = min(prover.parities) if prover.parities and len(prover.parities) == 1 else None
         program = Program(columns, prover.lower, highest, parity, prover.generators)

@@ -1,15 +1,17 @@
 """What `dirsearch distance` works out for each kind of input, and how it prints that."""
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import stim
 
 from dirsearch import analysis
-from dirsearch.base.display import Table
+from dirsearch.base.display import Table, print_json
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_ROUNDS, require_between, require_seconds, require_solver, worker_count
 from dirsearch.catalog.catalog import Catalog
@@ -18,16 +20,19 @@ from dirsearch.circuits.error_model import require_modest_size
 from dirsearch.circuits.explain import Fault, explain_witness, witness_errors
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import add_noise, require_noise_model
-from dirsearch.cli.output import print_json
-from dirsearch.codes.comparison import ScheduledCode
+from dirsearch.codes.classical import ClassicalCode
+from dirsearch.codes.css import BASES
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.codes.published import TABLE_3
+from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.codes.stabiliser import StabiliserCode
 from dirsearch.distance.control import Progress
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import load_kernels, solve
 from dirsearch.formats.read import Loaded
+
+_ERRORS = "errors of the flattened model"
 
 
 class Request(NamedTuple):
@@ -37,6 +42,7 @@ class Request(NamedTuple):
     explain: bool
     listing: bool
     catalog: Path | None
+    sectors: bool = False
 
 
 class Budget:
@@ -59,9 +65,11 @@ class Budget:
         left = None if self.time_limit is None else share * max(0, self.time_limit - time.monotonic() + self.started)
         return {"time_limit": 0 if self.interrupted else left, "jobs": self.jobs, "progress": self.show}
 
-    def prove(self, method: Callable[..., Any], source: Any, is_last: bool = True, **more: Any) -> Distance | None:
+    def prove(
+        self, method: Callable[..., Any], source: Any, is_last: bool = True, saved: bool = True, **more: Any
+    ) -> Distance | None:
         """A proof with another to follow gets half the time left, and no checkpoint."""
-        checkpoint = self.checkpoint if is_last else None
+        checkpoint = self.checkpoint if is_last and saved else None
         found = method(source, solver=self.solver, checkpoint=checkpoint, **self.options(1 if is_last else 0.5), **more)
         if found is not None:
             self.interrupted |= found.interrupted
@@ -74,6 +82,7 @@ class Report:
     json: Any = field(default_factory=dict)
     lines: list[str] = field(default_factory=list)
     records: list[Record] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def print(self, as_json: bool) -> None:
         if as_json:
@@ -92,7 +101,9 @@ class Report:
         if distance is None:
             self.lines.append(f"{name}: none, because no logical error exists")
             return
+        self.warnings += distance.warnings
         status = "exact" if distance.exact else "a bound, not exact"
+        status += " in the error model, but see the warning" if distance.warnings else ""
         sign = " " if distance.upper is None else " = "
         self.lines.append(f"{name}{sign}{distance} ({status}; {distance.solver}, {distance.seconds:.3f} s)")
         if distance.witness:
@@ -101,8 +112,17 @@ class Report:
             self.lines.append(f"  witness{f' in sector {distance.sector}' if distance.sector else ''}, {unit}: {items}")
 
 
-def report(source: Loaded, request: Request, budget: Budget) -> Report:
+def report(source: Loaded, request: Request, budget: Budget, notes: Sequence[str] = ()) -> Report:
+    """`notes` say how the source was read from its files."""
     _refuse_unusable_options(source, request)
+    result = _findings(source, request, budget)
+    if notes:
+        result.json["read"] = "; ".join(notes)
+        result.lines += [f"Read {note}" for note in notes]
+    return result
+
+
+def _findings(source: Loaded, request: Request, budget: Budget) -> Report:
     result = Report()
     if request.noise is not None and isinstance(source, stim.Circuit):
         require_modest_size(source)
@@ -117,22 +137,27 @@ def report(source: Loaded, request: Request, budget: Budget) -> Report:
     d_circ = budget.prove(analysis.circuit_distance, source, rounds=request.rounds) if request.circuit else None
     n, k = source.size if isinstance(source, Problem) else source.n, source.k
     result.json |= {"n": n, "k": k}
-    result.lines.append(f"[[{n},{k}]]")
+    result.lines.append(f"[{n},{k}]" if isinstance(source, ClassicalCode) else f"[[{n},{k}]]")
     if isinstance(source, DirectionalCode):
         result.records.append(record := Record.of(source, d, d_circ))
         result.json = {key: value for key, value in record.to_json().items() if key != "d_circ"}
         result.lines[0] += f" {source} (sides {source.torus.sides}), {source.connectivity} grid, id {record.id}"
     result.add_distance("d", d, "columns" if isinstance(source, Problem) else "qubits")
-    if request.explain and d and d.witness and isinstance(source, DirectionalCode | ScheduledCode):
-        points = result.json["d"]["coordinates"] = source.data_points[list(d.witness)].tolist()
+    if request.explain and d and d.witness and isinstance(source, CodeWithSchedule):
+        points = result.json["d"]["coordinates"] = source.drawn_at(source.data_points[list(d.witness)]).tolist()
         result.lines.append("  at " + " ".join(f"({x},{y})" for x, y in points))
-    if request.circuit and isinstance(source, DirectionalCode | ScheduledCode):
+    if request.circuit and isinstance(source, CodeWithSchedule):
         rounds = result.json["rounds"] = request.rounds or 1
         basis, is_needed = (d_circ and d_circ.sector) or "X", request.explain or request.listing
         memory = memory_circuit(source, rounds=rounds, basis=basis) if is_needed else None
-        _add_circuit(result, memory, d_circ, request, budget)
+        _add_circuit(result, memory, d_circ, request, budget, source.drawn_at)
     elif request.listing:
         _add_count(result, "d", source, d, budget)
+    if request.sectors and not isinstance(source, Problem):
+        _add_sectors(result, "d", partial(analysis.sector_distance, source), d, budget)
+        if request.circuit and isinstance(source, CodeWithSchedule):
+            memory_distance = partial(analysis.memory_distance, source, rounds=request.rounds)
+            _add_sectors(result, "d_circ", memory_distance, d_circ, budget)
     return result
 
 
@@ -163,12 +188,14 @@ def _refuse_unusable_options(source: Loaded, request: Request) -> None:
         require_between("the number of rounds", request.rounds, 1, MAX_ROUNDS)
     if is_stim and request.rounds is not None:
         raise InputError("--rounds applies to a code; a circuit or error model already has its rounds")
-    if request.circuit and not (is_stim or isinstance(source, DirectionalCode | ScheduledCode)):
+    if request.circuit and not (is_stim or isinstance(source, CodeWithSchedule)):
         raise InputError("matrices hold no schedule, so --circuit and --rounds do not apply; give a stim circuit")
+    if request.sectors and (is_stim or isinstance(source, Problem)):
+        raise InputError("--sectors needs a quantum code; a circuit, an error model or one H has a single sector")
     if request.noise is not None:
         # Both models give a code's circuit the same faults, so there the choice changes nothing.
         require_noise_model(request.noise.lower())
-        if not isinstance(source, stim.Circuit | DirectionalCode | ScheduledCode):
+        if not isinstance(source, stim.Circuit | CodeWithSchedule):
             raise InputError("--noise applies to a circuit, not to matrices or an error model")
     if request.catalog is not None:
         if not isinstance(source, DirectionalCode) or request.rounds not in (None, 1):
@@ -177,11 +204,31 @@ def _refuse_unusable_options(source: Loaded, request: Request) -> None:
             Catalog.load(request.catalog)  # A damaged file should be refused before the proof, not after.
 
 
-def _add_circuit(result: Report, source: Any, d_circ: Distance | None, request: Request, budget: Budget) -> None:
-    result.add_distance("d_circ", d_circ, "errors of the flattened model")
+def _add_sectors(result: Report, name: str, method: Callable[..., Any], least: Distance | None, budget: Budget) -> None:
+    """The sector of an exact least distance is not solved again."""
+    for basis in BASES:
+        is_known = least is None or (least.exact and least.sector == basis)
+        found = least if is_known else budget.prove(method, basis, is_last=basis == "Z", saved=False)
+        if least and found and found.lower < least.lower:
+            found = replace(found, lower=least.lower)
+        result.add_distance(f"{name}_{basis.lower()}", found, "qubits" if name == "d" else _ERRORS)
+
+
+def _add_circuit(
+    result: Report,
+    source: Any,
+    d_circ: Distance | None,
+    request: Request,
+    budget: Budget,
+    drawn_at: Callable[[np.ndarray], np.ndarray] | None = None,
+) -> None:
+    result.add_distance("d_circ", d_circ, _ERRORS)
     if request.explain and d_circ and d_circ.witness:
         if isinstance(source, stim.Circuit):
             faults = explain_witness(source, d_circ.witness)
+            if drawn_at is not None:
+                places = (drawn_at(np.array(fault.coordinates)).tolist() for fault in faults)
+                faults = [f._replace(coordinates=tuple(map(tuple, at))) for f, at in zip(faults, places, strict=True)]
             result.json["d_circ"]["faults"] = [fault._asdict() for fault in faults]
             result.lines.append(str(Table(Fault._fields, [fault.cells() for fault in faults])))
         else:

@@ -1,0 +1,159 @@
+"""Where tasks run: in this process, in worker processes, or on a Dask cluster."""
+
+import os
+import re
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+from dirsearch.base.errors import InputError, WorkerDied
+from dirsearch.base.limits import worker_count
+from dirsearch.version import __version__
+
+# Applies a function to each tuple of arguments, and yields the results in any order.
+Map = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], Iterator[Any]]
+
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.2
+_TASKS_A_WORKER = 4
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
+
+
+class Pool:
+    """Runs each task at once, in this process. Its subclasses send tasks away."""
+
+    size = 1  # How many tasks can run at a time.
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(function(*arguments))
+        return future
+
+    def __call__(self, function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
+        """The pool as a `Map`."""
+        waiting, running = iter(calls), set[Future[Any]]()
+        while True:
+            room = (_TASKS_A_WORKER * self.size if self.size > 1 else 1) - len(running)
+            running |= {self.submit(function, *arguments) for arguments in islice(waiting, max(room, 0))}
+            if not running:
+                return
+            done, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+
+
+class _Processes(Pool):
+    def __init__(self, size: int) -> None:
+        from loky import ProcessPoolExecutor
+
+        self.size = size
+        self.executor = ProcessPoolExecutor(size, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD)
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        if sys.platform == "win32":
+            return self.executor.submit(function, *arguments)
+        # Workers start here and inherit the mask, so Ctrl-C cannot reach them while they import.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            return self.executor.submit(function, *arguments)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+class _Cluster(Pool):
+    """Dask repeats the tasks of a worker that is lost."""
+
+    def __init__(self, client: Any) -> None:
+        self.client, self.executor = client, client.get_executor(pure=False)
+        self._size, self._counted = 1, -float("inf")
+
+    @property
+    def size(self) -> int:  # type: ignore[override]
+        if time.monotonic() - self._counted > 1:
+            self._size, self._counted = max(1, sum(self.client.nthreads().values())), time.monotonic()
+        return self._size
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        return self.executor.submit(_on_release, __version__, _Call(function, arguments))
+
+
+class _Call:
+    """Hides the arguments from Dask, which would search them for futures and rebuild their tuples."""
+
+    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+        self.function, self.arguments = function, arguments
+
+
+def _on_release(version: str, call: _Call) -> Any:
+    if version != __version__:
+        raise InputError(f"a Dask worker has dirsearch {__version__}, but this is {version}; install one release")
+    return call.function(*call.arguments)
+
+
+@contextmanager
+def worker_pool(jobs: int | None, scheduler: str | None, isolated: bool = False) -> Iterator[Pool]:
+    """With `isolated`, even one job gets a process, so that it can be stopped at any moment and may crash."""
+    count = worker_count(jobs)
+    if scheduler is not None:
+        with _connect(scheduler) as client:
+            from distributed import KilledWorker
+
+            try:
+                yield _Cluster(client)
+            except KilledWorker:
+                raise WorkerDied("one task killed several Dask workers in turn; they may be out of memory") from None
+    elif count == 1 and not isolated:
+        yield Pool()
+    else:
+        pool = _Processes(count)
+        try:
+            yield pool
+        except BrokenExecutor as error:
+            raise WorkerDied(_cause_of_death(str(error))) from None
+        finally:
+            pool.executor.shutdown(kill_workers=True)
+
+
+def _cause_of_death(report: str) -> str:
+    names = re.findall(r"SIG[A-Z]+", report.rpartition("exit codes")[2])
+    if "SIGILL" in names:
+        return (
+            "a worker died of SIGILL: a library was built for instructions that this processor lacks. Recent builds "
+            'of tesseract-decoder need AVX-512; pip install "tesseract-decoder==0.1.1.dev20260822020007"'
+        )
+    hint = ", perhaps for lack of memory" if "SIGKILL" in names else ""
+    return f"a worker died{f' of {names[0]}' if names else ''}{hint}. What was saved is kept; run the command again"
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask; run pip install ".[cluster]" in a dirsearch clone') from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+
+def _follow_parent(parent: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and ends as soon as the parent is killed."""
+    import faulthandler
+
+    from dirsearch.base.signals import die_with_parent
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_POLL_SECONDS)
+        os._exit(1)
+
+    faulthandler.disable()  # The parent names the cause of a crash.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if ask_the_kernel := die_with_parent():  # The thread cannot run while a foreign decoder holds the interpreter.
+        ask_the_kernel()
+    threading.Thread(target=watch, daemon=True).start()

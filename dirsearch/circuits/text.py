@@ -1,0 +1,63 @@
+"""Instructions as stim prints them. stim parses text far faster than it converts Python targets."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
+
+import stim
+
+_PARTS = re.compile(r"\s*(\w+)(\[[^\]]*\])?(?:\(([^)]*)\))?(.*)")
+_QUBIT = re.compile(r"(?<![\[\d-])\d+")
+
+
+class Instruction(NamedTuple):
+    """`tag` keeps its brackets and escapes."""
+
+    name: str
+    tag: str
+    arguments: str
+    targets: str
+
+    @classmethod
+    def parse(cls, line: object) -> "Instruction":
+        return cls(*_PARTS.match(str(line)).groups(""))  # type: ignore[union-attr]
+
+    def __str__(self) -> str:
+        return f"{self.name}{self.tag}{f'({self.arguments})' if self.arguments else ''} {self.targets.strip()}"
+
+    @property
+    def gate(self) -> stim.GateData:
+        return gate_data(self.name)
+
+    @property
+    def probabilities(self) -> list[float]:
+        takes_some = self.gate.is_noisy_gate or self.gate.produces_measurements
+        return list(map(float, self.arguments.split(","))) if takes_some and self.arguments else []
+
+    @property
+    def is_noise(self) -> bool:
+        """Whether this is a noise channel or a noisy measurement, with a probability above zero."""
+        return any(self.probabilities)
+
+    def applications(self) -> list[str]:
+        """The targets, with one entry for each application of the gate."""
+        words = self.targets.split()
+        if self.name in ("E", "ELSE_CORRELATED_ERROR"):
+            return [" ".join(words)]
+        if self.gate.is_two_qubit_gate:
+            return [f"{a} {b}" for a, b in zip(words[::2], words[1::2], strict=True)]
+        return words
+
+
+@cache
+def gate_data(name: str) -> stim.GateData:
+    return stim.gate_data(name)
+
+
+def qubits_in(targets: str) -> list[str]:
+    return _QUBIT.findall(targets)
+
+
+def instruction(gate: str, targets: Iterable[object]) -> str:
+    return " ".join([gate, *map(str, targets)])

@@ -1,0 +1,1 @@
+"""What the commands work out and say, apart from the command line itself."""
