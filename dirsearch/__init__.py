@@ -39,9 +39,13 @@ _MODULES = {
     "geometry.word": ("Word",),
     "plots.atlas": ("plot_atlas",),
     "plots.code": ("draw",),
+    "plots.front": ("plot_front",),
     "plots.rates": ("plot_rates",),
     "search.candidates": ("enumerate_codes",),
     "search.sweep": ("search_codes",),
+    "catalog.rates": ("Setting",),
+    "simulate.own_decoders": ("sinter_decoders",),
+    "simulate.ranking": ("rank_codes",),
     "simulate.sampling": ("sample_error_rates",),
     "simulate.statistics": ("qubit_savings", "read_points"),
 }

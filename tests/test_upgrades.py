@@ -40,18 +40,18 @@ def test_finished_batches_serve_only_the_search_that_wrote_them(tmp_path, monkey
     code, path, real_run = family_code("NE3N", "filler"), tmp_path / "proof.json", prover.Prover._run
     options = {"checkpoint": path, "jobs": 1, "rules": Rules(witnesses=False, parity=False)}
 
-    def stop_at_five(self, level):
+    def stop_at_five(self, level, *limits):
         if self.lower == 5:
             self.state.fingerprint = prover.fingerprint(level)
             self.state.finished = [[batch, 1] for batch in range(level.batches)]
             raise KeyboardInterrupt
-        return real_run(self, level)
+        return real_run(self, level, *limits)
 
     with monkeypatch.context() as patch:
         patch.setattr(prover.Prover, "_run", stop_at_five)
         assert circuit_distance(code, **options).lower == 5
     if not is_the_same_search:
-        monkeypatch.setattr(prover, "source_digest", lambda module: "another release")
+        monkeypatch.setattr(prover, "build_of", lambda module: "another release")
     if is_the_same_search:
         assert circuit_distance(code, max_weight=5, **options).lower == 6
     else:

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+import numpy as np
 import stim
 from scipy import sparse
 
+from dirsearch.analysis.operators import operator_faults
 from dirsearch.analysis.possible import with_possible_witness
 from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
@@ -22,6 +24,8 @@ from dirsearch.distance.listing import list_errors
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import solve
+
+_SHARE_FOR_AN_OPERATOR, _LEAST_SECONDS_FOR_AN_OPERATOR = 0.05, 0.2
 
 Sectors = dict[str | None, Problem]
 Noisy: TypeAlias = CodeWithSchedule | stim.Circuit | stim.DetectorErrorModel
@@ -45,12 +49,17 @@ def code_distance(code: CSSCode | StabiliserCode, **options: Any) -> Distance | 
     return replace(distance, upper=len(qubits), witness=qubits, paulis=paulis)
 
 
-def circuit_distance(source: Noisy, *, rounds: int | None = None, **options: Any) -> Distance | None:
+def circuit_distance(
+    source: Noisy, *, rounds: int | None = None, d: Distance | None = None, **options: Any
+) -> Distance | None:
     """The fewest faults that flip an observable and no detector, or None if no faults do.
 
     `source` is a noisy stim circuit, an error model, or a code, which stands for its memory circuit of `rounds` rounds
-    (default 1). `options` are those of `solve`.
+    (default 1). A code's logical operator is a witness for its circuit too: pass its distance as `d` if you have it.
+    `options` are those of `solve`.
     """
+    if isinstance(source, CodeWithSchedule):
+        return _of_memories(source, circuit_problems(source, rounds), d, options)
     if not isinstance(source, stim.Circuit) or rounds is not None:
         return solve(circuit_problems(source, rounds), **options)
     problem = problem_of(model := error_model(source))
@@ -72,7 +81,25 @@ def memory_distance(
     code: CodeWithSchedule, basis: str, *, rounds: int | None = None, **options: Any
 ) -> Distance | None:
     """The circuit distance of the code's memory in one basis."""
-    return solve(circuit_problems(code, rounds, (basis,)), **options)
+    return _of_memories(code, circuit_problems(code, rounds, (basis,)), None, options)
+
+
+def _of_memories(
+    code: CodeWithSchedule, problems: Sectors, d: Distance | None, options: dict[str, Any]
+) -> Distance | None:
+    options["witnesses"] = [*options.get("witnesses", ()), *operator_faults(code, d, problems)]
+    found = solve(problems, **options)
+    if found is None or found.exact or found.interrupted or d is not None:
+        return found
+    # The bracket stays open, so a moment's work on the code may lower its upper end.
+    sectors: Sectors = {other_basis(name): sector_problem(code, other_basis(name)) for name in map(str, problems)}
+    seconds = max(_LEAST_SECONDS_FOR_AN_OPERATOR, _SHARE_FOR_AN_OPERATOR * found.seconds)
+    d = solve(sectors, time_limit=seconds, max_weight=found.upper and found.upper - 1, jobs=options.get("jobs"))
+    for faults in operator_faults(code, d, problems):
+        for name, problem in problems.items():
+            if len(faults) < (found.upper or np.inf) and problem.is_witness(faults):
+                found = replace(found, upper=len(faults), witness=tuple(faults), sector=name)
+    return found
 
 
 def lightest_errors(

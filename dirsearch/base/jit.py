@@ -1,6 +1,7 @@
 """How kernels are compiled, and the bit operations that they share."""
 
 import hashlib
+import platform
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -18,6 +19,8 @@ from numba.extending import intrinsic
 from dirsearch.version import __version__
 
 ONE = np.uint64(1)
+
+_KEPT_WORDS = 1 << 14
 
 _IMPORTED_MODULE = re.compile(r"(?m)^from (dirsearch[\w.]*) import (\w+(?:, \w+)*)?")
 
@@ -37,6 +40,11 @@ def source_digest(module: str) -> str:
             imported = package, *(f"{package}.{name}" for name in names.split(", ") if name)
             modules += [name for name in imported if name not in modules and _source(name)]
     return hashlib.sha256("\0".join([__version__, *map(_source, modules)]).encode()).hexdigest()[:16]
+
+
+def build_of(module: str) -> str:
+    """All that may change what a module's kernels do: their source, their compiler and the kind of processor."""
+    return f"{source_digest(module)} {numba.__version__} {np.__version__} {platform.machine()}"
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
@@ -97,6 +105,15 @@ trailing_zeros: Any = numbers.trailing_zeros
 
 def random_words(count: int) -> np.ndarray:
     """Fixed pseudo-random 64-bit words (SplitMix64). The XOR of some of them hashes a set."""
+    return _splitmix(count) if count > _KEPT_WORDS else _kept_words()[:count].copy()
+
+
+@cache
+def _kept_words() -> np.ndarray:
+    return _splitmix(_KEPT_WORDS)
+
+
+def _splitmix(count: int) -> np.ndarray:
     words = np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         words = (words ^ (words >> np.uint64(shift))) * np.uint64(factor)

@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
@@ -35,6 +36,10 @@ class Pool:
         future.set_result(function(*arguments))
         return future
 
+    def sharing(self, data: bytes) -> Callable[..., Future[Any]]:
+        """A `submit` that gives each function `data` as its first argument. A cluster's workers get it just once."""
+        return lambda function, *arguments: self.submit(function, data, *arguments)
+
     def __call__(self, function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
         """The pool as a `Map`."""
         waiting, running = iter(calls), set[Future[Any]]()
@@ -49,8 +54,12 @@ class Pool:
 
 class _Processes(Pool):
     def __init__(self, size: int) -> None:
+        from multiprocessing import resource_tracker
+
         from loky import ProcessPoolExecutor
 
+        if sys.platform != "win32":
+            resource_tracker.ensure_running()  # Started later, it would lift the mask below.
         self.size = size
         self.executor = ProcessPoolExecutor(size, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD)
 
@@ -81,6 +90,14 @@ class _Cluster(Pool):
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         return self.executor.submit(_on_release, __version__, _Call(function, arguments))
 
+    def sharing(self, data: bytes) -> Callable[..., Future[Any]]:
+        # As a task's result, unlike scattered data, it outlives the loss of every worker that holds it.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            shared = self.client.submit(_on_release, __version__, _Call(bytes, (data,)), pure=False)
+        return lambda function, *arguments: self.executor.submit(
+            _on_release, __version__, _Call(function, arguments), shared
+        )
+
 
 class _Call:
     """Hides the arguments from Dask, which would search them for futures and rebuild their tuples."""
@@ -89,10 +106,10 @@ class _Call:
         self.function, self.arguments = function, arguments
 
 
-def _on_release(version: str, call: _Call) -> Any:
+def _on_release(version: str, call: _Call, *shared: bytes) -> Any:
     if version != __version__:
         raise InputError(f"a Dask worker has dirsearch {__version__}, but this is {version}; install one release")
-    return call.function(*call.arguments)
+    return call.function(*shared, *call.arguments)
 
 
 @contextmanager

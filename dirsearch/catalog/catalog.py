@@ -1,7 +1,7 @@
 """A catalogue in memory and on disk."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
@@ -12,15 +12,20 @@ from dirsearch.base.errors import InputError
 from dirsearch.base.reading import naming, read_text
 from dirsearch.base.storage import exclusive, write_atomically
 from dirsearch.catalog.fields import field
+from dirsearch.catalog.findings import METRICS, Findings, Records, bound_fault
 from dirsearch.catalog.query import select
-from dirsearch.catalog.record import METRICS, Record, Records, bound_fault
+from dirsearch.catalog.record import ComparisonRecord, Record
 from dirsearch.catalog.space import Search
+from dirsearch.distance.result import Distance
 from dirsearch.geometry.enumeration import describe_word, word_order
-from dirsearch.geometry.names import code_id, parse_code_id
+from dirsearch.geometry.names import canonical_id
 from dirsearch.geometry.word import Word
 
 FORMAT = "dirsearch-catalog"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+_DERIVED = ("id", "n", "qubits", "weight", "connectivity")
+_KINDS: dict[str, Any] = {"torus": Record, "comparison": ComparisonRecord}
 
 
 def shipped_paths() -> list[Path]:
@@ -31,10 +36,13 @@ def shipped_paths() -> list[Path]:
 
 
 class Catalog:
-    """Records of codes, a list of words, and the searches that made them. Iterating gives the records in file order."""
+    """Records of codes, a list of words, and the searches that made them.
 
-    def __init__(self, records: Iterable[Record] = ()) -> None:
-        self._records: dict[str, Record] = {}
+    Iterating gives the directional codes in file order. `comparisons` has the others.
+    """
+
+    def __init__(self, records: Iterable[Findings] = ()) -> None:
+        self._records: dict[str, Any] = {}
         self.words: set[Word] = set()
         self.searches: list[Search] = []
         for record in records:
@@ -66,7 +74,7 @@ class Catalog:
 
     @classmethod
     def shipped(cls, *names: str) -> "Catalog":
-        """Some of the shipped catalogues: "words", "paper", "conjectures", "atlas" and "atlas-heavy"."""
+        """Some of the shipped catalogues: "words", "paper", "conjectures", "atlas", "atlas-heavy" and so on."""
         paths = {path.stem: path for path in shipped_paths()}
         if unknown := set(names) - paths.keys():
             raise InputError(f"no shipped catalogue is called {min(unknown)!r}; the choices are {', '.join(paths)}")
@@ -83,10 +91,17 @@ class Catalog:
             catalog.save(path)
 
     def __iter__(self) -> Iterator[Record]:
-        return iter(sorted(self._records.values(), key=lambda record: record.order))
+        return iter(self._of_kind("torus") + self._of_kind("patch"))
+
+    @property
+    def comparisons(self) -> Records:
+        return self._of_kind("comparison")
+
+    def _of_kind(self, kind: str) -> Records:
+        return Records(sorted((r for r in self._records.values() if r.kind == kind), key=lambda record: record.order))
 
     def __len__(self) -> int:
-        return len(self._records)
+        return sum(record.kind != "comparison" for record in self._records.values())
 
     def __repr__(self) -> str:
         return f"<Catalog of {len(self)} codes and {len(self.words)} words>"
@@ -97,11 +112,12 @@ class Catalog:
             raise InputError(f"{name} is not in the catalogue; `dirsearch distance {name}` solves it")
         return record
 
-    def get(self, name: str) -> Record | None:
-        return self._records.get(name) or self._records.get(code_id(*parse_code_id(name)))
+    def get(self, name: str) -> Any:
+        return self._records.get(name) or self._records.get(canonical_id(name))
 
     def select(self, **criteria: Any) -> Records:
-        """Filter by word, layout, connectivity, weight, n, k, d and d_circ; order by `sort`; cut to `limit`.
+        """Filter by word, layout, connectivity, weight, n, k, d, d_circ, qubits and planar; order by `sort`; cut to
+        `limit`. `front="rate"` keeps the front of rate against qubits per logical qubit, at `p`.
 
         A number matches exactly. A pair (low, high) or text such as "8..", "..150", ">=8" gives a range.
 
@@ -117,7 +133,7 @@ class Catalog:
         ranges = {"weight": (None, other.weight), "k": (other.k, None), "d_circ": (d_circ, None)}
         return next(iter(self.select(connectivity=grid, sort="n,weight,k,d_circ", **ranges)), None)
 
-    def add(self, record: Record) -> None:
+    def add(self, record: Findings) -> None:
         """A recorded bound never gets worse."""
         known = self._records.get(record.id)
         self._records[record.id] = record if known is None else known.merged(record)
@@ -137,6 +153,7 @@ class Catalog:
             "searches": sorted((search.to_json() for search in self.searches), key=json.dumps),
             "words": [describe_word(word) for word in sorted(self.words, key=word_order)],
             "codes": [record.stored_json() for record in self],
+            "comparisons": [record.stored_json() for record in self.comparisons],
         }
         lines = [f'"format": "{FORMAT}"', f'"version": {FORMAT_VERSION}']
         for name, entries in sections.items():
@@ -151,12 +168,12 @@ class Catalog:
             raise InputError(f"the catalogue is damaged: it is not valid JSON ({error})") from None
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError(f'not a dirsearch catalogue: it lacks "format": "{FORMAT}"')
-        if (version := field(document, "version", int)) != FORMAT_VERSION:
+        if not 1 <= (version := field(document, "version", int)) <= FORMAT_VERSION:
             age = "a newer" if version > FORMAT_VERSION else "an unknown"
             raise InputError(
-                f"the catalogue has {age} format version, {version}; this dirsearch reads {FORMAT_VERSION}"
+                f"the catalogue has {age} format version, {version}; this dirsearch reads up to {FORMAT_VERSION}"
             )
-        for section in ("searches", "words", "codes"):
+        for section in ("searches", "words", "codes", *["comparisons"] * ("comparisons" in document)):
             for number, entry in enumerate(field(document, section, list), 1):
                 try:
                     mismatches = self._read_entry(section, entry)
@@ -174,10 +191,10 @@ class Catalog:
         if section == "words":
             self.words.add(word := Word.parse(field(entry, "word", str)))
             return _mismatches(str(word), entry, describe_word(word))
-        record = Record.from_json(entry)
+        record = _KINDS["comparison" if section == "comparisons" else "torus"].from_json(entry)
         self.add(record)
-        derived = {"id": record.id, "n": record.n, "weight": record.weight, "connectivity": record.connectivity}
-        found = _mismatches(record.id, entry, derived)
+        derived = {key: value for key, value in record.description().items() if key in _DERIVED}
+        found = _mismatches(record.id, {"qubits": record.qubits} | entry, derived)  # Version 1 has no qubits.
         for metric in METRICS:
             if distance := getattr(record, metric):
                 found += _mismatches(f"{record.id}: {metric}", entry[metric], {"exact": distance.exact})
@@ -186,7 +203,12 @@ class Catalog:
         return found
 
 
-def _blame(records: dict[Path, Record], conflict: str) -> str:
+def record_of(code: Any, d: Distance | None, d_circ: Distance | None) -> Findings:
+    """The record of any code with a schedule."""
+    return _KINDS[code.kind].of(code, d, d_circ)
+
+
+def _blame(records: Mapping[Path, Findings], conflict: str) -> str:
     """Which file is damaged, given records of one code that contradict each other."""
     from dirsearch.catalog.verify import verify_record
 

@@ -4,7 +4,14 @@ from typing import Any
 
 from dirsearch.base.errors import InputError
 
-_KINDS = {int: "a whole number", bool: "true or false", str: "text", list: "a list", dict: "an object"}
+_KINDS = {
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    str: "text",
+    list: "a list",
+    dict: "an object",
+}
 
 
 def field(entry: Any, key: str, kind: type, optional: bool = False) -> Any:
@@ -13,6 +20,8 @@ def field(entry: Any, key: str, kind: type, optional: bool = False) -> Any:
     value = entry.get(key)
     if (value is None and optional) or type(value) is kind:
         return value
+    if kind is float and type(value) is int:
+        return float(value)
     raise InputError(f"{key!r} is missing" if value is None else f"{key!r} is {str(value)[:40]!r}, not {_KINDS[kind]}")
 
 

@@ -1,10 +1,12 @@
-"""Pareto fronts over fewer n, more k and more distance, within a class of weight and connectivity."""
+"""Pareto fronts over fewer n, more k and more distance, within a class of weight and connectivity; and of rates."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from dirsearch.catalog.record import Record, Records
+from dirsearch.catalog.findings import Findings, Records
+from dirsearch.catalog.rates import Setting
+from dirsearch.catalog.record import Record
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.word import Word
 
@@ -50,4 +52,15 @@ def pareto_front(records: Iterable[Record], metric: str = "d", cap: int | None =
         if entry.distance >= LOWEST_DISTANCE and not any(rival.beats(entry) for rival in rivals):
             rivals.append(entry)
             kept.append(record)
+    return kept
+
+
+def rate_front(records: Iterable[Findings], setting: Setting | None = None) -> Records:
+    """The records that fail less often than any with as few qubits per logical qubit, in order of those."""
+    rated = [(record.overhead, rate.ranking, record) for record in records if (rate := record.rate(setting))]
+    kept, lowest = Records(), float("inf")
+    for _, ranking, record in sorted(rated, key=lambda entry: entry[:2]):
+        if ranking < lowest:
+            kept.append(record)
+            lowest = ranking
     return kept

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from dirsearch.base.errors import InputError
-from dirsearch.catalog.record import Record, Records
+from dirsearch.catalog.findings import METRICS, Findings, Records
+from dirsearch.catalog.fronts import pareto_front, rate_front
+from dirsearch.catalog.rates import STANDARD_P, Setting
 from dirsearch.geometry.coupling import CONNECTIVITIES
 from dirsearch.geometry.layout import require_layout
 from dirsearch.geometry.word import Word
@@ -14,7 +16,7 @@ from dirsearch.geometry.word import Word
 Range = int | str | tuple[int | None, int | None]
 
 # Each key puts the best first.
-SORT_KEYS: dict[str, Callable[[Record], Any]] = {
+SORT_KEYS: dict[str, Callable[[Findings], Any]] = {
     "word": lambda record: record.order,
     "weight": lambda record: record.weight,
     "n": lambda record: record.n,
@@ -23,6 +25,10 @@ SORT_KEYS: dict[str, Callable[[Record], Any]] = {
     "d_circ": lambda record: -(record.d_circ.lower if record.d_circ else 0),
     "kd2/n": lambda record: -(record.merit("d") or 0),
     "kd_circ2/n": lambda record: -(record.merit("d_circ") or 0),
+    "qubits": lambda record: record.qubits,
+    "qubits/k": lambda record: record.overhead,
+    "kd_circ2/qubits": lambda record: -(record.merit("d_circ", "qubits") or 0),
+    "rate": lambda record: _ranking(record, Setting()),
 }
 _RANGE = re.compile(r"(\d{1,9})?(?:\.\.|:|-)(\d{1,9})?|(>=|<=|>|<|=)?(\d{1,9})")
 
@@ -43,7 +49,7 @@ def parse_range(name: str, wanted: Range) -> tuple[float, float]:
 
 
 def select(
-    records: Iterable[Record],
+    records: Iterable[Findings],
     *,
     word: Word | str | None = None,
     layout: int | None = None,
@@ -55,6 +61,10 @@ def select(
     d_circ: Range | None = None,
     sort: str | None = None,
     limit: int | None = None,
+    qubits: Range | None = None,
+    planar: bool | None = None,
+    front: str | None = None,
+    p: float = STANDARD_P,
 ) -> Records:
     """A distance matches only if its whole bracket lies in the range."""
     if connectivity not in (None, *CONNECTIVITIES):
@@ -63,16 +73,20 @@ def select(
         require_layout(layout)
     if limit is not None and limit < 0:
         raise InputError(f"the limit is {limit}, but must be at least 0")
-    chosen = list(records)
+    if front not in (None, "rate", *METRICS):
+        raise InputError(f"unknown front {front!r}; the choices are rate, d and d_circ")
+    chosen: list[Any] = [record for record in records if planar in (None, record.kind == "patch")]
     for name, value in (("word", word and Word.parse(word)), ("layout", layout), ("connectivity", connectivity)):
         if value is not None:
             chosen = [record for record in chosen if getattr(record, name) == value]
-    for name, wanted in (("weight", weight), ("n", n), ("k", k), ("d", d), ("d_circ", d_circ)):
+    for name, wanted in (("weight", weight), ("n", n), ("k", k), ("d", d), ("d_circ", d_circ), ("qubits", qubits)):
         if wanted is not None:
             low, high = parse_range(name, wanted)
             chosen = [record for record in chosen if _within(getattr(record, name), low, high)]
+    if front is not None:
+        chosen = rate_front(chosen, Setting(p)) if front == "rate" else pareto_front(chosen, front)
     for name in reversed(sort.split(",") if sort else []):
-        chosen.sort(key=_sort_key(name))
+        chosen.sort(key=_sort_key(name, Setting(p)))
     return Records(chosen[:limit])
 
 
@@ -82,9 +96,14 @@ def _within(value: Any, low: float, high: float) -> bool:
     return value is not None and low <= value.lower and (value.upper or math.inf) <= high
 
 
-def _sort_key(name: str) -> Callable[[Record], Any]:
+def _ranking(record: Findings, setting: Setting) -> float:
+    rate = record.rate(setting)
+    return math.inf if rate is None else rate.ranking
+
+
+def _sort_key(name: str, setting: Setting) -> Callable[[Findings], Any]:
     plain = re.compile(r"[^a-z0-9]")
     for known, key in SORT_KEYS.items():
         if plain.sub("", name.lower()) == plain.sub("", known):
-            return key
+            return (lambda record: _ranking(record, setting)) if known == "rate" else key
     raise InputError(f"unknown sort key {name!r}; the choices are {', '.join(SORT_KEYS)}")

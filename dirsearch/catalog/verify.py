@@ -1,21 +1,22 @@
 """Re-checking a catalogue. k and the witnesses are checked with galois and stim, apart from the solver."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 import stim
 
 from dirsearch.base.errors import InputError
-from dirsearch.catalog.record import Record, bound_fault
+from dirsearch.catalog.findings import Findings, bound_fault
 from dirsearch.circuits.explain import witness_errors
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import BASES, other_basis
-from dirsearch.codes.directional import DirectionalCode
+from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance.result import Distance
 
 
-def verify_record(record: Record, *, prove: bool = False, **options: Any) -> list[str]:
+def verify_record(record: Findings, *, prove: bool = False, **options: Any) -> list[str]:
     """What is wrong with a record; nothing if it holds. `prove` redoes the lower bounds, with `solve`'s `options`.
 
     Raises TimeoutError if a time limit cuts a proof short.
@@ -25,7 +26,8 @@ def verify_record(record: Record, *, prove: bool = False, **options: Any) -> lis
     except InputError as error:
         return [f"{record.id}: {error}"]
     faults = list(_parameter_faults(record, code))
-    for metric, check in (("d", _operator_fault), ("d_circ", _circuit_fault)):
+    checks: dict[str, Any] = {"d": _operator_fault, "d_circ": partial(_circuit_fault, rounds=record.circuit_rounds)}
+    for metric, check in checks.items():
         distance: Distance | None = getattr(record, metric)
         if distance is not None and (fault := _bracket_fault(distance) or (distance.witness and check(code, distance))):
             faults.append(f"{metric}: {fault}")
@@ -34,8 +36,12 @@ def verify_record(record: Record, *, prove: bool = False, **options: Any) -> lis
     return [f"{record.id}: {fault}" for fault in faults]
 
 
-def _parameter_faults(record: Record, code: DirectionalCode) -> Iterator[str]:
-    true = {"k": code.k_by_galois(), "components": code.components, "proposition1": code.proposition1}
+def _parameter_faults(record: Findings, code: CodeWithSchedule) -> Iterator[str]:
+    stated = record.description().keys() & {"n", "qubits", "components", "proposition1"}
+    true = {"k": code.k_by_galois()} | {name: getattr(code, name) for name in sorted(stated)}
+    for rate in record.rates:
+        if not np.allclose(rate.interval, rate.interval_of(rate.failures, rate.shots), rtol=1e-4, atol=0):
+            yield f"the interval of the rate at p = {rate.setting.p} does not follow from its counts"
     for name, value in true.items():
         if getattr(record, name) != value:
             yield f"{name} is {getattr(record, name)}, but the rebuilt code has {value}"
@@ -53,7 +59,7 @@ def _bracket_fault(distance: Distance) -> str | None:
     return None
 
 
-def _operator_fault(code: DirectionalCode, distance: Distance) -> str | None:
+def _operator_fault(code: CodeWithSchedule, distance: Distance) -> str | None:
     import galois
 
     witness, basis = list(distance.witness or ()), distance.sector or ""
@@ -76,8 +82,8 @@ def _pauli_string(support: np.ndarray, basis: str) -> stim.PauliString:
     return stim.PauliString.from_numpy(xs=acts if basis == "X" else idle, zs=acts if basis == "Z" else idle)
 
 
-def _circuit_fault(code: DirectionalCode, distance: Distance) -> str | None:
-    model = memory_circuit(code, basis=distance.sector or "").detector_error_model()
+def _circuit_fault(code: CodeWithSchedule, distance: Distance, rounds: int) -> str | None:
+    model = memory_circuit(code, rounds=rounds, basis=distance.sector or "").detector_error_model()
     if not all(0 <= index < model.num_errors for index in distance.witness or ()):
         return "the witness names an error that the circuit lacks"
     flipped: set[stim.DemTarget] = set()
@@ -88,10 +94,11 @@ def _circuit_fault(code: DirectionalCode, distance: Distance) -> str | None:
     return None if flipped else "the witness flips no observable"
 
 
-def _lower_bound_faults(record: Record, code: DirectionalCode, options: dict[str, Any]) -> Iterator[str]:
+def _lower_bound_faults(record: Findings, code: CodeWithSchedule, options: dict[str, Any]) -> Iterator[str]:
     from dirsearch.analysis.distances import circuit_distance, code_distance
 
-    for metric, measure in (("d", code_distance), ("d_circ", circuit_distance)):
+    measures: dict[str, Any] = {"d": code_distance, "d_circ": partial(circuit_distance, rounds=record.circuit_rounds)}
+    for metric, measure in measures.items():
         claimed = getattr(record, metric)
         if claimed is not None and (proven := measure(code, max_weight=claimed.lower - 1, **options)) is not None:
             if proven.interrupted:

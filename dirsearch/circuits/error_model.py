@@ -11,6 +11,7 @@ from dirsearch.base.jit import announcing_compilation, kernel
 from dirsearch.base.limits import MAX_FAULTS, MAX_OBSERVABLES, require_between
 from dirsearch.circuits.noise import is_noise
 from dirsearch.circuits.text import Instruction
+from dirsearch.distance.columns import Columns
 from dirsearch.distance.problem import Problem
 
 _PAULIS_TWO_TARGETS = {"DEPOLARIZE1": 6, "PAULI_CHANNEL_1": 6, "DEPOLARIZE2": 15, "PAULI_CHANNEL_2": 15}
@@ -39,7 +40,7 @@ def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
     try:
         model = with_safe_probabilities(circuit).detector_error_model(approximate_disjoint_errors=True)
     except (ValueError, IndexError) as error:
-        raise InputError(_why_not_analysable(str(error))) from None
+        raise InputError(why_not_analysable(str(error))) from None
     if not is_noisy:
         raise InputError(
             "the circuit has no noise, so it has no faults; add noise channels, or pass --noise si1000 "
@@ -77,14 +78,28 @@ def symptom_of(error_line: str) -> str:
     return Instruction.parse(error_line).targets.strip()
 
 
-def problem_of(model: stim.DetectorErrorModel) -> Problem:
+def merged_faults(model: stim.DetectorErrorModel) -> tuple[Problem, np.ndarray]:
+    """For a decoder: the distinct faults, with the probability of each."""
+    problem = problem_of(model, needs_observable=False)
+    chances = np.array([float(Instruction.parse(line).arguments) for line in error_lines(model)])
+    with announcing_compilation():
+        columns = Columns.from_problem(problem)
+        first = columns.stacked().first_equal(columns.check_count + columns.logical_count)
+    merged = np.zeros(problem.size)
+    for column, chance in zip(first.tolist(), chances.tolist(), strict=True):
+        merged[column] += chance - 2 * chance * merged[column]
+    kept = np.flatnonzero(merged)
+    return Problem(problem.checks[:, kept], problem.logicals[:, kept]), merged[kept]
+
+
+def problem_of(model: stim.DetectorErrorModel, needs_observable: bool = True) -> Problem:
     """`error(0)` is no fault, so its column is empty. A line's targets are summed mod 2, across `^` too."""
     faults, lines = _unrolled_lines(printed := str(model))
     require_between("the number of faults after unrolling", faults, 0, MAX_FAULTS)
     require_between("the number of instructions after unrolling", lines, 0, 3 * MAX_FAULTS)
     require_between("the number of observables", model.num_observables, 0, MAX_OBSERVABLES)
     require_between("the number of detectors", model.num_detectors, 0, MAX_FAULTS)
-    if not model.num_observables:
+    if needs_observable and not model.num_observables:
         raise InputError("there is no observable, so no fault can be a logical error; add OBSERVABLE_INCLUDE or L0")
     if "repeat" in printed or "shift_detectors" in printed:
         printed = str(model.flattened())
@@ -124,7 +139,7 @@ def _unrolled_lines(text: str) -> tuple[int, int]:
     return faults, lines
 
 
-def _why_not_analysable(message: str) -> str:
+def why_not_analysable(message: str) -> str:
     if "non-deterministic" not in message:
         return f"stim cannot analyse the circuit: {message.strip().splitlines()[0]}"
     culprits = ", ".join(dict.fromkeys(re.findall(r"(?m)^\s+([DL]\d+)\b", message))) or "a detector"

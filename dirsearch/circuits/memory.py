@@ -7,9 +7,9 @@ from dirsearch.base.limits import MAX_FAULTS, MAX_ROUNDS, require_between
 from dirsearch.circuits.native import compile_to_native
 from dirsearch.circuits.noise import add_noise
 from dirsearch.circuits.rounds import Round, directional_extraction, instruction, scheduled_extraction
-from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.codes.css import BASES, require_basis
 from dirsearch.codes.directional import DirectionalCode
+from dirsearch.codes.schedule import CodeWithSchedule
 
 _PAULIS_AFTER_A_GATE = 15
 

@@ -1,4 +1,4 @@
-"""`dirsearch catalog list`, `show`, `verify` and `merge`."""
+"""`dirsearch catalog list`, `rank`, `show`, `verify` and `merge`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,13 +8,19 @@ import typer
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import require_seconds, require_solver
 from dirsearch.catalog import tables
-from dirsearch.catalog.catalog import Catalog
-from dirsearch.catalog.query import SORT_KEYS, select
-from dirsearch.catalog.record import METRICS, Record, Records
+from dirsearch.catalog.catalog import Catalog, shipped_paths
+from dirsearch.catalog.findings import METRICS, Records
+from dirsearch.catalog.rates import STANDARD_DECODER, STANDARD_P, STANDARD_ROUNDS, Setting
 from dirsearch.cli import options
-from dirsearch.cli.output import EXIT_BRACKET_OPEN, EXIT_VERIFICATION_FAILED, print_json, progress
-from dirsearch.geometry.layout import LAYOUTS
-from dirsearch.geometry.names import code_id
+from dirsearch.cli.filters import Filters, with_filters
+from dirsearch.cli.output import (
+    EXIT_BRACKET_OPEN,
+    EXIT_INTERRUPTED,
+    EXIT_VERIFICATION_FAILED,
+    note,
+    print_json,
+    progress,
+)
 
 catalog_app = typer.Typer(
     no_args_is_help=True,
@@ -26,58 +32,96 @@ _FORMATS = ("table", "json", "csv", "latex")
 _Paths = Annotated[
     list[Path] | None, typer.Option("--catalog", metavar="PATH", help="Repeatable. Default: the shipped catalogues.")
 ]
+_P = Annotated[float | None, typer.Option("-p", metavar="P", help="The physical error rate. Default: 0.001.")]
+_DEFAULT_RANKING = Path("ranked.json")
 
 
-def _range(meaning: str, *names: str) -> Any:
-    return typer.Option(*names, metavar="RANGE", help=meaning)
-
-
-def print_records(records: list[Record], style: str) -> None:
+def print_records(records: list[Any], style: str, setting: Setting | None = None) -> None:
+    """With a `setting`, tables show the rates."""
     if style == "json":
         print_json([record.to_json() for record in records])
     elif style == "table":
-        print(Records(records).table())
+        print(Records(records).table(setting))
     else:
-        print(tables.as_csv(records) if style == "csv" else tables.as_latex(records), end="")
+        print((tables.as_csv if style == "csv" else tables.as_latex)(records, setting), end="")
+
+
+def _load(paths: list[Path] | None, problems: list[str] | None = None) -> Catalog:
+    return Catalog.load(*paths or shipped_paths(), problems=problems)
 
 
 @catalog_app.command("list")
+@with_filters
 def list_codes(
+    filters: Filters,
     paths: _Paths = None,
-    word: options.OneWord = None,
-    layout: Annotated[int | None, typer.Option(metavar="1|2|3", help="Only this layout.")] = None,
-    connectivity: Annotated[str | None, typer.Option(metavar="hex|square", help="Only this grid.")] = None,
-    weight: Annotated[str | None, _range("Stabiliser weight: 6, 5..7, 6.. or ..7.", "--weight")] = None,
-    n: Annotated[str | None, _range("Data qubits.", "--n", "-n")] = None,
-    k: Annotated[str | None, _range("Logical qubits.", "--k", "-k")] = None,
-    d: Annotated[str | None, _range("Distance. A bracket must lie wholly in the range.", "--d", "-d")] = None,
-    d_circ: Annotated[str | None, _range("Circuit distance, likewise.", "--d-circ")] = None,
-    max_weight: Annotated[int | None, typer.Option(metavar="W", help="Short for --weight ..W.")] = None,
-    max_n: Annotated[int | None, typer.Option(metavar="N", help="Short for --n ..N.")] = None,
-    min_k: Annotated[int | None, typer.Option(metavar="K", help="Short for --k K..")] = None,
-    min_d: Annotated[int | None, typer.Option(metavar="D", help="Short for --d D..")] = None,
-    min_d_circ: Annotated[int | None, typer.Option(metavar="D", help="Short for --d-circ D..")] = None,
-    sort: Annotated[str | None, typer.Option(metavar="KEY,...", help=f"Best first: {', '.join(SORT_KEYS)}.")] = None,
-    limit: Annotated[int | None, typer.Option(metavar="N", help="Print only the first N.")] = None,
+    p: _P = None,
     style: Annotated[str, typer.Option("--format", metavar="|".join(_FORMATS), help="How to print.")] = "table",
     as_json: options.AsJson = False,
 ) -> None:
-    """List the codes that pass some filters.
+    """List the codes that pass some filters. With -p, --sort rate or --front rate, show their measured rates.
 
     \b
-    Example:
+    Examples:
       dirsearch catalog list --connectivity hex --max-n 150 --d-circ 6.. --sort kd_circ2/n --limit 10
+      dirsearch catalog list --qubits ..300 --front rate
     """
     if style.lower() not in _FORMATS:
         raise InputError(f"unknown format {style!r}; the choices are {', '.join(_FORMATS)}")
-    grid = connectivity and connectivity.lower()
-    records = Catalog.load(*paths or ()).select(
-        word=word, layout=layout, connectivity=grid, weight=weight, n=n, k=k, d=d, d_circ=d_circ
-    )
-    bounds: dict[str, Any] = {"weight": (None, max_weight), "n": (None, max_n), "k": (min_k, None)}
-    bounds |= {"d": (min_d, None), "d_circ": (min_d_circ, None)}
-    given = {name: pair for name, pair in bounds.items() if pair != (None, None)}
-    print_records(select(records, **given, sort=sort, limit=limit), "json" if as_json else style.lower())
+    setting = Setting(STANDARD_P if p is None else p)
+    records = filters.apply(_load(paths), setting.p)
+    shown = setting if p is not None or filters.use_rates else None
+    print_records(records, "json" if as_json else style.lower(), shown)
+    if shown and not any(record.rate(setting) for record in records):
+        note(f"None of these codes has a rate at p = {setting.p:g}; `dirsearch catalog rank` measures them.")
+
+
+@catalog_app.command()
+@with_filters
+def rank(
+    filters: Filters,
+    codes: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[CODE]...", help="Measure these in full, such as bicycle:12, in place of a selection."),
+    ] = None,
+    paths: _Paths = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="PATH", help="Default: the one --catalog, or else ranked.json."),
+    ] = None,
+    p: _P = None,
+    max_errors: Annotated[int, typer.Option(metavar="N", help="Stop a code at this many failures.")] = 100,
+    max_shots: Annotated[int, typer.Option(metavar="N", help="Stop a code at this many shots.")] = 10_000_000,
+    keep_all: Annotated[bool, typer.Option("--all", help="Measure every code in full, not just the front.")] = False,
+    rounds: Annotated[int, typer.Option(metavar="R", help="Only the default ranks.")] = STANDARD_ROUNDS,
+    decoder: Annotated[str, typer.Option(metavar="NAME", help="Only the default ranks.")] = STANDARD_DECODER,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Then stop, keeping the counts.")] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Measure how often codes fail, giving the time to those that may be on the front. A second run adds shots.
+
+    \b
+    Example:
+      dirsearch catalog rank --catalog mine.json --d-circ 6.. -p 0.002 --time-limit 600
+    """
+    from dirsearch.simulate.ranking import rank_codes, records_for
+
+    setting = Setting(STANDARD_P if p is None else p, rounds=rounds, decoder=decoder)
+    target = output or (paths[0] if paths and len(paths) == 1 else _DEFAULT_RANKING)
+    source = _load(paths)
+    chosen = records_for(map(options.any_code, codes), source) if codes else filters.apply(source, setting.p)
+    limits: dict[str, Any] = {"max_errors": max_errors, "max_shots": max_shots, "time_limit": time_limit}
+    try:
+        with progress() as show:
+            workers: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "progress": show}
+            ranked = rank_codes(chosen, target, setting, keep_all=keep_all or bool(codes), **limits, **workers)
+    except KeyboardInterrupt:
+        note(f"Interrupted. {target} keeps the counts so far, and the same command adds to them.")
+        raise typer.Exit(EXIT_INTERRUPTED) from None
+    print_records(ranked, "json" if as_json else "table", setting)
+    note(f"{target} holds the counts.")
 
 
 @catalog_app.command()
@@ -98,21 +142,20 @@ def show(
       dirsearch catalog show N2E3N2:1:12,6,8
       dirsearch catalog show N2E3N2 --v1 12,0 --v2 6,8 --json
     """
-    parsed, torus, layout = options.definition_from_options(word, v1, v2, layout, family, d)
-    catalog = Catalog.load(*paths or ())
-    names = [code_id(parsed, choice, torus) for choice in (LAYOUTS if layout is None else [layout])]
+    names, catalog = options.possible_ids(word, v1, v2, layout, family, d), _load(paths)
     record = catalog[next(filter(catalog.get, names), names[0])]
     if as_json:
         print_json(record.to_json())
         return
     print(Records([record]).table())
-    print(
-        f"\nLayout {record.layout}, torus {record.torus}; Proposition 1 {'holds' if record.proposition1 else 'fails'}"
-    )
+    print(f"\n{record.summary()}")
     for metric in METRICS:
         if found := getattr(record, metric):
             witness = " ".join(map(str, found.witness or ["none"]))
             print(f"{metric}: {found} by {found.solver}; witness in sector {found.sector}: {witness}")
+    for rate in record.rates:
+        conditions = "p = {p:g}, {noise}, {rounds} rounds, {decoder}".format(**rate.setting._asdict())
+        print(f"Rate at {conditions}: {rate}, from {rate.failures:,} failures in {rate.shots:,} shots")
     print(f"Solved by dirsearch {record.tool_version}")
 
 
@@ -137,7 +180,8 @@ def verify(
     require_seconds(time_limit)
     failures: list[str] = []
     unproven = []
-    records = list(Catalog.load(*paths or (), problems=failures))
+    catalog = _load(paths, failures)
+    records = [*catalog, *catalog.comparisons]
     with progress() as show_progress:
         for index, record in enumerate(records):
             show_progress(record.id, index / len(records))

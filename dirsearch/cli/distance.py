@@ -51,6 +51,7 @@ def distance(
     solver: options.Solver = "auto",
     time_limit: options.TimeLimit = None,
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     checkpoint: Annotated[
         Path | None, typer.Option(metavar="PATH", help="Save the proof here as it goes, and resume from it.")
     ] = None,
@@ -76,7 +77,7 @@ def distance(
     reading = _reading(target, (v1, v2, layout, family, d), paths, subsystem)
     request = reports.Request(circuit or rounds is not None, rounds, noise, explain, count, catalog, sectors)
     with progress() as show:
-        budget = reports.Budget(solver, time_limit, jobs, checkpoint, show)
+        budget = reports.Budget(solver, time_limit, jobs, checkpoint, show, scheduler)
         if reading is None:
             report = reports.paper_report(request, budget)
         else:

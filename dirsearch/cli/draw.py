@@ -18,8 +18,14 @@ def draw(
     family: options.Family = None,
     d: options.FamilyD = None,
     view: Annotated[
-        str, typer.Option(metavar="torus|schedule|couplers|logical|faults", help="What to show of the code.")
-    ] = "torus",
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Of a code: torus or chip (the default), schedule, couplers, logical or faults. "
+            "Of the atlas: distances (the default) or rates.",
+        ),
+    ] = None,
+    p: Annotated[float, typer.Option("-p", metavar="P", help="For --view rates: the physical error rate.")] = 0.001,
     time_limit: options.TimeLimit = None,
     atlas: Annotated[bool, typer.Option("--atlas", help="Plot the catalogue's codes, not one code.")] = False,
     catalog: Annotated[
@@ -32,20 +38,26 @@ def draw(
     Examples:
       dirsearch draw N2E3N2 --family rotated -d 4 -o code.svg
       dirsearch draw NE3N:1:18,0,8 --view faults -o faults.png
-      dirsearch draw --atlas -o atlas.pdf
+      dirsearch draw --atlas --view rates -o rates.pdf
     """
+    from dirsearch.plots import code as pictures
     from dirsearch.plots.files import require_picture_path, save
 
     require_picture_path(output)
+    view = view and view.lower()
     if (word is None) != (atlas or bool(catalog)):
         raise InputError("give either a code or --atlas")
     if word is None:
-        from dirsearch.catalog.catalog import Catalog
+        from dirsearch.catalog.catalog import Catalog, shipped_paths
         from dirsearch.plots.atlas import plot_atlas
+        from dirsearch.plots.front import plot_front
 
-        save(plot_atlas(Catalog.load(*catalog) if catalog else Catalog.shipped("atlas", "atlas-heavy")), output)
+        if view == "rates":
+            save(plot_front(Catalog.load(*catalog or shipped_paths()), p), output)
+        elif view in (None, "distances", *pictures.VIEWS):  # A code's views have always been ignored here.
+            save(plot_atlas(Catalog.load(*catalog) if catalog else Catalog.shipped("atlas", "atlas-heavy")), output)
+        else:
+            raise InputError(f"unknown view {view!r}; the choices for --atlas are distances and rates")
     else:
-        from dirsearch.plots import code as pictures
-
         code = options.code_from_options(word, v1, v2, layout, family, d)
-        save(pictures.draw(code, view.lower(), time_limit=time_limit), output)
+        save(pictures.draw(code, view or "torus", time_limit=time_limit), output)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dirsearch.base.errors import InputError
-from dirsearch.geometry.names import parse_code_id
+from dirsearch.geometry.layout import LAYOUTS
+from dirsearch.geometry.names import COMPARISON_ID, canonical_id, code_id, parse_code_id
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from dirsearch.codes.directional import DirectionalCode
     from dirsearch.codes.schedule import CodeWithSchedule
 
-_COMPARISON = re.compile(r"([^:]+):([0-9]{1,9})")
 _FAMILY_MEMBER = re.compile(r"([^:]+):([A-Za-z]+)(?::([0-9]{1,9}))?")
 
 WordArgument = Annotated[
@@ -34,6 +34,7 @@ MaxWeight = Annotated[int | None, typer.Option(metavar="W", help="Take every val
 OneWord = Annotated[str | None, typer.Option("--word", metavar="WORD", help="Take only this word.")]
 Solver = Annotated[str, typer.Option(metavar="auto|cluster|cpsat|cbc", help="cpsat and cbc are integer programs.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Then stop, with the bracket so far.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 
 
@@ -48,9 +49,17 @@ def any_code(text: str, *code_options: Any) -> "CodeWithSchedule":
     """Also takes a comparison code such as toric:5."""
     from dirsearch.codes.comparison import comparison_code
 
-    if all(option is None for option in code_options) and (parts := _COMPARISON.fullmatch(text)):
+    if all(option is None for option in code_options) and (parts := COMPARISON_ID.fullmatch(text)):
         return comparison_code(parts[1].lower(), int(parts[2]))
     return code_from_options(text, *code_options or [None] * 5)
+
+
+def possible_ids(text: str, *code_options: Any) -> list[str]:
+    """The ids that the options may mean, without building a code: one for each layout, unless one is given."""
+    if all(option is None for option in code_options) and ":" in text and not _FAMILY_MEMBER.fullmatch(text):
+        return [canonical_id(text)]
+    word, torus, layout = definition_from_options(text, *code_options)
+    return [code_id(word, choice, torus) for choice in (LAYOUTS if layout is None else [layout])]
 
 
 def code_from_options(

@@ -27,7 +27,7 @@ def search(
         int | None, typer.Option(metavar="D", help="Leave a larger d_circ as a bracket.")
     ] = None,
     jobs: options.Jobs = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Search words and tori, and keep the best codes in a catalogue. After a stop, the same command goes on.

@@ -1,7 +1,7 @@
 """`dirsearch simulate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,9 +14,9 @@ def simulate(
     codes: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[CODE]...",
+            metavar="[CODE | FILE]...",
             help="A word (with --v1 and --v2, or --family), a catalogue id, WORD:FAMILY[:D], or a comparison code: "
-            "rotated-toric:D, toric:D, planar:D, bicycle:6 or bicycle:12.",
+            "rotated-toric:D, toric:D, planar:D, bicycle:6 or bicycle:12; or a stim file.",
         ),
     ] = None,
     v1: options.V1 = None,
@@ -37,10 +37,11 @@ def simulate(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="tesseract-short-beam (the default), tesseract-long-beam, relay-bp, bp-osd or pymatching. Repeatable.",
+            help="dirsearch, dirsearch-careful, tesseract-short-beam, tesseract-long-beam, relay-bp, bp-osd or "
+            "pymatching. Repeatable. Default: that of the CSV, or else dirsearch.",
         ),
     ] = None,
-    rounds: Annotated[int | None, typer.Option(metavar="R", help="Default: each code's distance.")] = None,
+    rounds: Annotated[int | None, typer.Option(metavar="R", help="Default: a code's distance; 1 for a file.")] = None,
     basis: options.Basis = "X",
     noise: Annotated[str, typer.Option(metavar="si1000|uniform", help="The noise model.")] = "si1000",
     basis_detectors_only: Annotated[
@@ -59,7 +60,7 @@ def simulate(
 
     \b
     Example:
-      dirsearch simulate N2E3N2:rotated:4 rotated-toric:4 -p 0.002,0.003 --decoder bp-osd --max-errors 100 -o run.csv
+      dirsearch simulate N2E3N2:rotated:4 rotated-toric:4 -p 0.002,0.003 --max-errors 100 -o run.csv
     """
     from dirsearch.simulate.sampling import sample_error_rates
     from dirsearch.simulate.statistics import Point
@@ -67,7 +68,10 @@ def simulate(
     code_options = v1, v2, layout, family, d
     if any(option is not None for option in code_options) and all(":" in text for text in codes or []):
         raise InputError("--v1, --v2, --layout, --family and -d need a word")
-    chosen = [options.any_code(text) if ":" in text else options.any_code(text, *code_options) for text in codes or []]
+    chosen: list[Any] = [
+        Path(text) if options.is_a_file(text, False) else options.any_code(text, *(() if ":" in text else code_options))
+        for text in codes or []
+    ]
     if catalog is not None:
         from dirsearch.catalog.catalog import Catalog
 
@@ -78,9 +82,9 @@ def simulate(
         with progress() as show:
             samples = sample_error_rates(
                 chosen,
-                [_probability(text) for group in p or ["0.001"] for text in group.split(",")],
+                [_probability(text) for group in p or [] for text in group.split(",")],
                 output,
-                decoders=[name for group in decoder or ["tesseract-short-beam"] for name in group.split(",")],
+                decoders=decoder and [name for group in decoder for name in group.split(",")],
                 rounds=rounds,
                 basis=basis.upper(),
                 noise=noise.lower(),
@@ -98,7 +102,7 @@ def simulate(
     if as_json:
         print_json([point.to_json() for point in points])
     else:
-        rows = [(q.code, q.p, q.decoder, q.rounds, q.shots, q.errors, q.rate()) for q in points]
+        rows = [(q.code, q.p or "-", q.decoder, q.rounds, q.shots, q.errors, q.rate()) for q in points]
         print_table(("code", "p", "decoder", "rounds", "shots", "errors", "rate per round (95%)"), rows)
 
 

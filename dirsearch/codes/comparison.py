@@ -21,6 +21,7 @@ _N_Z_ORDER = {"X": (_NW, _NE, _SW, _SE), "Z": (_NW, _SW, _NE, _SE)}
 class ScheduledCode(CodeWithSchedule):
     """A CSS code whose checks are measured by fixed ancillas with controlled-Pauli gates."""
 
+    kind = "comparison"
     gate_sets = "cp", "cz"
 
     def __init__(self, name: str, x_visits: _Visits, z_visits: _Visits) -> None:
@@ -38,6 +39,11 @@ class ScheduledCode(CodeWithSchedule):
     @property
     def id(self) -> str:
         return self.name
+
+    def family(self, d: int) -> str:
+        name = self.name.partition(":")[0]
+        # The paper fits even and odd distances apart.
+        return name + (" odd" if d % 2 else " even") * (name in ("toric", "planar"))
 
     def check_points(self, basis: str) -> np.ndarray:
         return np.array(list(self._visits[basis]))

@@ -26,6 +26,7 @@ class DirectionalCode(CodeWithSchedule):
     sound on this torus.
     """
 
+    kind = "torus"
     gate_sets = "cpswap", "iswap"
     distinct_bases = ("X",)  # A translation that swaps the X- and Z-ancillas maps code and circuit to their duals.
 
@@ -67,6 +68,9 @@ class DirectionalCode(CodeWithSchedule):
     @property
     def definition(self) -> dict[str, Any]:
         return {"word": str(self.word), "layout": self.layout, "torus": self.torus.basis}
+
+    def dual_qubits(self, qubits: np.ndarray) -> np.ndarray:
+        return self.data_qubit_at(self.data_points[qubits] + ((1, 1) if self.layout == 1 else (2, 0)))
 
     def drawn_at(self, points: np.ndarray) -> np.ndarray:
         return np.column_stack(self.torus.in_cell(*points.T)).astype(points.dtype)

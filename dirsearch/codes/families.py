@@ -2,6 +2,7 @@
 
 from dirsearch.base.errors import InputError
 from dirsearch.codes.directional import DirectionalCode
+from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 
@@ -60,3 +61,9 @@ def family_of(code: DirectionalCode) -> str | None:
     members = [("filler", None)] + ([("rotated", d), ("rectangular", d)] if d and d % 4 == 0 else [])
     matches = (family for family, size in members if family_torus(code.word, family, size) == code.torus)
     return next(matches, None) if code.layout == 1 else None
+
+
+def family_name(code: CodeWithSchedule, d: int) -> str:
+    """The name under which a code of distance `d` joins others on one fitted line."""
+    family = family_of(code) if isinstance(code, DirectionalCode) else None
+    return f"{code.id.partition(':')[0]} {family}" if family else code.family(d)

@@ -11,6 +11,7 @@ from dirsearch.codes.css import CSSCode
 class CodeWithSchedule(CSSCode, ABC):
     """A CSS code whose qubits have places, and whose checks meet their qubits in a fixed order."""
 
+    kind: str  # "torus", "patch" or "comparison".
     gate_sets: tuple[str, str]  # The names of its plain gates, and of its native ones.
     data_points: np.ndarray  # Row q is the starting position (x, y) of data qubit q.
 
@@ -23,6 +24,14 @@ class CodeWithSchedule(CSSCode, ABC):
     def definition(self) -> dict[str, Any]:
         """What it is built from, as JSON."""
         return {"id": self.id}
+
+    def family(self, d: int) -> str:
+        """The codes with which it lies on one fitted line, given its distance."""
+        return self.id
+
+    def dual_qubits(self, qubits: np.ndarray) -> np.ndarray:
+        """Their images under the symmetry that swaps X and Z, if `distinct_bases` says that there is one."""
+        return qubits
 
     def drawn_at(self, points: np.ndarray) -> np.ndarray:
         """Where a picture shows the qubits at these points."""

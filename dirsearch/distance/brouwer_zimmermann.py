@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from functools import partial
 from math import comb
 from typing import NamedTuple
 
@@ -9,12 +10,12 @@ import numpy as np
 
 from dirsearch.base import gf2
 from dirsearch.base.jit import lean_kernel, popcount
+from dirsearch.distance import tuning
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Level, Worker
 
 MAX_COLUMNS = 512
 
-_SUMS_A_NODE = 300  # About as many as take the time of one node of cluster search.
 _SUMS_A_SLICE = 10_000_000
 
 
@@ -45,7 +46,7 @@ class BrouwerZimmermann:
 
     def nodes(self, weight: int) -> float:
         """What `level` costs, in nodes of cluster search."""
-        return sum(comb(self.dimension, count) for _, count in self._passes(weight)) / _SUMS_A_NODE
+        return sum(comb(self.dimension, count) for _, count in self._passes(weight)) / tuning.SUMS_A_NODE
 
     def level(self, weight: int) -> Level:
         """Finds a logical error of at most `weight` columns, if there is one."""
@@ -55,23 +56,23 @@ class BrouwerZimmermann:
             for first in range(self.dimension - count + 1)
         ]
 
-        def new_worker() -> Worker:
-            def work(batch: int) -> Iterator[tuple[int, np.ndarray]]:
-                basis, count, first = batches[batch]
-                cycles = self.bases[basis].cycles
-                chosen, sums = first + np.arange(count), np.zeros((count + 1, cycles.shape[1]), np.uint64)
-                while chosen[0] == first:
-                    tried = _enumerate(cycles, self.words, chosen, sums, weight, _SUMS_A_SLICE)
-                    bits = np.unpackbits(sums[-1].astype("<u8").view(np.uint8), count=self.size, bitorder="little")
-                    yield tried // _SUMS_A_NODE, np.flatnonzero(bits)[None][: int(bits.any())]
-
-            return work
-
         def fingerprint() -> str:
             content = repr((weight, batches)).encode() + b"".join(basis.cycles.tobytes() for basis in self.bases)
             return hashlib.sha256(content).hexdigest()
 
-        return Level(len(batches), new_worker, self.nodes(weight), fingerprint)
+        return Level(len(batches), partial(self._new_worker, batches, weight), self.nodes(weight), fingerprint)
+
+    def _new_worker(self, batches: list[tuple[int, int, int]], weight: int) -> Worker:
+        def work(batch: int) -> Iterator[tuple[int, np.ndarray]]:
+            basis, count, first = batches[batch]
+            cycles = self.bases[basis].cycles
+            chosen, sums = first + np.arange(count), np.zeros((count + 1, cycles.shape[1]), np.uint64)
+            while chosen[0] == first:
+                tried = _enumerate(cycles, self.words, chosen, sums, weight, _SUMS_A_SLICE)
+                bits = np.unpackbits(sums[-1].astype("<u8").view(np.uint8), count=self.size, bitorder="little")
+                yield tried // tuning.SUMS_A_NODE, np.flatnonzero(bits)[None][: int(bits.any())]
+
+        return work
 
     def _passes(self, weight: int) -> list[tuple[int, int]]:
         """(basis, number of rows summed) for each pass needed, until every unseen cycle is heavier than `weight`."""

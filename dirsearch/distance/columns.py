@@ -32,7 +32,7 @@ class Lists(NamedTuple):
         return len(self.start) - 1
 
     def lengths(self) -> np.ndarray:
-        return np.diff(self.start).astype(np.int64)
+        return np.subtract(self.start[1:], self.start[:-1], dtype=np.int64)
 
     def owners(self) -> np.ndarray:
         """For each item, the list that holds it."""
@@ -45,7 +45,7 @@ class Lists(NamedTuple):
         return Lists(*_take(self.start, self.items, np.ascontiguousarray(chosen, np.int64)))
 
     def renamed(self, names: np.ndarray) -> "Lists":
-        return Lists(self.start, names[self.items].astype(np.uint32))
+        return Lists(self.start, names.astype(np.uint32).take(self.items))
 
     def transposed(self, width: int) -> "Lists":
         """For each value below `width`, the lists that hold it, in rising order."""
@@ -53,8 +53,7 @@ class Lists(NamedTuple):
 
     def hashes(self, words: np.ndarray) -> np.ndarray:
         """For each list, the XOR of its items' words."""
-        running = np.concatenate((np.zeros(1, np.uint64), np.bitwise_xor.accumulate(words[self.items])))
-        return running[self.start[1:]] ^ running[self.start[:-1]]
+        return _hashes(self.start, self.items, words)
 
     def first_equal(self, width: int) -> np.ndarray:
         """For each sorted list, the first list equal to it."""
@@ -113,6 +112,15 @@ def packed(lists: Lists, width: int) -> np.ndarray:
 
 
 @kernel
+def _hashes(start: np.ndarray, items: np.ndarray, words: np.ndarray) -> np.ndarray:
+    hashes = np.zeros(len(start) - 1, np.uint64)
+    for index in range(len(hashes)):
+        for item in items[start[index] : start[index + 1]]:
+            hashes[index] ^= words[item]
+    return hashes
+
+
+@kernel
 def _take(start: np.ndarray, items: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     new_start = np.zeros(len(chosen) + 1, np.uint32)
     for index in range(len(chosen)):
@@ -168,11 +176,14 @@ def same_entries(first: np.ndarray, second: np.ndarray) -> bool:
 
 @kernel
 def _first_equal(lists: Lists, hashes: np.ndarray, slots: int) -> np.ndarray:
-    table = np.zeros(slots, np.int64)  # A list's index plus one.
+    table = np.zeros(slots, np.int32)  # A list's index plus one.
     first = np.zeros(len(hashes), np.int64)
     for index in range(len(hashes)):
         slot = np.int64(hashes[index]) & (slots - 1)
-        while table[slot] and not same_entries(entries(lists, table[slot] - 1), entries(lists, index)):
+        while table[slot] and (
+            hashes[table[slot] - 1] != hashes[index]
+            or not same_entries(entries(lists, table[slot] - 1), entries(lists, index))
+        ):
             slot = (slot + 1) & (slots - 1)
         if not table[slot]:
             table[slot] = index + 1

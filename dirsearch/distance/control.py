@@ -1,10 +1,10 @@
-"""Time limits, Ctrl-C, progress and threads."""
+"""Time limits, Ctrl-C, progress and where batches run."""
 
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,6 +12,9 @@ import numpy as np
 
 from dirsearch.base.limits import require_seconds, worker_count
 from dirsearch.base.signals import deferring_interrupts
+from dirsearch.base.workers import Pool
+from dirsearch.distance import tuning
+from dirsearch.distance.remote import run_remotely
 
 Progress = Callable[[str, float | None], None]
 # Given a batch's number, works on it in short slices. Each slice yields its node count and its solutions, a row each.
@@ -19,7 +22,6 @@ Worker = Callable[[int], Iterator[tuple[int, np.ndarray]]]
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 _POLL_SECONDS = 0.05
-_FEWEST_NODES_FOR_THREADS = 20_000
 
 
 class Stopped(Exception):
@@ -43,6 +45,7 @@ class Tally:
     nodes: int = 0
     found: list[np.ndarray] = field(default_factory=list)
     found_count: int = 0
+    fruitful: set[int] = field(default_factory=set)  # The batches that had solutions.
 
 
 class Control:
@@ -52,6 +55,7 @@ class Control:
         require_seconds(time_limit)
         self.jobs = worker_count(jobs)
         self.time_limit = time_limit
+        self.cluster: Pool | None = None
         self.interrupted = False
         self.report: Callable[[], None] = lambda: None
         self.start_clock()
@@ -78,10 +82,34 @@ class Control:
         """Turn Ctrl-C into a flag: an exception inside a kernel's wrapper would surface as a SystemError."""
         return deferring_interrupts(lambda: setattr(self, "interrupted", True))
 
-    def run(self, level: Level, tally: Tally, most_found: float = 1, most_nodes: float = np.inf) -> None:
-        """Work on the unfinished batches until they are exhausted, or one of the two counts is reached."""
-        waiting = iter([batch for batch in range(level.batches) if batch not in tally.finished])
-        lock, halt = threading.Lock(), threading.Event()
+    def run(
+        self,
+        level: Level,
+        tally: Tally,
+        most_found: float = 1,
+        most_nodes: float = np.inf,
+        meanwhile: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """Work on the unfinished batches until they are exhausted, or one of the two counts is reached.
+
+        `meanwhile` is called on this thread now and then, and ends the work by returning True.
+        """
+        unfinished = [batch for batch in range(level.batches) if batch not in tally.finished]
+        waiting, lock, halt = iter(unfinished), threading.Lock(), threading.Event()
+
+        def count(batch: int, nodes: int, found: list[np.ndarray]) -> bool:
+            """Returns whether to go on."""
+            with lock:
+                tally.nodes += nodes
+                tally.found += found
+                tally.found_count += sum(map(len, found))
+                tally.fruitful.update([batch] * bool(found))
+            return not halt.is_set() and tally.found_count < most_found and tally.nodes < most_nodes
+
+        def attend() -> None:
+            self.poll()
+            if meanwhile():
+                halt.set()
 
         def work(between_slices: Callable[[], None]) -> None:
             worker = level.new_worker()
@@ -89,25 +117,38 @@ class Control:
                 total = 0
                 for nodes, found in worker(batch):
                     total += nodes
-                    with lock:
-                        tally.nodes += nodes
-                        tally.found += [found] if len(found) else []
-                        tally.found_count += len(found)
-                    if halt.is_set() or tally.found_count >= most_found or tally.nodes >= most_nodes:
+                    if not count(batch, nodes, [found] * bool(len(found))):
                         return
                     between_slices()
                 tally.finished[batch] = total
 
         threads = min(self.jobs, level.batches)
-        if threads <= 1 or level.expected_nodes < _FEWEST_NODES_FOR_THREADS:
-            work(self.poll)
-            return
-        with ThreadPoolExecutor(threads) as pool:
-            try:
-                futures = [pool.submit(work, lambda: None) for _ in range(threads)]
-                while wait(futures, _POLL_SECONDS).not_done:
-                    self.poll()
-            finally:
-                halt.set()
-        for future in futures:
-            future.result()
+        if self.cluster is not None and level.expected_nodes >= tuning.FEWEST_NODES_FOR_A_CLUSTER:
+            together = int(tuning.NODES_A_CLUSTER_TASK * level.batches / max(level.expected_nodes, 1)) + 1
+            with closing(run_remotely(self.cluster, level.new_worker, unfinished, together, most_found)) as results:
+                for done in results:
+                    for batch, nodes, found in done:
+                        if not count(batch, nodes, found):
+                            return
+                        tally.finished[batch] = nodes
+                    attend()
+                    if halt.is_set():
+                        return
+        elif threads <= 1 or level.expected_nodes < tuning.FEWEST_NODES_FOR_THREADS:
+            work(attend)
+        else:
+            with ThreadPoolExecutor(threads) as pool:
+                try:
+                    futures = [pool.submit(work, lambda: None) for _ in range(threads)]
+                    while wait(futures, _POLL_SECONDS).not_done:
+                        attend()
+                finally:
+                    halt.set()
+            for future in futures:
+                future.result()
+
+
+def next_nodes(history: list[int], columns: int) -> float:
+    """A guess at the next level, from the growth of the last ones."""
+    *_, earlier, _, last = [columns // tuning.COLUMNS_A_FIRST_NODE] * 3 + history
+    return last * min(max((last / max(earlier, 1)) ** 0.5, tuning.LEAST_GROWTH), tuning.MOST_GROWTH)

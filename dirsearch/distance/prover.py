@@ -1,37 +1,28 @@
 """Raises one part's lower bound a step at a time, with whichever method is cheapest."""
 
 import hashlib
-import platform
 import time
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-import numba
 import numpy as np
 
-from dirsearch.base.jit import source_digest
-from dirsearch.distance import brouwer_zimmermann, elimination, graphlike, symmetry
+from dirsearch.base.jit import build_of
+from dirsearch.distance import brouwer_zimmermann, elimination, graphlike, symmetry, tuning
 from dirsearch.distance.checkpoint import PartState
 from dirsearch.distance.cluster.search import ClusterSearch
-from dirsearch.distance.control import Control, Level, Tally
+from dirsearch.distance.control import Control, Level, Tally, next_nodes
+from dirsearch.distance.fold.search import DoesNotPay, FoldSearch, promising_fold
 from dirsearch.distance.reduce import Part
 from dirsearch.distance.rules import Rules
 from dirsearch.distance.witnesses import InformationSets, survey
 
 NO_LOGICAL_ERROR = 2**62  # The lower bound of a part that has none, or that another part stands for.
 
-_LEAST_GROWTH, _MOST_GROWTH = 3, 10
-_WORD_OPERATIONS_A_NODE = 300
-_SHARE_FOR_INFORMATION_SETS = 0.02
-_SHARE_FOR_HUNTS = 0.05
-_FEWEST_NODES_FOR_HUNTS = 200_000
-_MOST_NODES_FOR_INFORMATION_SETS = 3_000_000
-
 
 def fingerprint(level: Level) -> str:
     """A batch means the same only under the same plan, the same source and the same compiler."""
-    build = source_digest(__name__), numba.__version__, np.__version__, platform.machine()
-    return hashlib.sha256(repr((build, level.fingerprint())).encode()).hexdigest()
+    return hashlib.sha256(f"{build_of(__name__)} {level.fingerprint()}".encode()).hexdigest()
 
 
 class Prover:
@@ -54,6 +45,8 @@ class Prover:
         self.parities: frozenset[int] | None = None
         self.generators: np.ndarray | None = None
         self._search: ClusterSearch | None = None
+        self._nodes_on_witnesses = 0.0
+        self._unrepaid = 0.0  # Nodes spent on witnesses ahead of the level's share.
         self._running: tuple[Level, Tally, float, int] | None = None
 
     @property
@@ -67,13 +60,14 @@ class Prover:
 
     @property
     def expected_nodes(self) -> float:
-        """A guess at the next level, from the growth of the last ones."""
-        *_, earlier, _, last = [self.columns.size // 8] * 3 + self.state.history
-        return last * min(max((last / max(earlier, 1)) ** 0.5, _LEAST_GROWTH), _MOST_GROWTH)
+        return next_nodes(self.state.history, self.columns.size)
 
     @property
     def wants_symmetry(self) -> bool:
-        repaid = self.rules.eager or self.expected_nodes > self.edges / 2 + 500
+        repaid = (
+            self.rules.eager
+            or self.expected_nodes > self.edges / tuning.EDGES_A_NODE_OF_SYMMETRY + tuning.NODES_FOR_SYMMETRY
+        )
         return self.generators is None and repaid and self.lower > 2 and symmetry.is_affordable(self.columns)
 
     def offer(self, witness: np.ndarray | None) -> float:
@@ -92,11 +86,7 @@ class Prover:
         elif self.parities and self.lower % 2 not in self.parities:
             self.state.lower += 1
         else:
-            enumerating = self._enumeration_is_cheaper()
-            nodes = self._enumeration.nodes(self.lower) if enumerating else self.expected_nodes
-            # Information sets run on one thread, while the level runs on all.
-            if self.find_witnesses(nodes * _SHARE_FOR_INFORMATION_SETS / self.control.jobs) > self.lower:
-                self._exhaust_level(enumerating)
+            self._settle_weight()
 
     def survey(self) -> None:
         witness, parities = survey(self.columns, self.control.poll)
@@ -108,18 +98,27 @@ class Prover:
 
     def find_witnesses(self, nodes: float) -> float:
         """Spend the time of so many nodes on information sets. Returns the upper bound."""
-        if self.rules.witnesses and self.parities and (nodes > 200 or self.rules.eager):
-            work = min(nodes, _MOST_NODES_FOR_INFORMATION_SETS) * _WORD_OPERATIONS_A_NODE + 1
-            for witness in self._information_sets.witnesses(work, self.control.poll):
+        if (
+            self.rules.witnesses
+            and self.parities
+            and (nodes > tuning.FEWEST_NODES_FOR_INFORMATION_SETS or self.rules.eager)
+        ):
+            self._nodes_on_witnesses += nodes
+            for witness in self._information_sets.witnesses(
+                nodes * tuning.WORD_OPERATIONS_A_NODE + 1, self.control.poll
+            ):
                 if self.offer(witness) <= self.lower:
                     break
         return self.offer(None)
 
     def tighten(self) -> None:
         """Before the bracket is left open, spend a little of what the next level would take on lighter witnesses."""
-        nodes = min(self.expected_nodes * _SHARE_FOR_HUNTS, _MOST_NODES_FOR_INFORMATION_SETS / 10) + 2_000
+        least, most = tuning.NODES_TO_TIGHTEN
+        nodes = min(self.expected_nodes * tuning.SHARE_FOR_HUNTS, most) + least
         if self._search is not None and self.rules.witnesses:
-            for weight in range(self.lower, int(min(self.find_witnesses(nodes), self.lower + 4))):
+            for weight in range(
+                self.lower, int(min(self.find_witnesses(nodes), self.lower + tuning.WEIGHTS_TO_TIGHTEN))
+            ):
                 if (witness := self._search.hunt(weight, nodes, self.control)) is not None:
                     self.offer(witness)
                     return
@@ -148,7 +147,10 @@ class Prover:
         if self._running is not None:
             level, tally, *_ = self._running
             self.state.fingerprint = fingerprint(level)
-            self.state.finished = [list(entry) for entry in sorted(tally.finished.copy().items())]
+            finished = tally.finished.copy()  # Solutions are not saved, so their batches must run again.
+            self.state.finished = [
+                [batch, finished[batch]] for batch in sorted(finished.keys() - tally.fruitful.copy())
+            ]
         return self.state
 
     @cached_property
@@ -156,12 +158,23 @@ class Prover:
         return InformationSets(self.columns)
 
     @cached_property
+    def _fold_search(self) -> FoldSearch | None:
+        fold = promising_fold(self.columns, self.rules)
+        return fold and FoldSearch(self.columns, fold, self._known_generators, self.rules, self.control)
+
+    @property
+    def _known_generators(self) -> np.ndarray:
+        return np.zeros((0, self.columns.size), np.int64) if self.generators is None else self.generators
+
+    @cached_property
     def _enumeration(self) -> brouwer_zimmermann.BrouwerZimmermann:
         return brouwer_zimmermann.BrouwerZimmermann(self.columns)
 
     def _survey_is_due(self) -> bool:
         rows = self.columns.check_count
-        return rows <= elimination.MAX_CHECKS and (rows < 10_000 or self.expected_nodes > rows**2 / 1_000)
+        return rows <= elimination.MAX_CHECKS and (
+            rows < tuning.ROWS_SURVEYED_AT_ONCE or self.expected_nodes > rows**2 / tuning.ROW_PAIRS_A_NODE
+        )
 
     def _hints_in_part(self) -> list[np.ndarray]:
         origin = self.part.origin
@@ -178,39 +191,90 @@ class Prover:
         if self.cluster_only or not self.rules.brouwer_zimmermann or self.columns.size > brouwer_zimmermann.MAX_COLUMNS:
             return False
         expected = self.expected_nodes
-        is_dense = self.edges > 8 * self.columns.check_count or self.columns.size <= 128
-        return self.rules.eager or (is_dense and expected > 5_000 and self._enumeration.nodes(self.lower) < expected)
+        is_dense = (
+            self.edges > tuning.ENUMERATION_ROW_WEIGHT * self.columns.check_count
+            or self.columns.size <= tuning.ENUMERATION_COLUMNS
+        )
+        return self.rules.eager or (
+            is_dense and expected > tuning.ENUMERATION_NODES and self._enumeration.nodes(self.lower) < expected
+        )
 
     def _cluster_search(self) -> ClusterSearch:
         if self._search is None:
-            generators = np.zeros((0, self.columns.size), np.int64) if self.generators is None else self.generators
-            self._search = ClusterSearch(self.columns, generators, self.rules)
+            self._search = ClusterSearch(self.columns, self._known_generators, self.rules)
         return self._search
 
-    def _exhaust_level(self, enumerating: bool) -> None:
-        expected, witness = self.expected_nodes, None
-        if enumerating:
-            self.method = "brouwer-zimmermann"
-            tally = self._run(self._enumeration.level(self.lower))
-            witness, nodes = tally.found[0][0] if tally.found else None, int(min(expected, 2**60))
+    def _settle_weight(self) -> None:
+        self._unrepaid = 0
+        if self._enumeration_is_cheaper():
+            self.method, expected = "brouwer-zimmermann", self.expected_nodes
+            level = self._enumeration.level(self.lower)
+            tally = Tally() if self._seek_witnesses_before(level.expected_nodes) else self._run(level)
+            witness, nodes = tally.found[0][0] if tally.found else None, expected
         else:
-            self.method, search = "cluster", self._cluster_search()
-            search.learn_exchanges(self.lower, expected, self.control)
-            if self.rules.witnesses and (expected > _FEWEST_NODES_FOR_HUNTS or self.rules.eager):
-                witness = search.hunt(self.lower, expected * _SHARE_FOR_HUNTS, self.control)
-            if witness is None:
-                tally = self._run(search.level(self.lower, expected, self.control))
-                witness, nodes = search.in_part(tally.found[0][0]) if tally.found else None, tally.nodes
-        if witness is None:
-            self.state = PartState(self.lower + 1, [*self.state.history, nodes])
-        else:
-            self.offer(witness)
+            witness, nodes = self._search_through_the_fold() or self._search_unfolded()
+        if self.offer(witness) > self.lower:
+            self.state = PartState(self.lower + 1, [*self.state.history, int(min(nodes, 2**60))])
 
-    def _run(self, level: Level) -> Tally:
+    def _search_unfolded(self) -> tuple[np.ndarray | None, float]:
+        """A witness if the level has one, and its nodes."""
+        self.method, expected = "cluster", self.expected_nodes
+        if self._seek_witnesses_before(expected):
+            return None, 0
+        search = self._cluster_search()
+        search.learn_exchanges(self.lower, expected, self.control)
+        if self.rules.witnesses and (expected > tuning.FEWEST_NODES_FOR_HUNTS or self.rules.eager):
+            witness = search.hunt(self.lower, expected * tuning.SHARE_FOR_HUNTS, self.control)
+            if witness is not None:
+                return witness, 0
+        tally = self._run(search.level(self.lower, expected, self.control))
+        return search.in_part(tally.found[0][0]) if tally.found else None, tally.nodes
+
+    def _search_through_the_fold(self) -> tuple[np.ndarray | None, float] | None:
+        """The same, with the nodes that the unfolded level was expected to take. None if no fold pays."""
+        expected = self.expected_nodes
+        is_due = self.rules.eager or (expected > tuning.FEWEST_NODES_FOR_A_FOLD and self.generators is not None)
+        if self.cluster_only or not self.rules.fold or not is_due or self._fold_search is None:
+            return None
+        try:
+            self.method, allowance = "fold", np.inf if self.rules.eager else expected * tuning.SHARE_FOR_A_LOOSE_FOLD
+            return self._fold_search.lightest(self.lower, allowance, self._run), expected
+        except DoesNotPay:  # Also if a witness has cut the listing short.
+            self._fold_search = None
+            return (None, 0) if self.offer(None) <= self.lower else None
+
+    def _seek_witnesses_before(self, nodes: float) -> bool:
+        """Spend on information sets the start of a level's share. Returns whether the bracket has closed."""
+        ahead = min(nodes * self._witness_share, tuning.MOST_NODES_BEFORE_A_LEVEL)
+        self._unrepaid += ahead
+        return self.find_witnesses(ahead) <= self.lower
+
+    @property
+    def _witness_share(self) -> float:
+        """Information sets run on one thread, while the level runs on all."""
+        if self.offer(None) <= self.lower + tuning.NARROW_BRACKET:
+            return tuning.SHARE_IN_A_NARROW_ONE / self.control.jobs
+        if self._nodes_on_witnesses < tuning.NODES_AT_THE_FULL_SHARE:
+            return tuning.SHARE_IN_A_WIDE_BRACKET / max(1, self.control.jobs / 2)
+        return tuning.SHARE_AFTERWARDS / self.control.jobs
+
+    def _run(self, level: Level, most_found: float = 1, most_nodes: float = np.inf) -> Tally:
+        """The level is exhausted, unless it reaches one of the counts or a witness closes the bracket meanwhile."""
         resumed = self.state.finished and self.state.fingerprint == fingerprint(level)
         finished = {batch: nodes for batch, nodes in self.state.finished if resumed}
         tally = Tally(finished, sum(finished.values()))
+        counted = tally.nodes
+
+        def seek_witnesses() -> bool:
+            nonlocal counted
+            self._unrepaid -= (tally.nodes - counted) * self._witness_share
+            counted, owed = tally.nodes, -self._unrepaid
+            if owed <= tuning.FEWEST_NODES_FOR_INFORMATION_SETS:
+                return False
+            self._unrepaid = 0
+            return self.find_witnesses(min(owed, tuning.MOST_NODES_BEFORE_A_LEVEL)) <= self.lower
+
         self._running = level, tally, time.perf_counter(), tally.nodes
-        self.control.run(level, tally)
+        self.control.run(level, tally, most_found=most_found, most_nodes=most_nodes, meanwhile=seek_witnesses)
         self._running = None
         return tally

@@ -46,7 +46,9 @@ class TannerGraph:
             node = self.path[level]
             settled = [node.cell[0]]
             while len(found) < _MOST_GENERATORS and self.failures_left > 0:
-                others = node.cell[~np.isin(orbit[node.cell], orbit[settled], kind="table")]
+                is_settled = np.zeros(len(orbit), bool)
+                is_settled[orbit[settled]] = True
+                others = node.cell[~is_settled[orbit[node.cell]]]
                 if not len(others):
                     break
                 # A vertex from far down the list tends to generate more of the group at once.

@@ -24,3 +24,5 @@ class Rules:
     exchanges: bool = True
     patterns: bool = True
     eager: bool = False
+    overlaps: bool = True
+    fold: bool = True

@@ -4,15 +4,18 @@ import hashlib
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
+from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation
 from dirsearch.base.limits import require_solver
 from dirsearch.base.storage import exclusive
+from dirsearch.base.workers import worker_pool
 from dirsearch.distance import checkpoint as checkpoints
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Control, Progress, Stopped
@@ -22,6 +25,7 @@ from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
 from dirsearch.distance.reduce import components, reduced_parts
 from dirsearch.distance.result import Distance
 from dirsearch.distance.rules import Rules
+from dirsearch.distance.walk import find_basis, new_walk, take_steps
 
 _INTEGER_SOLVERS = ("cpsat", "cbc")
 _SECONDS_BETWEEN_SAVES = 2
@@ -38,17 +42,23 @@ def solve(
     witnesses: Iterable[Sequence[int]] = (),
     progress: Progress | None = None,
     rules: Rules | None = None,
+    scheduler: str | None = None,
 ) -> Distance | None:
     """The distance of a problem, or the least over several named sectors. None if no logical error exists.
 
     The bracket stays open if `time_limit` seconds pass, if Ctrl-C is pressed, or once every weight up to `max_weight`
-    is ruled out. `jobs` defaults to every core. `witnesses` are starting guesses; wrong ones are ignored.
+    is ruled out. `jobs` defaults to every core. `witnesses` are starting guesses; wrong ones are ignored. The
+    long weights run on the Dask cluster at the address `scheduler`, if one is given.
     """
     require_solver(solver)
     sectors: Mapping[str | None, Problem] = {None: problem} if isinstance(problem, Problem) else problem
     control = Control(time_limit, jobs)
     run = _Run(sectors, solver, control, rules or Rules(), progress)
     with ExitStack() as stack:
+        if scheduler is not None:
+            if solver in _INTEGER_SOLVERS:
+                raise InputError(f"{solver} runs on one machine; --scheduler needs the solver auto or cluster")
+            control.cluster = stack.enter_context(worker_pool(None, scheduler))
         if checkpoint is not None:
             stack.enter_context(exclusive(Path(checkpoint)))
             run.resume(Path(checkpoint))
@@ -63,7 +73,8 @@ def solve(
                 run.close_bracket(np.inf if max_weight is None else max_weight)
         except KeyboardInterrupt:
             control.interrupted = True
-        run.save()
+        finally:
+            run.save()
     return run.result()
 
 
@@ -72,10 +83,16 @@ def load_kernels() -> None:
     """Compile every kernel, or load it from the cache, so that no clock runs meanwhile."""
     ring = np.eye(7, dtype=np.uint8) + np.roll(np.eye(7, dtype=np.uint8), 1, axis=1)
     steane = (np.arange(1, 8) >> np.arange(3)[:, None]) & 1
+    two_rounds = np.block([[steane, 0 * steane, np.eye(3)], [0 * steane, steane, np.eye(3)]])
+    rules = Rules(eager=True, parity=False)
     with announcing_compilation():
         for checks, solver in ((ring, "auto"), (steane, "auto"), (ring, "cluster")):
-            problem = Problem(checks, np.ones(7))
-            _Run({None: problem}, solver, Control(), Rules(eager=True, parity=False), None).close_bracket(np.inf)
+            _Run({None: Problem(checks, np.ones(7))}, solver, Control(), rules, None).close_bracket(np.inf)
+        walk = new_walk(Columns.from_problem(Problem(ring, np.ones(7))), 1, 7, 0)
+        find_basis(walk, np.arange(7))
+        take_steps(walk, 1, 7)
+        rules = replace(rules, witnesses=False, brouwer_zimmermann=False)
+        _Run({None: Problem(two_rounds, np.arange(17) < 14)}, "auto", Control(), rules, None).close_bracket(np.inf)
 
 
 class _Run:

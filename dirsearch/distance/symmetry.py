@@ -50,7 +50,8 @@ def verified(
 
     Such a map must take the rows of H to the rows of H, and the span of L on the cycles to itself.
     """
-    maps = [images for images in maps if _keeps_checks(source, target, images)]
+    rows = source.checks.transposed(source.check_count)
+    maps = [images for images in maps if source.size == target.size and _keeps_checks(rows, target, images)]
     target_words = target.logical_words()
     width, kept = target_words.shape[1], []
     step = max(1, _TAG_WORDS_A_PASS // width)
@@ -67,12 +68,13 @@ def verified(
     return kept
 
 
-def _keeps_checks(source: Columns, target: Columns, images: np.ndarray) -> bool:
-    if source.size != target.size or not np.array_equal(np.sort(images), np.arange(source.size)):
+def _keeps_checks(rows: Lists, target: Columns, images: np.ndarray) -> bool:
+    if not np.array_equal(np.sort(images), np.arange(target.size)):
         return False
-    ours, theirs = source.checks.transposed(source.check_count), target.checks.take(images)
-    first = Lists.joined([ours, theirs.transposed(target.check_count)]).first_equal(source.size)
-    return np.array_equal(np.unique(first[: ours.size]), np.unique(first[ours.size :]))
+    theirs = target.checks.take(images).transposed(target.check_count)
+    first = Lists.joined([rows, theirs]).first_equal(target.size)
+    ours, mapped = (np.bincount(side, minlength=len(first)) > 0 for side in (first[: rows.size], first[rows.size :]))
+    return np.array_equal(ours, mapped)
 
 
 def _tanner_graph(columns: Columns, poll: Callable[[], None], with_logicals: bool = False) -> TannerGraph:

@@ -1,12 +1,21 @@
 """What elimination tells about logical errors: whether any exist, their parities, and some light ones."""
 
+import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.base.jit import random_words
+from dirsearch.distance import tuning
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.elimination import Eliminator
+from dirsearch.distance.fold.folding import chains
+from dirsearch.distance.walk import Walk, find_basis, new_walk, take_steps
+
+_ERRORS_A_WALK = 32
+_LONGEST_SHORTENED = 64  # Every pair is tried.
 
 
 class Survey(NamedTuple):
@@ -28,26 +37,125 @@ def survey(columns: Columns, poll: Callable[[], None]) -> Survey:
 
 
 class InformationSets:
-    """Random cycle bases, of all columns or of a window of them. An error model lists its faults in order of time."""
+    """Random cycle bases of windows: runs of columns, or the columns within a slab of rows.
+
+    An error model lists its faults and its detectors in order of time, and its lightest errors often lie within one
+    round. Most tries go to the windows that have given the lightest errors.
+    """
 
     def __init__(self, columns: Columns) -> None:
-        self.eliminator = Eliminator(columns)
-        self.size = columns.size
+        self.columns, self.eliminator = columns, Eliminator(columns)
+        self.size, self.height, checks = columns.size, columns.check_count, columns.checks
         self.random = np.random.default_rng(0)
-        # A window much narrower than the columns that share a check would hold no logical error.
-        rows = columns.checks.transposed(columns.check_count)
-        reach = np.median(rows.items[rows.start[1:] - 1] - rows.items[rows.start[:-1]])
-        self.halvings = max(1, int(np.log2(8 * self.size / max(reach, 16))) - 1)
-        self.tries = 0
+        self.top, self.bottom = checks.items[checks.start[:-1]], checks.items[checks.start[1:] - 1]
+        self.reach = max(float(np.median(self.bottom - self.top)), 4)  # A much thinner slab would hold no cycle.
+        self.degrees = checks.lengths()
+        self.hashes = columns.stacked().hashes(random_words(columns.check_count + columns.logical_count))
+        self.by_hash = np.argsort(self.hashes)
+        self.sorted_hashes = self.hashes[self.by_hash]
+        self.rounds = [_Window(members, 0) for members in _single_rounds(columns)]
+        self.kept: dict[int, _Window] = {}  # By size.
+        self.tries, self.best, self.credit, self.granted = 0, columns.size + 1, 0.0, 0.0
 
     def witnesses(self, work: float, poll: Callable[[], None]) -> Iterator[np.ndarray]:
-        """The lightest logical error of each basis, until about `work` word operations are spent."""
-        limit = self.eliminator.work + work
-        while self.eliminator.work < limit:
+        """Ever lighter logical errors, until about `work` more word operations are spent."""
+        self.credit, self.granted = self.credit + work, self.granted + work
+        while self.credit > 0:
             poll()
-            length = max(1, self.size >> (self.halvings - 1 - self.tries % self.halvings))
-            order = self.random.permutation(length) + self.random.integers(self.size - length + 1)
-            self.tries += 1
-            limit -= 20_000  # What a try costs in Python.
-            if (witness := self.eliminator.run(order, poll, work)) is not None:
-                yield witness
+            window, before = self._next_window(), self.eliminator.work
+            keys = self.random.random(len(window.columns)) * self.degrees[window.columns] ** window.bias
+            first = self.eliminator.run(window.columns[np.argsort(keys)], poll, max(work, self.credit))
+            self.credit -= self.eliminator.work - before
+            self.credit -= tuning.WORD_OPERATIONS_A_TRY + tuning.WORD_OPERATIONS_A_KEY * len(keys)
+            if first is None:
+                continue
+            for witness in [first, *self._walk(window)] if window.mean else [first]:
+                if len(witness) <= self.best + tuning.WEIGHTS_TO_SHORTEN:
+                    witness = self._shortened(witness)
+                window.note(witness)
+                if len(witness) < self.best:
+                    self.best = len(witness)
+                    yield witness
+            window.mean = 0.8 * window.mean + 0.2 * len(first) if window.mean else len(first)
+            size = int(math.log(len(keys), tuning.WINDOW_SIZE_STEP))
+            self.kept[size] = min(self.kept.get(size, window), window, key=lambda one: one.mean)
+
+    def _walk(self, window: "_Window") -> list[np.ndarray]:
+        """The light errors of some more steps, if the window is small and there is time for them."""
+        rows = int(self.bottom[window.columns].max() - self.top[window.columns].min())
+        words = len(window.columns) * (rows // 64 + 2)
+        if words > tuning.MOST_WORDS_FOR_A_WALK or self.granted * tuning.SHARE_FOR_ONE_WALK < words * (tuning.STEPS_A_WALK + rows):
+            return []
+        if window.walk is None:
+            part = self.columns.take(window.columns).without_empty_rows()
+            window.walk = new_walk(part, _ERRORS_A_WALK, _LONGEST_SHORTENED, self.tries)
+            find_basis(window.walk, self.random.permutation(part.size))
+            self.credit -= words * rows
+        heaviest = min(len(window.witness), self.best + tuning.WEIGHTS_TO_SHORTEN, _LONGEST_SHORTENED - 2) + 2
+        count, steps = take_steps(window.walk, tuning.STEPS_A_WALK, heaviest)
+        errors = {frozenset(row[row >= 0].tolist()) for row in window.walk.found[:count]}
+        self.credit -= words * steps + tuning.WORD_OPERATIONS_A_TRY * len(errors) / 4
+        return [window.columns[error] for error in sorted(map(sorted, errors))]
+
+    def _shortened(self, witness: np.ndarray) -> np.ndarray:
+        """Replace two columns by one that is their sum, from any window, for as long as there is such a pair."""
+        while len(witness) <= _LONGEST_SHORTENED:
+            sums = self.hashes[witness, None] ^ self.hashes[witness]
+            found = self.by_hash.take(np.searchsorted(self.sorted_hashes, sums), mode="clip")
+            first, second = np.nonzero(self.hashes[found] == sums)
+            if not len(first):
+                break
+            witness = np.setxor1d(witness, [witness[first[0]], witness[second[0]], found[first[0], second[0]]])
+        return witness
+
+    def _next_window(self) -> "_Window":
+        self.tries += 1
+        random, bias = self.random, float(self.random.integers(2))
+        if self.tries % 3 and self.rounds:
+            return self.rounds[self.tries // 3 % len(self.rounds)]
+        # A window that keeps giving the same weight has little more to give.
+        ranked = sorted(self.kept.values(), key=lambda window: window.mean + math.sqrt(window.repeats))
+        good = ranked[min(int(random.exponential(1.5)), len(ranked) - 1)] if ranked else None
+        if good and random.random() > max(tuning.SHARE_OF_NEW_WINDOWS, tuning.FIRST_WINDOWS / self.tries):
+            return good
+        if good and random.random() < 0.5:  # The slab that just holds a light error, give or take.
+            witness, margin = good.witness, random.exponential(self.reach / 20, 2)
+            top, bottom = self.top[witness].min() - margin[0], self.bottom[witness].max() + margin[1]
+        elif random.random() < 0.25:
+            length = max(1, int(self.size * min(1, self.reach / self.height * 2 ** random.uniform(0, 3))))
+            return _Window(np.arange(length) + random.integers(self.size - length + 1), bias)
+        else:
+            height = min(self.height, self.reach * 2 ** random.uniform(-0.5, 2.5))
+            top = np.clip(random.uniform(-0.5, 1.5), 0, 1) * (self.height - height)  # Often the first or last round.
+            bottom = top + height
+        return _Window(np.flatnonzero((self.top >= top) & (self.bottom <= bottom)), bias)
+
+
+def _single_rounds(columns: Columns) -> list[np.ndarray]:
+    """The columns within the last round, a middle one and the first. A row's round is its place in its chain."""
+    labels, checks = chains(columns), columns.checks
+    order, lengths = np.argsort(labels, kind="stable"), np.bincount(labels)[labels]
+    place = np.zeros(len(labels))
+    place[order] = np.arange(len(labels)) - np.searchsorted(labels[order], labels[order])
+    times = np.where(lengths > 1, place, np.nan)[checks.items]  # A row in no chain fits any round.
+    first, last = (reduction.reduceat(times, checks.start[:-1].astype(np.int64)) for reduction in (np.fmin, np.fmax))
+    final = int(lengths.max()) - 1
+    rounds = (np.flatnonzero((first == time) & (last == time)) for time in dict.fromkeys((final, (final + 1) // 2, 0)))
+    return [members for members in rounds if final and len(members)]
+
+
+@dataclass(eq=False)
+class _Window:
+    """With a `bias`, light columns tend to come first. `mean` is of recent weights; `witness` is the lightest."""
+
+    columns: np.ndarray
+    bias: float
+    mean: float = 0
+    witness: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64))
+    repeats: int = 0  # How often that weight was met again.
+    walk: Walk | None = None
+
+    def note(self, witness: np.ndarray) -> None:
+        self.repeats += len(witness) == len(self.witness)
+        if not 0 < len(self.witness) <= len(witness):
+            self.witness, self.repeats = witness, 0

@@ -71,6 +71,7 @@ def describe_code(word: Word, layout: int, torus: Torus) -> dict[str, Any]:
         "weight": word.weight,
         "connectivity": connectivity(word),
         "n": torus.area // 2,
+        "qubits": torus.area,
     }
 
 

@@ -27,6 +27,8 @@ def plot_rates(points: Sequence[Point], against: str = "p", k: int | None = None
     """
     if against not in ("p", "qubits") or not points:
         raise InputError(f"a plot needs some samples, and is against p or qubits, not {against!r}")
+    if against == "p" and not all(point.p for point in points):
+        raise InputError("a circuit that came with its own noise has no p; plot it with --kind qubits")
     k = max(point.k for point in points) if k is None else k
     require_between("k", k, 1, MAX_DATA_QUBITS)
     panels: dict[str, list[Point]] = defaultdict(list)

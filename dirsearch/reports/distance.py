@@ -49,12 +49,18 @@ class Budget:
     """One time limit, and one Ctrl-C, for all the proofs of a command."""
 
     def __init__(
-        self, solver: str, time_limit: float | None, jobs: int | None, checkpoint: Path | None, show: Progress
+        self,
+        solver: str,
+        time_limit: float | None,
+        jobs: int | None,
+        checkpoint: Path | None,
+        show: Progress,
+        scheduler: str | None = None,
     ) -> None:
         require_solver(solver)
         require_seconds(time_limit)
         self.solver, self.time_limit, self.checkpoint, self.show = solver, time_limit, checkpoint, show
-        self.jobs = worker_count(jobs)
+        self.jobs, self.scheduler = worker_count(jobs), scheduler
         self.started: float | None = None
         self.interrupted = self.left_open = False
 
@@ -70,7 +76,14 @@ class Budget:
     ) -> Distance | None:
         """A proof with another to follow gets half the time left, and no checkpoint."""
         checkpoint = self.checkpoint if is_last and saved else None
-        found = method(source, solver=self.solver, checkpoint=checkpoint, **self.options(1 if is_last else 0.5), **more)
+        found = method(
+            source,
+            solver=self.solver,
+            scheduler=self.scheduler,
+            checkpoint=checkpoint,
+            **self.options(1 if is_last else 0.5),
+            **more,
+        )
         if found is not None:
             self.interrupted |= found.interrupted
             self.left_open |= not found.exact
@@ -134,7 +147,7 @@ def _findings(source: Loaded, request: Request, budget: Budget) -> Report:
 
     method = solve if isinstance(source, Problem) else analysis.code_distance
     d = budget.prove(method, source, is_last=not request.circuit)
-    d_circ = budget.prove(analysis.circuit_distance, source, rounds=request.rounds) if request.circuit else None
+    d_circ = budget.prove(analysis.circuit_distance, source, rounds=request.rounds, d=d) if request.circuit else None
     n, k = source.size if isinstance(source, Problem) else source.n, source.k
     result.json |= {"n": n, "k": k}
     result.lines.append(f"[{n},{k}]" if isinstance(source, ClassicalCode) else f"[[{n},{k}]]")

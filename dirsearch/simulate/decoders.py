@@ -8,11 +8,13 @@ import numpy as np
 import stim
 from scipy import sparse
 
-from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
+from dirsearch.circuits.error_model import merged_faults
+from dirsearch.decode.effort import EFFORTS
 
 # Each decoder's name, and the module that it needs.
 DECODERS = {
+    **dict.fromkeys(EFFORTS, "dirsearch"),
     "tesseract-short-beam": "tesseract_decoder",
     "tesseract-long-beam": "tesseract_decoder",
     "relay-bp": "relay_bp",
@@ -24,18 +26,22 @@ DECODERS = {
 def require_module(module: str) -> None:
     if find_spec(module) is None:
         command = "pip install relay-bp" if module == "relay_bp" else 'pip install ".[simulate]" in a dirsearch clone'
+        command += ", on x86-64 Linux or Apple silicon" * (module == "tesseract_decoder")
         raise InputError(f"this needs {module}, which is not installed; run {command}")
 
 
 def require_decoder(name: str) -> None:
     if name not in DECODERS:
         raise InputError(f"unknown decoder {name!r}; the choices are {', '.join(DECODERS)}")
-    require_module("sinter")
     require_module(DECODERS[name])
 
 
 def sinter_decoder(name: str) -> Any:
     require_decoder(name)
+    if name in EFFORTS:
+        from dirsearch.simulate.own_decoders import sinter_decoders
+
+        return sinter_decoders()[name]
     if name == "pymatching":
         import sinter
 
@@ -88,17 +94,8 @@ class _MatrixDecoder:
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "_CompiledMatrixDecoder":
         # Equal faults are merged: belief propagation converges badly on repeated columns.
-        priors: dict[tuple[tuple[int, ...], tuple[int, ...]], float] = {}
-        for error in dem.flattened():
-            if error.type == "error":
-                targets = error.targets_copy()
-                detectors = tuple(target.val for target in targets if target.is_relative_detector_id())
-                observables = tuple(target.val for target in targets if target.is_logical_observable_id())
-                p, q = error.args_copy()[0], priors.get((detectors, observables), 0.0)
-                priors[detectors, observables] = p + q - 2 * p * q
-        checks = gf2.from_supports([fault[0] for fault in priors], dem.num_detectors).T
-        logicals = gf2.from_supports([fault[1] for fault in priors], dem.num_observables).T.tocsr()
-        correct = self.build(sparse.csr_matrix(checks), np.array(list(priors.values())))
+        problem, priors = merged_faults(dem)
+        correct, logicals = self.build(sparse.csr_matrix(problem.checks), priors), problem.logicals.tocsr()
         return _CompiledMatrixDecoder(correct, dem.num_detectors, logicals)
 
 

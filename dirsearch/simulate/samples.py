@@ -4,13 +4,17 @@ import csv
 import json
 import math
 import os
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.reading import naming, read_text
+from dirsearch.base.storage import write_atomically
 
+_HEADER = "     shots,    errors,  discards, seconds,decoder,strong_id,json_metadata,custom_counts"
 _COLUMNS = ("shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata")
 
 
@@ -25,20 +29,43 @@ class Sample:
     errors: int
     discards: int
     seconds: float
+    custom_counts: Counter[str] = field(default_factory=Counter, compare=False)
 
 
 def read_samples(*paths: str | Path) -> list[Sample]:
-    """The totals for each task in these files. Reading needs no sinter."""
+    """The totals for each task in these files."""
     totals: dict[str, Sample] = {}
     for path in map(Path, paths):
         with naming(path):
-            for batch in _batches(read_text(path)):
-                total = totals.get(batch.strong_id, replace(batch, shots=0, errors=0, discards=0, seconds=0))
-                if (total.decoder, total.metadata) != (batch.decoder, batch.metadata):
-                    raise InputError(f"the lines of task {batch.strong_id[:12]} disagree on its decoder or metadata")
-                sums = {name: getattr(total, name) + getattr(batch, name) for name in _COLUMNS[:4]}
-                totals[batch.strong_id] = replace(total, **sums)
+            _add(totals, _batches(read_text(path))[0])
     return list(totals.values())
+
+
+def compact(path: Path) -> dict[str, Sample]:
+    """Rewrite the file as sinter spells it, with a line for each task and then its remarks. Returns the totals."""
+    totals: dict[str, Sample] = {}
+    with naming(path):
+        batches, remarks = _batches(read_text(path) if path.exists() else "")
+        _add(totals, batches)
+    write_atomically(path, "\n".join([_HEADER, *map(csv_line, totals.values()), *remarks, ""]))
+    return totals
+
+
+def csv_line(sample: Sample) -> str:
+    import sinter
+
+    counts = {name: getattr(sample, name) for name in _COLUMNS[:6]}
+    return sinter.TaskStats(**counts, json_metadata=sample.metadata, custom_counts=sample.custom_counts).to_csv_line()
+
+
+def _add(totals: dict[str, Sample], batches: list[Sample]) -> None:
+    for batch in batches:
+        if (total := totals.get(batch.strong_id)) is not None:
+            if (total.decoder, total.metadata) != (batch.decoder, batch.metadata):
+                raise InputError(f"the lines of task {batch.strong_id[:12]} disagree on its decoder or metadata")
+            sums = {name: getattr(total, name) + getattr(batch, name) for name in (*_COLUMNS[:4], "custom_counts")}
+            batch = replace(total, **sums)
+        totals[batch.strong_id] = batch
 
 
 def append_line(path: Path, line: str) -> None:
@@ -53,26 +80,35 @@ def append_line(path: Path, line: str) -> None:
             raise OSError(error.errno, error.strerror, str(path)) from error
 
 
-def _batches(text: str) -> list[Sample]:
+def _batches(text: str) -> tuple[list[Sample], list[str]]:
+    """The lines of counts, and as comments all else that a user wrote: titles, comments and further columns."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;")]
-    header = next((index for index, (_, line) in enumerate(lines) if "strong_id" in line.lower()), None)
-    if header is None:
-        if lines:
-            raise InputError(f"not a sinter CSV: no header line with {', '.join(_COLUMNS)}")
-        return []
-    delimiter = max(",;\t", key=lines[header][1].count)
-    rows = [(number, next(csv.reader([line], delimiter=delimiter))) for number, line in lines[header:]]
-    names = [cell.strip().lower() for cell in rows[0][1]]
-    if missing := [name for name in _COLUMNS if name not in names]:
-        raise InputError(f"not a sinter CSV: the header has no column {missing[0]!r}")
-    batches = []
-    for number, cells in rows[1:]:
-        if cells != rows[0][1] and not cells[0].startswith("#"):  # Joined files repeat the header.
+    batches, remarks, names, delimiter = [], [], list[str](), ","
+    for number, line in lines:
+        if line.lstrip(' "').startswith("#"):
+            remarks.append(line if line.lstrip().startswith("#") else f"# {line}")
+        elif "strong_id" in line.lower() and "{" not in line:  # Joined files repeat the header.
+            delimiter = max(",;\t", key=line.count)
+            names = [cell.strip().lower() for cell in next(csv.reader([line], delimiter=delimiter))]
+            if missing := [name for name in _COLUMNS if name not in names]:
+                raise InputError(f"not a sinter CSV: the header has no column {missing[0]!r}")
+        elif not names:
+            if "{" in line:
+                raise InputError(f"not a sinter CSV: line {number} may hold counts, but no header line is above it")
+            remarks += [] if line.startswith("sep=") else [f"# {line}"]
+        else:
+            cells = list(
+                zip_longest(names, map(str.strip, next(csv.reader([line], delimiter=delimiter))), fillvalue="")
+            )
             try:
-                batches.append(_batch(dict(zip(names, map(str.strip, cells), strict=False))))
+                batches.append(_batch(dict(cells)))
             except ValueError as error:
                 raise InputError(f"line {number} is damaged: {error}. Repair or delete that line") from None
-    return batches
+            notes = [(name, cell) for name, cell in cells if cell and name not in (*_COLUMNS, "custom_counts")]
+            remarks += [f"# {batches[-1].strong_id[:12]} {name}: {cell}" for name, cell in notes]
+    if not names and not all(line.lstrip().startswith("#") for _, line in lines):
+        raise InputError(f"not a sinter CSV: no header line with {', '.join(_COLUMNS)}")
+    return batches, remarks
 
 
 def _batch(cells: dict[str, str]) -> Sample:
@@ -87,7 +123,9 @@ def _batch(cells: dict[str, str]) -> Sample:
     if not 0 <= seconds < math.inf:
         raise ValueError(f"seconds is {cells['seconds']!r}")
     try:
-        metadata = json.loads(cells["json_metadata"])
+        metadata, custom = json.loads(cells["json_metadata"]), json.loads(cells.get("custom_counts") or "{}")
     except ValueError:
-        raise ValueError("its json_metadata is not JSON") from None
-    return Sample(cells["strong_id"], cells["decoder"], metadata, shots, errors, discards, seconds)
+        raise ValueError("its json_metadata or custom_counts is not JSON") from None
+    if not isinstance(custom, dict) or not all(type(count) is int for count in custom.values()):
+        raise ValueError("its custom_counts are not counts")
+    return Sample(cells["strong_id"], cells["decoder"], metadata, shots, errors, discards, seconds, Counter(custom))

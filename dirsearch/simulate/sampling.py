@@ -1,39 +1,60 @@
-"""Sampling and decoding memory circuits with sinter."""
+"""Sampling memory circuits and users' own files into sinter's CSV."""
 
-import os
+import hashlib
+import json
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
-from itertools import product
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import sinter
 import stim
 
 from dirsearch.analysis.distances import code_distance
 from dirsearch.base.errors import InputError
-from dirsearch.base.limits import require_between, require_seconds, worker_count
-from dirsearch.base.storage import exclusive, write_atomically
+from dirsearch.base.limits import MAX_ROUNDS, require_between, worker_count
+from dirsearch.base.reading import naming
+from dirsearch.base.storage import exclusive
+from dirsearch.base.workers import worker_pool
+from dirsearch.catalog.rates import STANDARD_DECODER, STANDARD_P
+from dirsearch.circuits.error_model import problem_of, require_modest_size
 from dirsearch.circuits.memory import memory_circuit
-from dirsearch.circuits.noise import scaled_noise
-from dirsearch.codes.comparison import ScheduledCode
-from dirsearch.codes.directional import DirectionalCode
-from dirsearch.codes.families import family_of
-from dirsearch.geometry.names import code_id
-from dirsearch.simulate.decoders import require_decoder, sinter_decoder
-from dirsearch.simulate.samples import Sample, append_line, read_samples
+from dirsearch.circuits.noise import add_noise, scaled_noise
+from dirsearch.codes.families import family_name
+from dirsearch.codes.schedule import CodeWithSchedule
+from dirsearch.distance.solve import load_kernels
+from dirsearch.formats.read import read_file
+from dirsearch.simulate.batches import Experiment, Source, model_for
+from dirsearch.simulate.decoders import DECODERS, require_decoder
+from dirsearch.simulate.dispatch import Quota, deadline_after, dispatch, require_limits
+from dirsearch.simulate.own_decoders import load_decoder_kernels
+from dirsearch.simulate.samples import Sample, append_line, compact, csv_line, read_samples
+from dirsearch.simulate.statistics import OWN_NOISE
 
-# How much of each worker's sampling a stop can lose.
-_FLUSH_SECONDS = 3
-_MOST_SHOTS = 10**15
+_LEAST_SECONDS_FOR_A_DISTANCE = 5
+
+
+class _Choices(NamedTuple):
+    probabilities: Sequence[float]
+    rounds: int | None
+    basis: str
+    noise: str
+    basis_detectors_only: bool
+
+
+@dataclass(eq=False)
+class _Point(Quota):
+    metadata: Any = None
 
 
 def sample_error_rates(
-    codes: Sequence[DirectionalCode | ScheduledCode],
+    codes: Sequence[CodeWithSchedule | Source | Path],
     probabilities: Sequence[float],
     path: str | Path,
     *,
-    decoders: Sequence[str] = ("tesseract-short-beam",),
+    decoders: Sequence[str] | None = None,
     rounds: int | None = None,
     basis: str = "X",
     noise: str = "si1000",
@@ -46,132 +67,99 @@ def sample_error_rates(
 ) -> list[Sample]:
     """Sample every code at every p with every decoder, in native gates, adding to the sinter CSV at `path`.
 
-    A point stops at `max_shots` or `max_errors`, counting what the file already holds. `time_limit` is shared evenly
-    among the unfinished points. `rounds` defaults to each code's distance.
+    A stim circuit, error model or file may stand for a code; a noiseless circuit gets noise. A point stops at
+    `max_shots` or `max_errors`, counting what the file already holds. `time_limit` is shared evenly among the
+    unfinished points. `rounds` defaults to each code's distance, and `decoders` to those of the file.
     """
-    for name in decoders:
+    for name in decoders or ():
         require_decoder(name)
     for p in probabilities:
         scaled_noise(noise, p)
-    require_between("--max-shots", max_shots, 1, _MOST_SHOTS)
-    require_between("--max-errors", max_errors, 1, _MOST_SHOTS)
-    require_seconds(time_limit)
-    workers = worker_count(jobs)
-    deadline = time.monotonic() + (float("inf") if time_limit is None else time_limit)
-    path = Path(path)
-
-    tasks = {}
-    # Small codes go first: they reach their error count early and leave their time to the large ones.
-    for code in sorted(codes, key=lambda code: code.hx.nnz):
-        description = _describe(code)
-        settings: dict[str, Any] = {
-            "rounds": description["d"] if rounds is None else rounds,
-            "basis": basis,
-            "noise": noise,
-        }
-        gates = "iswap" if isinstance(code, DirectionalCode) else "cz"
-        for p, decoder in product(sorted(probabilities, reverse=True), decoders):
-            circuit = memory_circuit(code, gates=gates, p=p, basis_detectors_only=basis_detectors_only, **settings)
-            detectors = "basis" if basis_detectors_only else "all"
-            task = _task(circuit, decoder, description | settings | {"p": p, "detectors": detectors})
-            tasks[task.strong_id()] = task
+    require_limits(max_shots, max_errors, time_limit)
+    require_between("the number of rounds", 1 if rounds is None else rounds, 1, MAX_ROUNDS)
+    worker_count(jobs)
+    load_kernels()
+    load_decoder_kernels()
+    deadline, path = deadline_after(time_limit), Path(path)
+    choices = _Choices(sorted(probabilities or [STANDARD_P], reverse=True), rounds, basis, noise, basis_detectors_only)
+    circuits = [
+        circuit
+        for code in codes
+        for circuit in (
+            _of_code(code, choices, deadline) if isinstance(code, CodeWithSchedule) else _own(code, choices)
+        )
+    ]
+    if probabilities and circuits and all(metadata["noise"] == OWN_NOISE for _, metadata in circuits):
+        raise InputError("the file already has its noise, so -p does not apply; give a noiseless circuit, or no -p")
 
     with exclusive(path):
-        taken = _resume(path)
-        left = {
-            key: (max_shots - taken[key].shots, max_errors - taken[key].errors)
-            if key in taken
-            else (max_shots, max_errors)
-            for key in tasks
-        }
-        unfinished = [key for key in tasks if min(left[key]) > 0]
-        for index, key in enumerate(unfinished):
-            share = (deadline - time.monotonic()) / (len(unfinished) - index)
-            label = "{code}, p = {p}".format(**tasks[key].json_metadata) + f", {tasks[key].decoder}"
-            for shots, errors, done in _collect(tasks[key], *left[key], share, workers, path):
-                progress(f"{label}: {errors:,} errors in {shots:,} new shots", (index + done) / len(unfinished))
-        # Each task is summed onto one line, so that the file stays small.
-        return [sample for key, sample in _resume(path).items() if key in tasks]
+        earlier, points = read_samples(path) if path.exists() else [], {}
+        for source, metadata in circuits:
+            for decoder in decoders or _decoders_so_far(earlier, metadata):
+                experiment = Experiment(_strong_id(source, decoder, metadata), decoder, partial(list, [source]))
+                points[experiment.key] = _Point(experiment, max_shots, max_errors, metadata=metadata)
+        for key, taken in compact(path).items():
+            if key in points:
+                points[key].shots, points[key].errors = max_shots - taken.shots, max_errors - taken.errors
+        with worker_pool(jobs, None, isolated=True) as pool:
+            for point, counts in dispatch(pool, lambda: list(points.values()), deadline):
+                key, decoder = point.experiment.key, point.experiment.decoder
+                batch = Sample(key, decoder, point.metadata, counts.shots, counts.failures[0], 0, counts.seconds)
+                append_line(path, csv_line(batch))
+                done = sum(1 - max(0, min(q.shots / max_shots, q.errors / max_errors)) for q in points.values())
+                so_far = f"{max_errors - point.errors:,} errors in {max_shots - point.shots:,} shots"
+                progress(f"{point.metadata['code']}, {decoder}: {so_far}", done / len(points))
+        return [sample for key, sample in compact(path).items() if key in points]
 
 
-def _describe(code: DirectionalCode | ScheduledCode) -> dict[str, Any]:
-    distance = code_distance(code)
+def _of_code(code: CodeWithSchedule, choices: _Choices, deadline: float) -> Iterator[tuple[Source, dict[str, Any]]]:
+    distance = code_distance(code, time_limit=max(deadline - time.monotonic(), _LEAST_SECONDS_FOR_A_DISTANCE))
     if distance is None:
         raise InputError(f"{code} has k = 0, so there is no logical qubit to simulate")
-    if not distance.exact:  # Only Ctrl-C leaves a bracket open here.
+    if distance.interrupted:
         raise KeyboardInterrupt
-    if isinstance(code, DirectionalCode):
-        name, family = code_id(code.word, code.layout, code.torus), family_of(code)
-        family = f"{code.word} {family}" if family else name
-    else:
-        name, family = code.name, code.name.partition(":")[0]
-        if family in ("toric", "planar"):  # The paper fits even and odd distances apart.
-            family += " odd" if distance.lower % 2 else " even"
-    qubits = code.n + code.hx.shape[0] + code.hz.shape[0]
-    return {"code": name, "family": family, "n": code.n, "k": code.k, "d": distance.lower, "qubits": qubits}
+    if not distance.exact:
+        raise InputError(f"the time limit passed before the distance of {code.id} was proved; raise it")
+    d, k = distance.lower, code.logicals("Z").shape[0]
+    description = {"code": code.id, "family": family_name(code, d), "n": code.n, "k": k, "d": d, "qubits": code.qubits}
+    settings: dict[str, Any] = {"rounds": choices.rounds or d, "basis": choices.basis, "noise": choices.noise}
+    only = choices.basis_detectors_only
+    for p in choices.probabilities:
+        circuit = memory_circuit(code, gates=code.gate_sets[1], p=p, basis_detectors_only=only, **settings)
+        yield circuit, description | settings | {"p": p, "detectors": "basis" if only else "all"}
 
 
-def _task(circuit: stim.Circuit, decoder: str, metadata: dict[str, Any]) -> Any:
-    import sinter
-
-    try:
-        model = circuit.detector_error_model(decompose_errors=decoder == "pymatching")
-    except ValueError:
-        if decoder != "pymatching":
-            raise
-        raise InputError(f"pymatching needs a graphlike error model, and that of {metadata['code']} is not") from None
-    return sinter.Task(circuit=circuit, decoder=decoder, detector_error_model=model, json_metadata=metadata)
-
-
-def _resume(path: Path) -> dict[str, Sample]:
-    """The samples so far. A file in another spelling is rewritten in sinter's, since lines will be added to it."""
-    import sinter
-
-    samples = read_samples(path) if path.exists() else []
-    try:
-        stats = sinter.read_stats_from_csv_files(os.fspath(path))  # This keeps custom counts, if it can read the file.
-    except (OSError, ValueError, KeyError, AssertionError, TypeError, AttributeError):
-        stats = []
-    if len(stats) != len(samples):
-        stats = [
-            sinter.TaskStats(
-                strong_id=s.strong_id,
-                decoder=s.decoder,
-                json_metadata=s.metadata,
-                shots=s.shots,
-                errors=s.errors,
-                discards=s.discards,
-                seconds=s.seconds,
-            )
-            for s in samples
-        ]
-    write_atomically(path, "\n".join([sinter.CSV_HEADER, *(stat.to_csv_line() for stat in stats), ""]))
-    return {sample.strong_id: sample for sample in samples}
+def _own(given: Source | Path, choices: _Choices) -> Iterator[tuple[Source, dict[str, Any]]]:
+    """A user's circuit or error model. Its rate is per shot, unless its rounds are given."""
+    source, name = (read_file(given), given.name) if isinstance(given, Path) else (given, "circuit")
+    with naming(Path(name)):
+        if not isinstance(source, Source):
+            raise InputError("matrices hold no circuit to simulate; give a stim circuit or error model")
+        if choices.basis_detectors_only:
+            raise InputError("--basis-detectors-only applies to a code; a file is decoded on all its detectors")
+        is_circuit = isinstance(source, stim.Circuit)
+        is_noisy = not is_circuit or require_modest_size(source)
+        problem_of(model_for(source, ""))
+    qubits = source.num_qubits if is_circuit else source.num_detectors
+    description = {"code": name, "k": source.num_observables, "qubits": max(qubits, 1), "rounds": choices.rounds or 1}
+    if is_noisy:
+        yield source, description | {"noise": OWN_NOISE}
+    for p in () if is_noisy else choices.probabilities:
+        yield add_noise(source, choices.noise, p), description | {"noise": choices.noise, "p": p}
 
 
-def _collect(
-    task: Any, max_shots: int, max_errors: int, seconds: float, workers: int, path: Path
-) -> Iterator[tuple[int, int, float]]:
-    """Sample one task, saving each batch. Yields the shots, the errors and the fraction done."""
-    import sinter
+def _decoders_so_far(samples: list[Sample], metadata: dict[str, Any]) -> list[str]:
+    """Those that the file has for this point, or else for any."""
+    known = [sample for sample in samples if sample.decoder in DECODERS]
+    names = [sample.decoder for sample in [sample for sample in known if sample.metadata == metadata] or known]
+    for name in names:
+        require_decoder(name)
+    return list(dict.fromkeys(names)) or [STANDARD_DECODER]
 
-    if seconds <= 0:
-        return
-    start, shots, errors = time.monotonic(), 0, 0
-    updates: Any = sinter.iter_collect(
-        num_workers=workers,
-        tasks=[task],
-        max_shots=max_shots,
-        max_errors=max_errors,
-        max_batch_seconds=_FLUSH_SECONDS,
-        custom_decoders={task.decoder: sinter_decoder(task.decoder)},
-    )
-    with closing(updates):
-        for update in updates:
-            for stat in update.new_stats:
-                append_line(path, stat.to_csv_line())
-                shots, errors = shots + stat.shots, errors + stat.errors
-            elapsed = (time.monotonic() - start) / seconds
-            yield shots, errors, min(1, max(elapsed, shots / max_shots, errors / max_errors))
-            if elapsed >= 1:
-                return
+
+def _strong_id(source: Source, decoder: str, metadata: dict[str, Any]) -> str:
+    with naming(Path(metadata["code"])):
+        model = model_for(source, decoder)
+    if isinstance(source, stim.DetectorErrorModel):  # sinter has no id for a task with no circuit.
+        return hashlib.sha256(json.dumps([str(model), decoder, metadata], sort_keys=True).encode()).hexdigest()
+    return sinter.Task(circuit=source, decoder=decoder, detector_error_model=model, json_metadata=metadata).strong_id()

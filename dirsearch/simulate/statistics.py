@@ -11,18 +11,13 @@ from scipy.special import betaincinv
 
 from dirsearch.base.display import Table
 from dirsearch.base.errors import InputError
+from dirsearch.catalog.rates import clopper_pearson
 from dirsearch.simulate.samples import Sample, read_samples
 
+OWN_NOISE = "own noise"
 RESAMPLES = 100_000
 _QUANTILES_A_TAIL = 1_000  # The draws interpolate between these, since exact quantiles are slow.
 BASELINES = ("rotated-toric", "toric even", "toric odd", "planar even", "planar odd")
-
-
-def clopper_pearson(errors: int, shots: int, alpha: float = 0.05) -> tuple[float, float]:
-    """The interval that holds the failure probability with confidence 1 - alpha."""
-    low = betaincinv(errors, shots - errors + 1, alpha / 2) if errors else 0
-    high = betaincinv(errors + 1, shots - errors, 1 - alpha / 2) if errors < shots else 1
-    return float(low), float(high)
 
 
 def rate_per_round(failure: Any, rounds: int, copies: float = 1) -> Any:
@@ -51,7 +46,7 @@ class Point:
     k: int
     qubits: int
     rounds: int
-    p: float
+    p: float  # Zero for a circuit that came with its own noise.
     decoder: str
     setting: str
     shots: int
@@ -76,7 +71,7 @@ class Point:
             k=number("k"),
             qubits=qubits,
             rounds=number("rounds", "r", "d"),
-            p=number("p"),
+            p=0 if metadata.get("noise") == OWN_NOISE else number("p"),
             decoder=sample.decoder,
             setting=", ".join([sample.decoder, *details]),
             shots=sample.shots - sample.discards,
@@ -94,7 +89,7 @@ class Point:
         return Rate(value if self.errors else None, low, high)
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"rate": self.rate()._asdict()}
+        return asdict(self) | {"p": self.p or None, "rate": self.rate()._asdict()}
 
 
 _SETTING_KEYS = (("noise", ""), ("basis", " memory"), ("detectors", " detectors"))

@@ -98,7 +98,7 @@ def test_only_a_proof_catches_a_false_lower_bound(cli, tmp_path, solver):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda document: document.update(version=2), "newer format version"),
+        (lambda document: document.update(version=3), "newer format version"),
         (lambda document: document.pop("codes"), "'codes' is missing"),
         (lambda document: document["codes"][0].update(k="=1+1"), "not a whole number"),
         (lambda document: document["codes"][0]["d"].update(lower=3), "exact is True"),

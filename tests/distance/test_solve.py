@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import threading
 import time
@@ -17,10 +18,11 @@ from dirsearch import (
     comparison_code,
     family_code,
     lightest_errors,
+    memory_circuit,
     solve,
 )
 from dirsearch.analysis.distances import circuit_problems
-from dirsearch.distance import control
+from dirsearch.distance import control, tuning
 from dirsearch.distance.rules import Rules
 
 
@@ -65,7 +67,7 @@ def test_a_checkpoint_goes_on_within_a_level(tmp_path, ctrl_c, monkeypatch, jobs
     run, starts = control.Control.run, []
 
     def run_and_stop_midway(self, level, tally, **limits):
-        if not limits and level.expected_nodes > 2e6:  # The exhaustive search at weight 11.
+        if "meanwhile" in limits and level.expected_nodes > 2e6:  # The exhaustive search at weight 11.
             starts.append(len(tally.finished))
             self.report = lambda: len(tally.finished) > 2 and ctrl_c()
         run(self, level, tally, **limits)
@@ -156,3 +158,37 @@ def test_huge_loops_are_refused_before_unrolling(source):
 def test_tags_cannot_be_read_as_targets():
     model = stim.DetectorErrorModel("error[ D1 L0 (0)](0.1) D0\ndetector[e L0] D5\nerror(1e-30) D0 L0")
     assert circuit_distance(model).witness == (0, 1)
+
+
+def test_a_logical_operator_bounds_the_circuit_at_once():
+    for code, d in ((family_code("N2E3N2", "rotated", 8), 8), (comparison_code("bicycle", 12), 12)):
+        assert circuit_distance(code, rounds=2, d=code_distance(code), time_limit=0).upper == d
+    assert (
+        circuit_distance(family_code("NE3N", "filler"), rounds=3, max_weight=1, rules=Rules(witnesses=False)).upper == 6
+    )
+
+
+def test_a_slab_of_rows_finds_the_code_inside_a_long_circuit():
+    circuit = memory_circuit(comparison_code("bicycle", 12), rounds=10, basis="Z")
+    assert circuit_distance(circuit, max_weight=8, jobs=1).upper <= 12
+
+
+def test_a_proof_on_a_cluster_that_loses_a_worker(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(tuning, "FEWEST_NODES_FOR_A_CLUSTER", 100_000)
+    monkeypatch.setattr(tuning, "NODES_A_CLUSTER_TASK", 10_000)
+    problem, run, sent = circuit_problems(family_code("NE3N", "rectangular", 12))["X"], control.run_remotely, []
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as cluster:
+
+        def run_and_kill(*arguments):
+            for done in run(*arguments):
+                if done and not sent:
+                    os.kill(cluster.workers[0].pid, signal.SIGKILL)
+                sent.extend(done)
+                yield done
+
+        monkeypatch.setattr(control, "run_remotely", run_and_kill)
+        options = {"scheduler": cluster.scheduler_address, "rules": Rules(witnesses=False)}
+        assert str(solve(problem, checkpoint=tmp_path / "proof.json", **options)) == "12"
+    assert len(sent) > 10
+    assert json.loads((tmp_path / "proof.json").read_text())["state"]["lower"] == 12

@@ -1,10 +1,14 @@
+from concurrent.futures import Future
+from pathlib import Path
+
 import numpy as np
 import pytest
+import sinter
 
 from dirsearch import comparison_code, memory_circuit, read_points
+from dirsearch.base.workers import Pool
 from dirsearch.simulate import decoders
-
-sinter = pytest.importorskip("sinter")
+from dirsearch.simulate.dispatch import Quota, deadline_after, dispatch
 
 
 @pytest.mark.parametrize("name", decoders.DECODERS)
@@ -42,4 +46,36 @@ def test_bad_settings(cli, tmp_path, options, cause):
 
 def test_a_missing_extra_names_the_install_command(cli, monkeypatch):
     monkeypatch.setattr(decoders, "find_spec", lambda name: None)
-    assert 'pip install ".[simulate]"' in cli("simulate toric:3").err
+    assert 'pip install ".[simulate]"' in cli("simulate toric:3 --decoder bp-osd").err
+
+
+def test_the_released_csv_goes_on_with_its_decoder_and_keeps_its_comments(cli, tmp_path):
+    pytest.importorskip("ldpc")
+    released = (Path(__file__).parents[1] / "released" / "samples.csv").read_text()
+    (path := tmp_path / "samples.csv").write_text(f"# first run\n{released}# second run\n")
+    assert cli("simulate rotated-toric:4 -p 0.003 --max-shots 210 --jobs 1 -o", path).status == 0
+    assert [(point.decoder, point.shots) for point in read_points(path)] == [("bp-osd", 210), ("bp-osd", 200)]
+    assert path.read_text().endswith("# first run\n# second run\n")
+
+
+def test_a_users_own_files(cli, tmp_path):
+    code = comparison_code("planar", 3)
+    memory_circuit(code, rounds=2, noise=None).to_file(tmp_path / "clean.stim")
+    (noisy := memory_circuit(code, rounds=2, p=0.01)).to_file(tmp_path / "noisy.stim")
+    noisy.detector_error_model().to_file(tmp_path / "noisy.dem")
+    files = [tmp_path / name for name in ("clean.stim", "noisy.stim", "noisy.dem")]
+    options = "-p 0.01 --noise uniform --max-shots 4000 --jobs 1 --json -o", tmp_path / "samples.csv"
+    points = cli("simulate", *files, *options).json()
+    assert [(point["p"], point["decoder"], point["shots"]) for point in points] == [
+        (p, "dirsearch", 4_000) for p in (0.01, None, None)
+    ]
+    assert all(100 < point["errors"] < 600 for point in points)
+    assert "already has its noise" in cli("simulate", files[1], *options).err
+
+
+def test_a_batch_that_outlasts_the_time_limit_is_not_waited_for():
+    class Stuck(Pool):
+        def submit(self, function, *arguments):
+            return Future()
+
+    assert list(dispatch(Stuck(), lambda: [Quota(None, 10, 10)], deadline_after(0.05))) == []

@@ -4,6 +4,7 @@ The search looks for a lightest solution, and among those for one of least cost,
 its symmetry orbit. Those solutions form a family that every symmetry maps to itself.
 """
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,19 @@ def exchanges_of(members: Lists, cost: np.ndarray, break_ties: bool) -> Exchange
     through = members.transposed(len(cost))
     most_bans = int(through.lengths().max() * members.lengths().max(initial=0))
     return Exchanges(members, through, trigger.astype(np.uint8), cost, most_bans)
+
+
+def foes_of(exchanges: Exchanges, break_ties: bool) -> Lists:
+    """For each column, those that make with it the heavier or the costlier half of a trivial solution."""
+    members, cost, pairs = exchanges.members, exchanges.cost, []
+    for length in (3, 4)[: 1 + break_ties]:
+        sets = members.take(np.flatnonzero(members.lengths() == length)).items.reshape(-1, length)
+        costs = cost[sets]
+        total = costs.sum(axis=1) * (length == 4)
+        pairs += [sets[2 * (costs[:, a] + costs[:, b]) > total][:, [a, b]] for a, b in combinations(range(length), 2)]
+    ends = np.concatenate(pairs)
+    by_column = Lists.of(np.ones(ends.size, np.int64), ends.ravel()).transposed(len(cost))
+    return by_column.renamed(ends[:, ::-1].ravel())
 
 
 class Patterns(NamedTuple):

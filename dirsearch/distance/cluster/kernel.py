@@ -10,13 +10,13 @@ import numpy as np
 from dirsearch.base.jit import inlined, lean_kernel, trailing_zeros
 from dirsearch.distance.cluster.exclusions import LONGEST_PATTERN, Exchanges, Patterns
 from dirsearch.distance.cluster.masks import scan
+from dirsearch.distance.cluster.overlaps import Incidence, allow_from, derive, disallow, may_complete
 from dirsearch.distance.cluster.stack import (
     DEPTH,
     END_TASK,
     FLOOR,
     FOUND,
     NEXT_TASK,
-    NODES,
     OVERLAP_BASE,
     PACKED,
     PREFIX,
@@ -24,6 +24,8 @@ from dirsearch.distance.cluster.stack import (
     SHARD_COUNTER,
     SHARDS,
     STAMP,
+    STEPS,
+    STEPS_A_NODE,
     TRAIL,
     VIOLATED,
     Stack,
@@ -56,6 +58,7 @@ class Settings(NamedTuple):
     exclude_from: int  # With fewer columns left than this, exclusions cost more than they save.
     most_violated: int  # A low value makes the search a quick, incomplete hunt for witnesses.
     want_trivial: bool
+    most_heavy: tuple[int, ...]
 
 
 @inlined
@@ -295,8 +298,8 @@ def _list_heavy(tables: Tables, stack: Stack, depth: int, overlap: int) -> int:
         row = stack.violated[depth, index]
         for branch in range(_U(tables.branch_start[row]), _U(tables.degree_end[row, _U(min(overlap, BRANCH_WIDTH))])):
             column = tables.by_degree[branch]
-            seen = max(stack.overlaps[column], base) + 1
-            stack.overlaps[column] = seen
+            seen = max(stack.hits[column], base) + 1
+            stack.hits[column] = seen
             if seen == base + overlap and not stack.bans[column]:
                 stack.heavy[_U(count)] = column
                 count += 1
@@ -361,13 +364,14 @@ def _record(stack: Stack, depth: int) -> None:
 
 
 @inlined
-def _start_task(stack: Stack, task: np.ndarray) -> None:
+def _start_task(incidence: Incidence, stack: Stack, task: np.ndarray) -> None:
     registers, floor = stack.registers, task[TASK_FLOOR]
     _lift_bans(stack, 0)
     for column in range(min(floor, registers[FLOOR]), max(floor, registers[FLOOR])):
         stack.bans[column] = column < floor
     registers[PREFIX], registers[STAMP], registers[FLOOR] = task[TASK_LENGTH], task[TASK_STAMP], floor
     registers[SHARD_COUNTER] = 0
+    allow_from(incidence, stack.overlaps, floor)
 
 
 @inlined
@@ -379,11 +383,33 @@ def _is_another_shards(stack: Stack, depth: int) -> bool:
     return stack.registers[SHARD_COUNTER] % stack.registers[SHARDS] != stack.registers[SHARD]
 
 
+@inlined
+def _ban_overlaps(incidence: Incidence, stack: Stack, depth: int) -> None:
+    for index in range(stack.trail_mark[depth], stack.registers[TRAIL] if incidence.blocks else 0):
+        disallow(stack.overlaps, depth, stack.trail[_U(index)])
+
+
+@inlined
+def _is_hopeless(
+    tables: Tables, incidence: Incidence, stack: Stack, settings: Settings, depth: int, column: int
+) -> bool:
+    if not incidence.blocks:
+        return False
+    size, syndrome_hash, floor = stack.violated_count[depth], stack.hashes[depth], stack.registers[FLOOR]
+    state, weight, most = stack.overlaps, settings.weight, settings.most_heavy
+    is_open, steps = may_complete(
+        tables, incidence, state, stack.is_violated, depth, size, syndrome_hash, _SIGNED(column), weight, floor, most
+    )
+    stack.registers[STEPS] += steps
+    return not is_open
+
+
 @lean_kernel
 def search(
     tables: Tables,
     exchanges: Exchanges,
     patterns: Patterns,
+    incidence: Incidence,
     stack: Stack,
     settings: Settings,
     tasks: np.ndarray,
@@ -395,7 +421,7 @@ def search(
     """
     registers = stack.registers
     depth, loading, exhausted = _U(registers[DEPTH]), False, False
-    while budget > 0 and registers[FOUND] < len(stack.found):
+    while registers[STEPS] < budget * STEPS_A_NODE and registers[FOUND] < len(stack.found):
         if loading:
             column = np.uint32(tasks[registers[NEXT_TASK] - 1, TASK_PREFIX + np.int64(depth)])
             if stack.bans[column]:
@@ -406,33 +432,39 @@ def search(
             stack.next_candidate[depth] += 1
             if stack.bans[column]:
                 continue
-            if _is_another_shards(stack, depth):
+            if _is_another_shards(stack, depth) or _is_hopeless(tables, incidence, stack, settings, depth, column):
                 _ban(stack, column)
+                if incidence.blocks:
+                    disallow(stack.overlaps, depth, column)
                 continue
         elif depth:
             _pop(tables, exchanges, stack, depth)
             depth -= _U(1)
             continue
         elif registers[NEXT_TASK] < registers[END_TASK]:
-            _start_task(stack, tasks[registers[NEXT_TASK]])
+            _start_task(incidence, stack, tasks[registers[NEXT_TASK]])
             registers[NEXT_TASK] += 1
             loading = True
             continue
         else:
             exhausted = True
             break
+        if incidence.blocks:
+            disallow(stack.overlaps, depth, column)
+            derive(tables, incidence, stack.overlaps, stack.is_violated, depth, column, registers[FLOOR])
         _push(tables, stack, depth, column)
         depth += _U(1)
         if loading:
             _apply_exclusions(exchanges, patterns, stack, depth)
+            _ban_overlaps(incidence, stack, depth)
             loading = np.int64(depth) < registers[PREFIX]
             if loading:
                 continue
-        budget -= 1
-        registers[NODES] += 1
+        registers[STEPS] += STEPS_A_NODE
         # A lightest solution has no part with zero syndrome, so such a node never needs children.
         if stack.violated_count[depth]:
             _expand(tables, exchanges, patterns, stack, settings, depth)
+            _ban_overlaps(incidence, stack, depth)
         elif _flips_a_logical(tables, stack, depth) != settings.want_trivial:
             _record(stack, depth)
     registers[DEPTH] = depth

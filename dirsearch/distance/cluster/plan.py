@@ -4,10 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dirsearch.distance import tuning
 from dirsearch.distance.cluster.exclusions import Images, Patterns, add_patterns, completes_a_pattern
 from dirsearch.distance.cluster.kernel import TASK_FLOOR, TASK_LENGTH, TASK_PREFIX, TASK_STAMP, TASK_WIDTH
-
-_MOST_IMAGES = 1 << 16
 
 # Given a task, lists the columns that can extend its prefix, the largest subtree first.
 Branches = Callable[[np.ndarray], list[int]]
@@ -40,7 +39,7 @@ def deep_tasks(roots: np.ndarray, depth: int, branches: Branches, images: Images
             for column in branches(task):
                 visit([*prefix, column])
         if len(prefix) > 1:
-            add_patterns(patterns, images.of(columns[None], _MOST_IMAGES), len(tasks))
+            add_patterns(patterns, images.of(columns[None], tuning.MOST_IMAGES), len(tasks))
 
     for root in roots.tolist():
         visit([root])

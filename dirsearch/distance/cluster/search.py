@@ -1,36 +1,28 @@
 """Cluster search on one part. It prepares as much as the expected length of each level repays."""
 
-import hashlib
-from collections.abc import Iterator
-from itertools import pairwise
+from functools import partial
 
 import numpy as np
 
+from dirsearch.distance import tuning
 from dirsearch.distance.cluster import plan
-from dirsearch.distance.cluster.exclusions import LONGEST_PATTERN, Images, Patterns, empty_patterns, exchanges_of
-from dirsearch.distance.cluster.kernel import TASK_FLOOR, TASK_LENGTH, Settings, search
-from dirsearch.distance.cluster.stack import DEPTH, FOUND, NODES, new_stack
-from dirsearch.distance.cluster.tables import Tables, base_tables, tables_from_floor
+from dirsearch.distance.cluster.exclusions import (
+    LONGEST_PATTERN,
+    Images,
+    Patterns,
+    empty_patterns,
+    exchanges_of,
+    foes_of,
+)
+from dirsearch.distance.cluster.kernel import TASK_FLOOR, TASK_LENGTH, Settings
+from dirsearch.distance.cluster.level import Job, batches_of
+from dirsearch.distance.cluster.overlaps import HIGHEST_DEGREE, bit_rows, incidence_of
+from dirsearch.distance.cluster.stack import DEPTH
+from dirsearch.distance.cluster.tables import base_tables, tables_from_floor
 from dirsearch.distance.columns import Columns, Lists
-from dirsearch.distance.control import Control, Level, Tally, Worker
+from dirsearch.distance.control import Control, Level, Tally
 from dirsearch.distance.rules import Rules
 from dirsearch.distance.symmetry import orbit_labels
-
-_FEW_EXCHANGES_A_COLUMN = 10
-_EPOCHS = 8
-_NODES_A_TASK = 300  # What planning one task must be worth.
-_NODES_A_BATCH = 5_000
-_NODES_A_SHARD = 100_000
-_MOST_BATCHES = 4_096
-_PATTERNS_A_COLUMN = 256
-_MOST_PATTERNS = 1 << 24
-_EXCHANGES_A_COLUMN = 100
-_MOST_EXCHANGES = 1 << 22
-_LONGEST_EXCHANGE = 16
-_SHARE_FOR_EXCHANGES = 0.05
-_BRANCHES_A_SLICE = 1_000_000
-_MOST_HUNTS_CUT_SHORT = 3
-_ROOM_WHEN_LISTING = 4_096
 
 
 class ClusterSearch:
@@ -55,8 +47,13 @@ class ClusterSearch:
         self.cost = (degree[self.origin] << 30) + (len(self.orbit_starts) + 1 - np.cumsum(is_first)) ** 2
         self.tables = {0: base_tables(self.columns)}
         self.branching = float(np.mean(np.diff(self.tables[0].branch_start).astype(float) ** 2)) ** 0.5
+        pays = rules.eager or any(
+            degree.mean() >= mean and columns.size <= size for mean, size in tuning.OVERLAP_RANGES
+        )
+        self.incidence = incidence_of(self.columns, bool(rules.overlaps and pays and degree.max() <= HIGHEST_DEGREE))
 
         self.exchanges = exchanges_of(Lists.of(np.zeros(0, np.int64), np.zeros(0)), self.cost, not listing)
+        self.has_all_triangles = False
         self._exchange_length, self._exchange_nodes = 2, [len(self.orbit_starts)] * 2
 
     def in_part(self, solution: np.ndarray) -> np.ndarray:
@@ -64,139 +61,127 @@ class ClusterSearch:
 
     def learn_exchanges(self, weight: int, expected_nodes: float, control: Control) -> None:
         """Collect ever longer trivial solutions, while that is cheap beside the level to come."""
-        room = min(_MOST_EXCHANGES, _EXCHANGES_A_COLUMN * self.columns.size)
-        while self.rules.exchanges and self._exchange_length < min(weight, _LONGEST_EXCHANGE):
+        room = min(tuning.MOST_EXCHANGES, tuning.EXCHANGES_A_COLUMN * self.columns.size)
+        while self.rules.exchanges and self._exchange_length < min(weight, tuning.LONGEST_EXCHANGE):
             before, last = self._exchange_nodes[-2:]
-            expected = last * max(2, last / before)
-            length = self._exchange_length + 1
-            cost = expected + (self.columns.size + len(self.exchanges.members.items)) / 10
-            if not self.rules.eager and cost > expected_nodes * _SHARE_FOR_EXCHANGES * (4 if length == 3 else 1):
+            expected, length = last * max(2, last / before), self._exchange_length + 1
+            cost = expected + (self.columns.size + len(self.exchanges.members.items)) / tuning.ENTRIES_A_NODE
+            share = tuning.SHARE_FOR_TRIANGLES if length == 3 else tuning.SHARE_FOR_EXCHANGES
+            if not self.rules.eager and cost > expected_nodes * share:
                 return
             most = (room - len(self.exchanges.members.items)) // length
-            settings = self._settings(length)._replace(exclude_from=4, want_trivial=True)
-            tasks, tally = plan.root_tasks(self.orbit_starts), Tally()
-            level = self._level(settings, tasks, empty_patterns(self.columns.size, 0), expected, _ROOM_WHEN_LISTING)
-            control.run(level, tally, most_found=most)
+            settings, tally = self._settings(length)._replace(exclude_from=4, want_trivial=True), Tally()
+            job = self._job(settings, plan.root_tasks(self.orbit_starts), expected, tuning.ROOM_WHEN_LISTING)
+            control.run(self._level(job, expected), tally, most_found=most)
             self._exchange_length = length
             self._exchange_nodes.append(max(1, tally.nodes))
-            if tally.found:
-                found = np.concatenate(tally.found)
-                found = found[np.lexsort(found.T)]  # A checkpoint needs the same order from any number of threads.
-                cycles = self.images.of(found[found[:, -1] < self.columns.size], most + 1)
-                if len(cycles) > most or tally.found_count >= most:
-                    self._exchange_length = _LONGEST_EXCHANGE
-                    return
-                members = [self.exchanges.members, Lists.of(np.full(len(cycles), length), cycles.ravel())]
-                self.exchanges = exchanges_of(Lists.joined(members), self.cost, not self.listing)
+            if tally.found_count >= most or (
+                tally.found and not self._add_exchanges(np.concatenate(tally.found), most)
+            ):
+                self._exchange_length = tuning.LONGEST_EXCHANGE
+                return
+            self.has_all_triangles = True
 
-    def level(self, weight: int, expected_nodes: float, control: Control) -> Level:
-        """The exhaustive search at `weight`, given that no logical error is lighter."""
-        settings, depth = self._settings(weight), self._plan_depth(weight, expected_nodes)
-        room = min(_PATTERNS_A_COLUMN, _MOST_PATTERNS // self.columns.size) if depth > 1 else 0
-        patterns = empty_patterns(self.columns.size, room)
+    def level(self, weight: int, expected_nodes: float, control: Control, lightest: int | None = None) -> Level:
+        """The exhaustive search at `weight`, given that no logical error is lighter than that, or than `lightest`.
+
+        With `lightest`, it is made to go on after a solution.
+        """
+        depth = self._plan_depth(lightest or weight, expected_nodes)
         self._add_epochs(expected_nodes)
-        if depth == 1:
-            tasks = plan.root_tasks(self.roots)
-        else:
-            branches = self._branches(settings, patterns, control)
-            tasks = plan.deep_tasks(self.roots, depth, branches, self.images, patterns)
-        return self._level(settings, tasks, patterns, expected_nodes, _ROOM_WHEN_LISTING if self.listing else 1)
+        room = tuning.ROOM_WHEN_LISTING if self.listing or lightest else 1
+        job = self._job(self._settings(weight), plan.root_tasks(self.roots), expected_nodes, room)
+        if depth > 1:
+            size = self.columns.size
+            patterns = empty_patterns(size, min(tuning.PATTERNS_A_COLUMN, tuning.MOST_PATTERNS // size))
+            tasks = plan.deep_tasks(self.roots, depth, self._branches(job, patterns, control), self.images, patterns)
+            job = self._job(job.settings, tasks, expected_nodes, room)._replace(patterns=patterns)
+        return self._level(job, expected_nodes)
 
     def hunt(self, weight: int, nodes: float, control: Control) -> np.ndarray | None:
         """Look, for so many nodes, for a logical error of at most `weight` whose syndrome stays small as it grows."""
-        tasks, patterns = plan.root_tasks(self.roots), empty_patterns(self.columns.size, 0)
-        cut_short = 0
+        tasks, cut_short = plan.root_tasks(self.roots), 0
         for cap in range(4, weight * self.tables[0].max_degree, 2):
-            tally = Tally()
-            hunt = self._level(self._settings(weight)._replace(most_violated=cap), tasks, patterns, nodes, 1)
+            job, tally = (
+                self._job(self._settings(weight)._replace(most_violated=cap), tasks, nodes, 1),
+                Tally(),
+            )
+            hunt = self._level(job._replace(budget=min(job.budget, int(nodes / 8) + 1)), nodes)
             control.run(hunt, tally, most_nodes=nodes / 2)
             if tally.found:
                 return self.in_part(tally.found[0][0])
-            nodes -= tally.nodes + _NODES_A_TASK
+            nodes -= tally.nodes + tuning.NODES_A_TASK
             cut_short += len(tally.finished) < hunt.batches
-            if nodes <= 0 or cut_short == _MOST_HUNTS_CUT_SHORT:
+            if nodes <= 0 or cut_short == tuning.MOST_HUNTS_CUT_SHORT:
                 break
         return None
 
-    def _settings(self, weight: int) -> Settings:
-        rules = self.rules
-        switches = rules.packing, rules.heavy_columns, rules.look_ahead, rules.hashing
-        exclude_from = 3 + (len(self.exchanges.members.items) > _FEW_EXCHANGES_A_COLUMN * self.columns.size)
-        return Settings(weight, *switches, exclude_from, most_violated=self.columns.check_count, want_trivial=False)
+    def _add_exchanges(self, found: np.ndarray, most: int) -> bool:
+        """False, with none added, if their images are too many."""
+        found = found[np.lexsort(found.T)]  # A checkpoint needs the same order from any number of threads.
+        cycles, length = self.images.of(found[found[:, -1] < self.columns.size], most + 1), found.shape[1]
+        if len(cycles) > most:
+            return False
+        members = [self.exchanges.members, Lists.of(np.full(len(cycles), length), cycles.ravel())]
+        self.exchanges = exchanges_of(Lists.joined(members), self.cost, not self.listing)
+        if self.incidence.blocks and length <= 4:
+            foes = bit_rows(foes_of(self.exchanges, not self.listing), self.incidence.blocks)
+            self.incidence = self.incidence._replace(foes=foes)
+        return True
 
-    def _plan_depth(self, weight: int, expected_nodes: float) -> int:
+    def _settings(self, weight: int) -> Settings:
+        rules, has_many = (
+            self.rules,
+            len(self.exchanges.members.items) > tuning.FEW_EXCHANGES_A_COLUMN * self.columns.size,
+        )
+        return Settings(
+            weight,
+            *(rules.packing, rules.heavy_columns, rules.look_ahead, rules.hashing),
+            exclude_from=3 + has_many,
+            most_violated=self.columns.check_count,
+            want_trivial=False,
+            most_heavy=(max(tuning.MOST_HEAVY),) * 5 if rules.eager else tuning.MOST_HEAVY,
+        )
+
+    def _plan_depth(self, lightest: int, expected_nodes: float) -> int:
         """As deep as the level repays, and as leaves the kernel few enough patterns to scan."""
         depth = 1
-        while self.rules.patterns and depth < min(LONGEST_PATTERN, weight - 1):
+        while self.rules.patterns and depth < min(LONGEST_PATTERN, lightest - 1):
             children = max(self.branching - 1, 1) ** depth
-            repaid = len(self.images.generators) and len(self.roots) * children * _NODES_A_TASK < expected_nodes
-            if (depth + 1) * children > _PATTERNS_A_COLUMN or not (repaid or self.rules.eager):
+            repaid = len(self.images.generators) and len(self.roots) * children * tuning.NODES_A_TASK < expected_nodes
+            if (depth + 1) * children > tuning.PATTERNS_A_COLUMN or not (repaid or self.rules.eager):
                 break
             depth += 1
         return depth
 
     def _add_epochs(self, expected_nodes: float) -> None:
         """Tables that leave out the finished orbits, from a few floors on."""
-        if self.rules.eager or expected_nodes > 2 * len(self.columns.checks.items):
-            for floor in self.roots[np.arange(_EPOCHS) * len(self.roots) // _EPOCHS].tolist():
+        if self.rules.eager or expected_nodes > tuning.NODES_AN_EDGE_FOR_EPOCHS * len(self.columns.checks.items):
+            for floor in self.roots[np.arange(tuning.EPOCHS) * len(self.roots) // tuning.EPOCHS].tolist():
                 if floor not in self.tables:
                     self.tables[floor] = tables_from_floor(self.tables[0], self.columns, floor)
 
-    def _tables_for(self, floor: int) -> Tables:
-        return self.tables[max(start for start in self.tables if start <= floor)]
-
-    def _branches(self, settings: Settings, patterns: Patterns, control: Control) -> plan.Branches:
-        stack = new_stack(self.tables[0], self.exchanges, patterns, settings.weight, 1)
+    def _branches(self, job: Job, patterns: Patterns, control: Control) -> plan.Branches:
+        job = job._replace(patterns=patterns, budget=1, room=1)
+        stack = job.new_stack()
 
         def branches(task: np.ndarray) -> list[int]:
             control.poll()
             stack.assign(0, 1)
-            search(self._tables_for(task[TASK_FLOOR]), self.exchanges, patterns, stack, settings, task[None], 1)
+            job.run_slice(stack, task[None], task[TASK_FLOOR])
             depth = task[TASK_LENGTH]
             listed = stack.candidates[depth, : stack.candidate_count[depth] if stack.registers[DEPTH] else 0]
-            growth = {
-                int(column): len(rows) - 2 * int(stack.is_violated[rows].sum())
-                for column in listed
-                if not stack.bans[column]
-                for rows in [self.columns.checks.at(column)]
-            }
-            return sorted(growth, key=growth.__getitem__)
+            listed = listed[stack.bans[listed] == 0]
+            rows = self.columns.checks.take(listed)
+            growth = rows.lengths() - 2 * np.bincount(rows.owners(), stack.is_violated[rows.items], len(listed))
+            return list(dict.fromkeys(listed[np.argsort(growth, kind="stable")].tolist()))
 
         return branches
 
-    def _level(self, settings: Settings, tasks: np.ndarray, patterns: Patterns, nodes: float, room: int) -> Level:
-        batches = self._batches(tasks, nodes)
-        exchanges, budget = self.exchanges, max(1, int(_BRANCHES_A_SLICE / self.branching))
-        if settings.most_violated < self.columns.check_count:
-            budget = min(budget, int(nodes / 8) + 1)
+    def _job(self, settings: Settings, tasks: np.ndarray, nodes: float, room: int) -> Job:
+        patterns, batches = empty_patterns(self.columns.size, 0), batches_of(len(tasks), nodes, self.rules.eager)
+        budget = max(1, int(tuning.BRANCHES_A_SLICE / self.branching))
+        return Job(dict(self.tables), self.exchanges, patterns, self.incidence, settings, tasks, batches, budget, room)
 
-        def new_worker() -> Worker:
-            stack = new_stack(self.tables[0], exchanges, patterns, settings.weight, room)
-
-            def work(batch: int) -> Iterator[tuple[int, np.ndarray]]:
-                first, end = batches[batch][:2]
-                # Which exchanges are found depends on the tables, and a resumed run must find the same ones.
-                floor = 0 if settings.want_trivial else tasks[first:end, TASK_FLOOR].min()
-                tables, exhausted = self._tables_for(floor), False
-                stack.assign(*batches[batch])
-                while not exhausted:
-                    stack.registers[NODES] = stack.registers[FOUND] = 0
-                    exhausted = search(tables, exchanges, patterns, stack, settings, tasks, budget)
-                    yield int(stack.registers[NODES]), stack.found[: stack.registers[FOUND]].copy()
-
-            return work
-
-        def fingerprint() -> str:
-            arrays = self.origin, self.images.generators, self.cost, *exchanges.members, tasks, patterns.lengths
-            text = repr((settings, batches, sorted(self.tables))).encode()
-            return hashlib.sha256(text + b"".join(array.tobytes() for array in arrays)).hexdigest()
-
-        return Level(len(batches), new_worker, nodes, fingerprint)
-
-    def _batches(self, tasks: np.ndarray, nodes: float) -> list[tuple[int, int, int, int]]:
-        """(first task, end task, shard, shards). Small tasks are grouped, and large ones are split."""
-        count = len(tasks)
-        groups = int(min(count, _MOST_BATCHES, nodes / _NODES_A_BATCH + 1))
-        shards = 3 if self.rules.eager else int(min(_MOST_BATCHES, nodes / _NODES_A_SHARD) / max(count, 1)) + 1
-        edges = [count * index // groups for index in range(groups + 1)] if count else []
-        return [(first, end, shard, shards) for first, end in pairwise(edges) for shard in range(shards)]
+    def _level(self, job: Job, nodes: float) -> Level:
+        return Level(len(job.batches), job.new_worker, nodes, partial(job.fingerprint, self.images.generators))

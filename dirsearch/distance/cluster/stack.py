@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dirsearch.distance.cluster.exclusions import Exchanges, Patterns
+from dirsearch.distance.cluster.overlaps import Incidence, Overlaps, new_overlaps
 from dirsearch.distance.cluster.tables import Tables, padding_row
 
 # Entries of `Stack.registers`.
-DEPTH, NODES, FOUND, NEXT_TASK, END_TASK, SHARD, SHARDS, SHARD_COUNTER = range(8)
+DEPTH, STEPS, FOUND, NEXT_TASK, END_TASK, SHARD, SHARDS, SHARD_COUNTER = range(8)
 PREFIX, STAMP, FLOOR, TRAIL, OVERLAP_BASE = range(8, 13)
+
+STEPS_A_NODE = 3  # A step on the overlaps takes about this much less time than a node.
 
 # A row's byte in `Stack.marks` holds how many packed rows are near it, and these flags.
 PACKED, VIOLATED, _PADDING = 32, 64, 128
@@ -35,7 +38,8 @@ class Stack(NamedTuple):
     candidates: np.ndarray
     candidate_count: np.ndarray
     next_candidate: np.ndarray
-    overlaps: np.ndarray
+    overlaps: Overlaps
+    hits: np.ndarray
     heavy: np.ndarray
     marks: np.ndarray
     mark_words: np.ndarray  # The same memory as `marks`.
@@ -46,7 +50,9 @@ class Stack(NamedTuple):
         self.registers[FOUND : SHARDS + 1] = 0, first_task, end_task, shard, shards
 
 
-def new_stack(tables: Tables, exchanges: Exchanges, patterns: Patterns, weight: int, room: int) -> Stack:
+def new_stack(
+    tables: Tables, exchanges: Exchanges, patterns: Patterns, incidence: Incidence, weight: int, room: int
+) -> Stack:
     """A stack with room for `room` solutions. `tables` must be those of floor 0."""
     size, check_count, depths = tables.rows.size, len(tables.branch_start) - 1, weight + 2
     most_on_a_row = int(np.diff(tables.branch_start).max())
@@ -74,7 +80,8 @@ def new_stack(tables: Tables, exchanges: Exchanges, patterns: Patterns, weight: 
         candidates=_apart(depths * (most_on_a_row + 1), np.uint32).reshape(depths, -1),
         candidate_count=_apart(depths, np.int64),
         next_candidate=_apart(depths, np.int64),
-        overlaps=_apart(size, np.int64),
+        overlaps=new_overlaps(incidence, depths),
+        hits=_apart(size, np.int64),
         heavy=_apart(most_on_a_row + 1, np.uint32),
         marks=marks,
         mark_words=marks.view(np.uint64),

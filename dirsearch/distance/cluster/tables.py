@@ -41,9 +41,7 @@ def base_tables(columns: Columns) -> Tables:
     hashes = columns.checks.hashes(random_words(columns.check_count))
     by_hash = hash_table(hashes, table_size(columns.size))
     hash_filter = np.zeros(table_size(columns.size), np.uint64)
-    np.bitwise_or.at(
-        hash_filter, hashes >> np.uint64(6) & np.uint64(len(hash_filter) - 1), ONE << (hashes & np.uint64(63))
-    )
+    _set_bits(hash_filter, hashes)
     return Tables(columns.checks, columns.logical_words(), hashes, by_hash, hash_filter, *_from_floor(columns, 0))
 
 
@@ -56,18 +54,33 @@ def _from_floor(columns: Columns, floor: int) -> tuple:
     order = floor + np.argsort(-degrees[floor:], kind="stable")
     on_row = columns.checks.take(order).transposed(columns.check_count).renamed(order)
     branches = _branches(columns.checks, on_row, padding_row(columns.check_count))
-    cells = on_row.owners() * (BRANCH_WIDTH + 1) + np.minimum(degrees[on_row.items], BRANCH_WIDTH)
-    counts = np.bincount(cells, minlength=on_row.size * (BRANCH_WIDTH + 1)).reshape(on_row.size, -1)
-    degree_end = np.ascontiguousarray(on_row.start[:-1, None] + counts[:, ::-1].cumsum(axis=1)[:, ::-1], np.uint32)
     return (
         on_row.start,
         branches,
         int(degrees[order[0]]),
         on_row.items,
-        degree_end,
+        _degree_ends(on_row, degrees),
         *_near_words(columns.checks, on_row),
         masks_of(columns.checks, on_row),
     )
+
+
+@kernel
+def _set_bits(words: np.ndarray, hashes: np.ndarray) -> None:
+    for value in hashes:
+        words[value >> np.uint64(6) & np.uint64(len(words) - 1)] |= ONE << (value & np.uint64(63))
+
+
+@kernel
+def _degree_ends(on_row: Lists, degrees: np.ndarray) -> np.ndarray:
+    ends = np.zeros((len(on_row.start) - 1, BRANCH_WIDTH + 1), np.uint32)
+    for row in range(len(ends)):
+        end = np.int64(on_row.start[row])
+        for least in range(BRANCH_WIDTH, -1, -1):
+            while end < on_row.start[row + 1] and degrees[on_row.items[end]] >= least:
+                end += 1
+            ends[row, least] = end
+    return ends
 
 
 @kernel

@@ -2,12 +2,10 @@
 
 from importlib import import_module
 
-from dirsearch.distance import elimination
+from dirsearch.distance import elimination, tuning
 from dirsearch.distance.control import Stopped
 from dirsearch.distance.integer.program import Program
 from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
-
-_NODES_FOR_A_START = 20_000
 
 
 def solve_part(prover: Prover, solver: str, max_weight: float) -> None:
@@ -20,7 +18,7 @@ def solve_part(prover: Prover, solver: str, max_weight: float) -> None:
         prover.survey()
     if prover.lower == NO_LOGICAL_ERROR:
         return
-    highest = int(min(prover.find_witnesses(_NODES_FOR_A_START) - 1, max_weight, columns.size))
+    highest = int(min(prover.find_witnesses(tuning.NODES_BEFORE_AN_INTEGER_PROGRAM) - 1, max_weight, columns.size))
     if highest >= prover.lower:
         if prover.generators is None:
             prover.find_symmetry()

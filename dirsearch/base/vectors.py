@@ -1,0 +1,140 @@
+"""numba types for vectors of 256 bits: 16 lanes of 16 bits, or 4 words of 64.
+
+numba widens small integers to 64 bits, so its own loops cannot use narrow lanes. These operations are LLVM's portable
+ones: they become AVX2, SSE2 or NEON instructions, whichever the processor has.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+VECTOR_BITS = 256
+SHORT_LANES = VECTOR_BITS // 16
+
+
+class _Vector(types.Type):
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+        super().__init__(f"Vector{bits}")
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Vector) -> None:
+        super().__init__(manager, kind, ir.VectorType(ir.IntType(kind.bits), VECTOR_BITS // kind.bits))
+
+
+def new_vectors(count: int, dtype: type = np.int16) -> np.ndarray:
+    """`count` vectors of zeros, a row each, none of which straddles a cache line."""
+    size = np.dtype(dtype).itemsize
+    lanes = VECTOR_BITS // (8 * size)
+    memory: np.ndarray = np.zeros(count * lanes + 128, dtype)
+    skipped = -memory.ctypes.data % 64 // size
+    return memory[skipped : skipped + count * lanes].reshape(count, lanes)
+
+
+def _operation(generate: Callable[..., Any], result: Any = None) -> Any:
+    """An intrinsic on one or two vectors of one type. It gives another, or a `result`."""
+
+    def lower(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return generate(builder, *arguments)
+
+    def unary(_context: Any, a: Any) -> Any:
+        return (result or a)(a), lower
+
+    def binary(_context: Any, a: Any, b: Any) -> Any:
+        return (result or a)(a, a), lower
+
+    return intrinsic(unary if generate.__code__.co_argcount == 2 else binary)
+
+
+def _call(builder: Any, name: str, a: Any, *others: Any) -> Any:
+    kind = ir.FunctionType(a.type, [a.type, *(other.type for other in others)])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{a.type.count}{a.type.element}")
+    return builder.call(function, [a, *others])
+
+
+def _high_half(builder: Any, a: Any, b: Any) -> Any:
+    bits, lanes = a.type.element.width, a.type.count
+    wide = ir.VectorType(ir.IntType(2 * bits), lanes)
+    product = builder.mul(builder.sext(a, wide), builder.sext(b, wide))
+    return builder.trunc(builder.lshr(product, wide([bits] * lanes)), a.type)
+
+
+def _lane_bits(builder: Any, truths: Any) -> Any:
+    return builder.zext(builder.bitcast(truths, ir.IntType(truths.type.count)), ir.IntType(64))
+
+
+plus = _operation(lambda builder, a, b: _call(builder, "sadd.sat", a, b))
+minus = _operation(lambda builder, a, b: _call(builder, "ssub.sat", a, b))
+wrapped_product = _operation(lambda builder, a, b: builder.mul(a, b))
+times = _operation(_high_half)  # For 16 bits, a b / 65536.
+least = _operation(lambda builder, a, b: _call(builder, "smin", a, b))
+most = _operation(lambda builder, a, b: _call(builder, "smax", a, b))
+magnitude = _operation(lambda builder, a: _call(builder, "abs", a, ir.IntType(1)(0)))
+# These two give -1 in the lanes where it holds, and 0 in the others.
+signs = _operation(lambda builder, a: builder.sext(builder.icmp_signed("<", a, a.type(None)), a.type))
+equal = _operation(lambda builder, a, b: builder.sext(builder.icmp_signed("==", a, b), a.type))
+without = _operation(lambda builder, a, b: builder.and_(a, builder.not_(b)))
+nonzero_lanes = _operation(
+    lambda builder, a: _lane_bits(builder, builder.icmp_signed("!=", a, a.type(None))), types.uint64
+)
+negative_lanes = _operation(
+    lambda builder, a: _lane_bits(builder, builder.icmp_signed("<", a, a.type(None))), types.uint64
+)
+
+
+def _define(symbol: Any, operation: Any) -> None:
+    overload(symbol, jit_options={"forceinline": True})(
+        lambda a, b: (lambda a, b: operation(a, b)) if isinstance(a, _Vector) and a == b else None
+    )
+
+
+_define(operator.and_, _operation(lambda builder, a, b: builder.and_(a, b)))
+_define(operator.or_, _operation(lambda builder, a, b: builder.or_(a, b)))
+_define(operator.xor, _operation(lambda builder, a, b: builder.xor(a, b)))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = signature.args[0]
+    vector = context.get_value_type(_Vector(array.dtype.bitwidth))
+    data = context.make_array(array)(context, builder, arguments[0]).data
+    return builder.gep(builder.bitcast(data, vector.as_pointer()), [arguments[1]])
+
+
+@intrinsic
+def _load(_context: Any, array: Any, index: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=1)
+
+    return _Vector(array.dtype.bitwidth)(array, types.uint64), lower
+
+
+@intrinsic
+def _store(_context: Any, array: Any, index: Any, value: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=1)
+        return context.get_dummy_value()
+
+    return types.none(array, types.uint64, _Vector(array.dtype.bitwidth)), lower
+
+
+def _broadcast(element: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = context.get_value_type(signature.return_type)
+        first = builder.insert_element(vector(None), arguments[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
+
+    return intrinsic(lambda _context, value: (_Vector(element.bitwidth)(element), lower))
+
+
+load: Any = _load  # The vector with this index in a contiguous array.
+store: Any = _store
+in_every_short: Any = _broadcast(types.int16)
+in_every_word: Any = _broadcast(types.uint64)

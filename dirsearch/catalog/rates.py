@@ -1,0 +1,151 @@
+"""Counts of shots and failures, as a catalogue keeps them. A rate is always worked out from its counts."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from dirsearch.base.errors import InputError
+from dirsearch.catalog import fields
+
+STANDARD_P, STANDARD_NOISE, STANDARD_ROUNDS, STANDARD_DECODER = 0.001, "si1000", 6, "dirsearch"
+
+_BASES = ("X", "Z")
+_DIGITS = 6
+
+
+def clopper_pearson(errors: int, shots: int, alpha: float = 0.05) -> tuple[float, float]:
+    """The interval that holds the failure probability with confidence 1 - alpha."""
+    from scipy.special import betaincinv
+
+    low = betaincinv(errors, shots - errors + 1, alpha / 2) if errors else 0
+    high = betaincinv(errors + 1, shots - errors, 1 - alpha / 2) if errors < shots else 1
+    return float(low), float(high)
+
+
+class Setting(NamedTuple):
+    """Counts are added, and rates compared, only within one setting. The defaults are the standard experiment."""
+
+    p: float = STANDARD_P
+    noise: str = STANDARD_NOISE
+    rounds: int = STANDARD_ROUNDS
+    decoder: str = STANDARD_DECODER
+
+
+class Run(NamedTuple):
+    """What one command sampled of one code: so many `shots` of each memory, and the failures of X and of Z.
+
+    A run has a random `id` and only grows, so of two copies the longer holds the shorter. `screening` shots chose
+    which codes to go on with.
+    """
+
+    setting: Setting
+    id: str
+    screening: bool
+    shots: int
+    failures: tuple[int, int]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"id": self.id, "screening": self.screening, "shots": self.shots, "failures": list(self.failures)}
+
+
+@dataclass(frozen=True)
+class MeasuredRate:
+    """Failures per round and per logical qubit, over both memories. Once there are fresh shots, only they count."""
+
+    setting: Setting
+    k: int
+    runs: tuple[Run, ...]
+    stored_interval: tuple[float, float] | None = field(default=None, compare=False)  # Spares a look-up scipy.
+
+    @property
+    def fresh(self) -> bool:
+        return not all(run.screening for run in self.runs)
+
+    @property
+    def counted(self) -> list[Run]:
+        return [run for run in self.runs if run.screening != self.fresh]
+
+    @property
+    def shots(self) -> int:
+        return 2 * sum(run.shots for run in self.counted)
+
+    @property
+    def failures(self) -> int:
+        return sum(sum(run.failures) for run in self.counted)
+
+    @property
+    def value(self) -> float | None:
+        """None if no failure was seen: then there is only the upper limit."""
+        return self._per_round(self.failures / self.shots) if self.failures else None
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """With 95% confidence."""
+        return self.stored_interval or self.interval_of(self.failures, self.shots)
+
+    @property
+    def ranking(self) -> float:
+        """A code that never failed ranks by its upper limit."""
+        return self.value or self.interval[1]
+
+    def interval_of(self, failures: int, shots: int) -> tuple[float, float]:
+        low, high = map(self._per_round, clopper_pearson(failures, shots))
+        return low, high
+
+    def __str__(self) -> str:
+        low, high = self.interval
+        figure = f"< {high:.1e}" if self.value is None else f"{self.value:.1e} ({low:.1e}, {high:.1e})"
+        return figure + ("" if self.fresh else " screened")
+
+    def to_json(self) -> dict[str, Any]:
+        return self.setting._asdict() | {
+            "shots": dict.fromkeys(_BASES, self.shots // 2),
+            "failures": {basis: sum(run.failures[at] for run in self.counted) for at, basis in enumerate(_BASES)},
+            "rate": self.value,
+            "low": self.interval[0],
+            "high": self.interval[1],
+            "fresh": self.fresh,
+            "runs": [run.to_json() for run in self.runs],
+        }
+
+    @classmethod
+    def from_json(cls, entry: Any, k: int) -> "MeasuredRate":
+        kinds = {"p": float, "noise": str, "rounds": int, "decoder": str}
+        setting = Setting(**{key: fields.field(entry, key, kind) for key, kind in kinds.items()})
+        runs = tuple(_run(setting, run) for run in fields.field(entry, "runs", list))
+        if not (runs and 0 < setting.p < 1 and setting.rounds > 0 and k > 0 and len(runs) == len({r.id for r in runs})):
+            raise InputError("a rate needs 0 < p < 1, rounds, a logical qubit and distinct runs")
+        rate = cls(setting, k, runs, (fields.field(entry, "low", float), fields.field(entry, "high", float)))
+        for key, value in rate.to_json().items():
+            if entry.get(key) != value and not (key == "rate" and math.isclose(entry.get(key) or 0, value or 0)):
+                raise InputError(f"a rate's {key!r} is {entry.get(key)!r}, but its runs give {value!r}")
+        if not rate.interval[0] <= (rate.value or 0) <= rate.interval[1]:
+            raise InputError("a rate lies outside its own interval")
+        return rate
+
+    def _per_round(self, failure: float) -> float:
+        rate = -math.expm1(math.log1p(-failure) / (self.setting.rounds * self.k)) if failure < 1 else 1.0
+        return float(f"{abs(rate):.{_DIGITS}g}")
+
+
+def with_runs(rates: Iterable[MeasuredRate], runs: Iterable[Run], k: int) -> tuple[MeasuredRate, ...]:
+    """The rates with more runs. A run that is already there is not counted again."""
+    known = {rate.setting: rate for rate in rates}
+    longest: dict[Setting, dict[str, Run]] = defaultdict(dict)
+    for run in [*(run for rate in known.values() for run in rate.runs), *runs]:
+        short, long = sorted([longest[run.setting].get(run.id, run), run], key=lambda copy: copy.shots)
+        added = [more - less for less, more in zip(short.failures, long.failures, strict=True)]
+        if short.screening != long.screening or not 0 <= min(added) <= max(added) <= long.shots - short.shots:
+            raise InputError(f"two copies of the sampling run {run.id} contradict each other")
+        longest[run.setting][run.id] = long
+    joined = (MeasuredRate(setting, k, tuple(sorted(longest[setting].values()))) for setting in sorted(longest))
+    return tuple(known[rate.setting] if known.get(rate.setting) == rate else rate for rate in joined)
+
+
+def _run(setting: Setting, entry: Any) -> Run:
+    shots, failures = fields.field(entry, "shots", int), fields.integers(entry.get("failures"), "failures")
+    if shots < 1 or len(failures) != 2 or not 0 <= min(failures) <= max(failures) <= shots:
+        raise InputError("a run needs shots, and for each memory at most as many failures")
+    return Run(setting, fields.field(entry, "id", str), fields.field(entry, "screening", bool), shots, failures)

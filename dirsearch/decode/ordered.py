@@ -1,0 +1,263 @@
+"""The fallback: solve for the syndrome on the likeliest faults, then walk between bases to ever cheaper solutions."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dirsearch.base.jit import ONE, inlined, lean_kernel, popcount, trailing_zeros
+from dirsearch.decode.graph import UNIT, Graph
+from dirsearch.distance.columns import entries
+
+_BUCKET_SHIFT, _BUCKETS = 3, 2_048
+_MOST_CYCLES = 4_096
+_NO_BARGAIN = 1 << 40
+_U: Any = np.uint64
+_SIGNED: Any = np.int64
+
+
+class Tableau(NamedTuple):
+    """A vector has a bit for each slot. Detectors get slots as they are met, and basic faults take the slots over."""
+
+    order: np.ndarray
+    buckets: np.ndarray
+    slot_of: np.ndarray  # Of each detector, or -1.
+    images: np.ndarray  # images[:, s] is the unit vector of the detector that got slot s.
+    free: np.ndarray  # The slots that have no basic fault yet.
+    basic: np.ndarray  # Each slot's fault.
+    prices: np.ndarray  # What flipping each slot's fault adds to the solution's cost.
+    solution: np.ndarray
+    vector: np.ndarray
+    cycles: np.ndarray  # cycles[:, c] are the basic faults that add up to the fault spare[c].
+    spare: np.ndarray
+    gains: np.ndarray  # What swapping each cycle into the solution adds to its cost.
+    odds: np.ndarray
+    hits: np.ndarray
+
+
+def new_tableau(graph: Graph) -> Tableau:
+    faults, detectors = graph.detectors.size, graph.faults.size
+    words = detectors // 64 + 1
+    return Tableau(
+        order=np.zeros(faults, np.uint32),
+        buckets=np.zeros(_BUCKETS + 1, np.int64),
+        slot_of=np.zeros(detectors, np.int64),
+        images=np.zeros((words, detectors), np.uint64),
+        free=np.zeros(words, np.uint64),
+        basic=np.zeros(64 * words, np.uint32),
+        prices=np.zeros(64 * words, np.int64),
+        solution=np.zeros(words, np.uint64),
+        vector=np.zeros(words, np.uint64),
+        cycles=np.zeros((words, _MOST_CYCLES), np.uint64),
+        spare=np.zeros(_MOST_CYCLES, np.uint32),
+        gains=np.zeros(_MOST_CYCLES, np.int64),
+        odds=np.zeros(detectors),
+        hits=np.zeros(max(detectors, _MOST_CYCLES), np.uint64),
+    )
+
+
+@inlined
+def _bucket(average: int) -> Any:
+    return _U(min(max((np.int64(average) >> _BUCKET_SHIFT) + _BUCKETS // 4, 0), _BUCKETS - 1))
+
+
+@inlined
+def _rank_faults(tableau: Tableau, averages: np.ndarray, lane: int) -> None:
+    """A counting sort, likeliest first."""
+    buckets = tableau.buckets
+    for bucket in range(len(buckets)):
+        buckets[bucket] = 0
+    for fault in range(len(averages)):
+        buckets[_bucket(averages[fault, lane]) + _U(1)] += 1
+    for bucket in range(_BUCKETS):
+        buckets[bucket + 1] += buckets[bucket]
+    for fault in range(len(averages)):
+        bucket = _bucket(averages[fault, lane])
+        tableau.order[_U(buckets[bucket])] = fault
+        buckets[bucket] += 1
+
+
+@inlined
+def _meet(tableau: Tableau, detector: int, slot: int) -> None:
+    tableau.slot_of[detector] = slot
+    for word in range(len(tableau.free)):
+        tableau.images[word, slot] = 0
+    if not slot & 63:
+        for earlier in range(slot):
+            tableau.images[slot >> 6, earlier] = 0
+    tableau.images[slot >> 6, slot] = ONE << _U(slot & 63)
+    tableau.free[slot >> 6] |= ONE << _U(slot & 63)
+
+
+@inlined
+def _add_where_set(vectors: np.ndarray, count: int, slot: int, vector: np.ndarray, hits: np.ndarray) -> None:
+    """Add `vector` to each of the first `count` vectors that has the bit `slot`."""
+    tested, shift = vectors[slot >> 6], _U(slot & 63)
+    for index in range(_U(count)):
+        hits[index] = _U(0) - (tested[index] >> shift & ONE)
+    for word in range(len(vector)):
+        if vector[word]:
+            row, bits = vectors[word], vector[word]
+            for index in range(_U(count)):
+                row[index] ^= bits & hits[index]
+
+
+@inlined
+def _eliminate(graph: Graph, tableau: Tableau, fired: np.ndarray, wanted_cycles: int) -> int:
+    """Take faults in order until they explain the events, and enough have closed cycles. Returns how many, or -1."""
+    vector, solution, free = tableau.vector, tableau.solution, tableau.free
+    for word in range(len(free)):
+        free[word] = solution[word] = 0
+    for detector in range(len(tableau.slot_of)):
+        tableau.slot_of[detector] = -1
+    for slot in range(len(fired)):
+        _meet(tableau, fired[slot], slot)
+        solution[slot >> 6] |= ONE << _U(slot & 63)
+    met, cycles, is_solved = len(fired), 0, False
+    for fault in tableau.order:
+        for word in range(len(vector)):
+            vector[word] = 0
+        for detector in entries(graph.detectors, fault):
+            if tableau.slot_of[detector] < 0:
+                _meet(tableau, detector, met)
+                met += 1
+            for word in range((met + 63) >> 6):
+                vector[word] ^= tableau.images[word, _U(tableau.slot_of[detector])]
+        word = 0
+        while word < len(vector) and not vector[word] & free[word]:
+            word += 1
+        if word < len(vector):
+            shift = trailing_zeros(vector[word] & free[word])
+            slot = 64 * word + _SIGNED(shift)
+            tableau.basic[slot] = fault
+            free[word] ^= ONE << shift
+            vector[word] ^= ONE << shift
+            _add_where_set(tableau.images, met, slot, vector, tableau.hits)
+            is_hit, is_solved = solution[word] >> shift & ONE, True
+            for at in range(len(vector)):
+                solution[at] ^= vector[at] * is_hit
+                is_solved &= solution[at] & free[at] == 0
+        elif cycles < wanted_cycles:
+            tableau.spare[cycles] = fault
+            for at in range(len(vector)):
+                tableau.cycles[at, cycles] = vector[at]
+            cycles += 1
+        if is_solved and cycles == wanted_cycles:
+            break
+    return cycles if is_solved else -1
+
+
+@inlined
+def _gain(graph: Graph, tableau: Tableau, cycle: int) -> int:
+    gain = np.int64(graph.costs[tableau.spare[cycle]])
+    for word in range(len(tableau.vector)):
+        bits = tableau.cycles[word, cycle]
+        while bits:
+            gain += tableau.prices[_U(64 * word) + trailing_zeros(bits)]
+            bits &= bits - ONE
+    return gain  # type: ignore[return-value]
+
+
+@inlined
+def _write_solution(tableau: Tableau, out: np.ndarray) -> int:
+    count = 0
+    for word in range(len(tableau.solution)):
+        bits = tableau.solution[word]
+        while bits:
+            out[count] = tableau.basic[_U(64 * word) + trailing_zeros(bits)]
+            count += 1
+            bits &= bits - ONE
+    return count
+
+
+@inlined
+def _price_cycles(graph: Graph, tableau: Tableau, cycles: int) -> int:
+    """Fill in the gains, and return the cycle with the lowest."""
+    inside, gains = tableau.hits, tableau.gains
+    for cycle in range(_U(cycles)):
+        inside[cycle] = gains[cycle] = 0
+    for word in range(len(tableau.solution)):
+        row, chosen = tableau.cycles[word], tableau.solution[word]
+        for cycle in range(_U(cycles)):
+            inside[cycle] += _U(popcount(row[cycle] & chosen))
+            gains[cycle] += popcount(row[cycle])
+    best = 0
+    for cycle in range(cycles):
+        # Counting faults is quick, and a cycle that adds several is no bargain.
+        added = gains[cycle] + 1 - 2 * np.int64(inside[cycle])
+        gains[cycle] = _gain(graph, tableau, cycle) if inside[cycle] and added <= 2 else _NO_BARGAIN
+        if gains[cycle] < gains[best]:
+            best = cycle
+    return best
+
+
+@inlined
+def _discount(graph: Graph, tableau: Tableau, cycles: int) -> int:
+    """How much likelier the solution's class is for the solutions that are one swap away, in steps of cost."""
+    odds = tableau.odds
+    for slot in range(len(odds)):
+        odds[slot] = 0
+    for cycle in range(cycles):
+        if tableau.gains[cycle] < _NO_BARGAIN:
+            label, leaving = graph.labels[tableau.spare[cycle]], 0
+            for word in range(len(tableau.vector)):
+                bits = tableau.cycles[word, cycle]
+                while bits:
+                    slot = 64 * word + _SIGNED(trailing_zeros(bits))
+                    label ^= graph.labels[tableau.basic[slot]]
+                    leaving = slot if tableau.prices[slot] < 0 else leaving
+                    bits &= bits - ONE
+            # Swaps that remove one fault exclude each other, so their odds add. Other swaps multiply.
+            odds[leaving] += np.exp(-tableau.gains[cycle] / UNIT) * (label == 0)
+    total = 0.0
+    for value in odds:
+        if value:
+            total += np.log1p(value)
+    return int(UNIT * total)
+
+
+@inlined
+def _swap(graph: Graph, tableau: Tableau, cycles: int, cycle: int) -> None:
+    """The cycle's spare fault joins the solution, and takes the slot of the dearest fault that leaves it."""
+    vector, slot = tableau.vector, -1
+    for word in range(len(vector)):
+        bits = vector[word] = tableau.cycles[word, cycle]
+        tableau.solution[word] ^= bits
+        while bits:
+            at = 64 * word + _SIGNED(trailing_zeros(bits))
+            tableau.prices[at] = -tableau.prices[at]
+            if slot < 0 or tableau.prices[at] > tableau.prices[slot]:
+                slot = at
+            bits &= bits - ONE
+    bit = ONE << _U(slot & 63)
+    tableau.basic[slot], tableau.spare[cycle] = tableau.spare[cycle], tableau.basic[slot]
+    tableau.prices[slot] = -np.int64(graph.costs[tableau.basic[slot]])
+    tableau.solution[slot >> 6] |= bit
+    vector[slot >> 6] ^= bit
+    _add_where_set(tableau.cycles, cycles, slot, vector, tableau.hits)
+    for word in range(len(vector)):
+        tableau.cycles[word, cycle] ^= vector[word]
+
+
+@lean_kernel
+def solve_in_order(
+    graph: Graph,
+    tableau: Tableau,
+    averages: np.ndarray,
+    lane: int,
+    fired: np.ndarray,
+    wanted_cycles: int,
+    out: np.ndarray,
+) -> tuple[int, int]:
+    """Writes faults that explain the `fired` detectors. Returns how many, or -1 if no faults do, and their discount."""
+    _rank_faults(tableau, averages, lane)
+    cycles = _eliminate(graph, tableau, fired, min(wanted_cycles, _MOST_CYCLES))
+    if cycles < 0:
+        return -1, 0
+    for slot in range(len(tableau.slot_of)):
+        cost = np.int64(graph.costs[tableau.basic[slot]])
+        tableau.prices[slot] = -cost if tableau.solution[slot >> 6] >> _U(slot & 63) & ONE else cost
+    best = _price_cycles(graph, tableau, cycles)
+    while cycles and tableau.gains[best] < 0:
+        _swap(graph, tableau, cycles, best)
+        best = _price_cycles(graph, tableau, cycles)
+    return _write_solution(tableau, out), _discount(graph, tableau, cycles)

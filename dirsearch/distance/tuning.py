@@ -1,0 +1,65 @@
+"""The solver's tuning constants. None can change an answer, only the time that it takes.
+
+Work is counted in nodes of cluster search, about a microsecond each, so that no decision depends on a clock.
+"""
+
+# Predicting a weight's nodes from those of the weights before.
+LEAST_GROWTH, MOST_GROWTH = 3, 10  # The factors a weight that the benchmark's problems span.
+COLUMNS_A_FIRST_NODE = 8  # Before there is any history.
+
+# Preparations that wait until the weight in hand repays them.
+EDGES_A_NODE_OF_SYMMETRY, NODES_FOR_SYMMETRY = 8, 200  # Finding and checking it: for each edge, and fixed.
+ROWS_SURVEYED_AT_ONCE, ROW_PAIRS_A_NODE = 10_000, 1_000  # Elimination is quadratic in the rows.
+EPOCHS, NODES_AN_EDGE_FOR_EPOCHS = 8, 5  # Tables without the finished orbits. More of them gain nothing.
+NODES_A_TASK = 300  # Planning one task is done in Python.
+MOST_IMAGES = 1 << 16  # Of one prefix. A larger group only loses some patterns.
+PATTERNS_A_COLUMN, MOST_PATTERNS = 256, 1 << 24  # The kernel scans a column's list; all of them take 256 MiB.
+
+# Brouwer-Zimmermann enumeration is considered for small or dense parts, once cluster search gets slow.
+ENUMERATION_COLUMNS, ENUMERATION_ROW_WEIGHT, ENUMERATION_NODES = 128, 8, 5_000
+SUMS_A_NODE = 300
+
+# Exchanges.
+SHARE_FOR_EXCHANGES = 0.05  # Of the weight in hand, for each further length.
+SHARE_FOR_TRIANGLES = 0.2  # The shortest ones prune the most.
+ENTRIES_A_NODE = 10  # Spreading and indexing them.
+EXCHANGES_A_COLUMN, MOST_EXCHANGES, LONGEST_EXCHANGE = 100, 1 << 22, 16  # More cost more at each node than they save.
+FEW_EXCHANGES_A_COLUMN = 10  # Up to here they pay even with three columns left.
+
+# Overlaps pay where columns are heavy, since the packing bound is weak there. A step's cost grows with the columns.
+OVERLAP_RANGES = (4, 1_024), (4.5, 8_192)  # Each is a least mean degree and a most columns; 8,192 take 8 MiB.
+# The most columns to try for a least overlap of 0 to 4 or more. Where a low one will do, packing prunes more.
+MOST_HEAVY = 0, 0, 0, 12, 100
+
+# Witnesses.
+# Shares of a level for information sets. A level well below the upper bound is a small part of the whole proof.
+SHARE_IN_A_WIDE_BRACKET, SHARE_IN_A_NARROW_ONE, NARROW_BRACKET = 0.4, 0.02, 2
+NODES_AT_THE_FULL_SHARE, SHARE_AFTERWARDS = 10_000_000, 0.05  # By then they seldom gain.
+FEWEST_NODES_FOR_INFORMATION_SETS = 200  # One basis costs about as much.
+MOST_NODES_BEFORE_A_LEVEL = 100_000  # The rest of the share is spent while the level runs.
+WORD_OPERATIONS_A_NODE = 300
+WORD_OPERATIONS_A_TRY, WORD_OPERATIONS_A_KEY = 40_000, 30  # What Python and sorting add to an elimination.
+WEIGHTS_TO_SHORTEN = 4  # A hook often stands for two columns, but seldom more often than this.
+SHARE_OF_NEW_WINDOWS, FIRST_WINDOWS = 0.3, 8  # The other tries go to the best so far.
+WINDOW_SIZE_STEP = 1.3  # One window is kept for each size, so that the smallest do not crowd out those with hooks.
+STEPS_A_WALK, MOST_WORDS_FOR_A_WALK = 2_000, 20_000  # A step reads the window's every word.
+SHARE_FOR_ONE_WALK = 0.2  # Of all the work on information sets so far.
+SHARE_FOR_HUNTS, FEWEST_NODES_FOR_HUNTS = 0.05, 200_000  # A shorter level finds its own witness as quickly.
+MOST_HUNTS_CUT_SHORT = 3  # A larger syndrome is then hopeless too.
+NODES_TO_TIGHTEN, WEIGHTS_TO_TIGHTEN = (2_000, 300_000), 4  # For a bracket that `max_weight` leaves open.
+NODES_BEFORE_AN_INTEGER_PROGRAM = 20_000
+
+# Folds.
+FEWEST_NODES_FOR_A_FOLD = 10_000  # Its set-up, and its own low weights.
+LEAST_FOLD_RATIO = 4  # Of the columns. One round of a directional circuit has about 2, and gains nothing.
+SHARE_FOR_A_LOOSE_FOLD = 0.3  # Of the unfolded level. Past this it is given up for good.
+MOST_FOLDED_ERRORS, MOST_FOLD_SYMMETRIES = 2_000_000, 1_024  # Memory.
+NODES_A_LIFT = 20  # Finding its neighbours and its orbit.
+
+# Threads, clusters and checkpoints.
+FEWEST_NODES_FOR_THREADS, FEWEST_NODES_FOR_A_CLUSTER = 20_000, 2_000_000
+NODES_A_CLUSTER_TASK = 300_000  # Dask takes some milliseconds for each.
+NODES_A_BATCH, NODES_A_SHARD = 5_000, 100_000  # A batch costs a call from Python, and a shard repeats its task's top.
+MOST_BATCHES = 8_192  # A checkpoint lists the finished ones.
+BRANCHES_A_SLICE = 1_000_000  # Time limits and Ctrl-C are noticed between slices, some hundredths of a second apart.
+ROOM_WHEN_LISTING = 4_096  # Solutions in one slice.

@@ -1,0 +1,122 @@
+"""What a worker does: sample an experiment for a moment, decode the shots and count the failures."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import stim
+
+from dirsearch.base.errors import InputError
+from dirsearch.base.vectors import SHORT_LANES
+from dirsearch.circuits.error_model import problem_of, why_not_analysable
+from dirsearch.decode.effort import EFFORTS
+from dirsearch.simulate.decoders import sinter_decoder
+from dirsearch.simulate.own_decoders import splits_into_graphs
+
+Source: TypeAlias = stim.Circuit | stim.DetectorErrorModel
+
+_MOST_BYTES_A_CHUNK, _MOST_SHOTS_A_CHUNK = 1 << 23, 1 << 16
+_GROWTH = 4
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Circuits that get the same number of shots. Experiments with one `key` are the same."""
+
+    key: str
+    decoder: str
+    sources: Callable[[], Sequence[Source]] = field(compare=False)
+
+
+class Order(NamedTuple):
+    """Sample until one of these is reached."""
+
+    shots: int
+    errors: int
+    seconds: float
+
+
+class Counts(NamedTuple):
+    """The shots of each circuit, and each one's failures. `seconds` leaves out the set-up."""
+
+    shots: int
+    failures: tuple[int, ...]
+    seconds: float
+    set_up_seconds: float
+
+
+def model_for(source: Source, decoder: str) -> stim.DetectorErrorModel:
+    """The error model that the decoder gets. It is decomposed where that lets PyMatching take it."""
+    if isinstance(source, stim.DetectorErrorModel):
+        return source
+    try:
+        model = source.detector_error_model(approximate_disjoint_errors=True)
+    except (ValueError, IndexError) as error:
+        raise InputError(why_not_analysable(str(error))) from None
+    if decoder == "pymatching" or (decoder == "dirsearch" and splits_into_graphs(problem_of(model))):
+        try:
+            return source.detector_error_model(approximate_disjoint_errors=True, decompose_errors=True)
+        except ValueError:
+            if decoder == "pymatching":
+                raise InputError("pymatching needs a graphlike error model, and this one is not") from None
+    return model
+
+
+class _Bench:
+    """An experiment with its decoders, and how fast they have been."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        self.sources, decoder = experiment.sources(), sinter_decoder(experiment.decoder)
+        self.decoders = [decoder.compile_decoder_for_dem(dem=model_for(s, experiment.decoder)) for s in self.sources]
+        self.chunk = SHORT_LANES if experiment.decoder in EFFORTS else 1
+        widest = max(s.num_detectors + getattr(s, "num_errors", 0) + getattr(s, "num_qubits", 0) for s in self.sources)
+        self.largest_chunk = min(_MOST_SHOTS_A_CHUNK, max(SHORT_LANES, 8 * _MOST_BYTES_A_CHUNK // (widest + 1)))
+        self.shots = self.failures = 0
+        self.seconds = 0.0
+
+    def next_chunk(self, left: Order) -> int:
+        """Chunks grow, but stay within the time and the failures that are left."""
+        by_time = left.seconds * self.shots / self.seconds if self.seconds else math.inf
+        by_errors = left.errors * self.shots / self.failures if self.failures else math.inf
+        return int(min(left.shots, self.largest_chunk, max(self.chunk, min(_GROWTH * self.shots, by_time, by_errors))))
+
+
+@lru_cache(maxsize=3)
+def _bench(experiment: Experiment) -> list[_Bench]:
+    """The idle benches of an experiment. A Dask worker may run several threads, and each needs its own."""
+    return []
+
+
+def sample(experiment: Experiment, order: Order, seed: int) -> Counts:
+    started, idle = time.perf_counter(), _bench(experiment)
+    try:
+        bench = idle.pop()
+    except IndexError:
+        bench = _Bench(experiment)
+    samplers = [_sampler(source, seed + index) for index, source in enumerate(bench.sources)]
+    ready, shots, failures = time.perf_counter(), 0, np.zeros(len(samplers), int)
+    left = order
+    while left.shots > 0 and left.errors > 0 and (not shots or left.seconds > order.seconds / 4):
+        count, before = bench.next_chunk(left), time.perf_counter()
+        for index, (draw, decoder) in enumerate(zip(samplers, bench.decoders, strict=True)):
+            events, flips = draw(count)[:2]
+            guesses = decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events)
+            failures[index] += (wrong := int(np.count_nonzero((guesses != flips).any(axis=1))))
+            bench.failures += wrong
+        now, shots = time.perf_counter(), shots + count
+        bench.shots, bench.seconds = bench.shots + count, bench.seconds + now - before
+        left = Order(order.shots - shots, order.errors - int(failures.sum()), order.seconds - (now - ready))
+    idle.append(bench)
+    return Counts(shots, tuple(failures.tolist()), time.perf_counter() - ready, ready - started)
+
+
+def _sampler(source: Source, seed: int) -> Callable[[int], Any]:
+    if isinstance(source, stim.DetectorErrorModel):
+        of_model = source.compile_sampler(seed=seed)
+        return lambda count: of_model.sample(count, bit_packed=True)
+    of_circuit = source.compile_detector_sampler(seed=seed)
+    return lambda count: of_circuit.sample(count, separate_observables=True, bit_packed=True)

@@ -1,0 +1,111 @@
+from itertools import product
+
+import numpy as np
+import pytest
+import sinter
+import stim
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from dirsearch import InputError, Problem, comparison_code, family_code, memory_circuit, sinter_decoders
+from dirsearch.circuits.error_model import merged_faults
+from dirsearch.decode.decoder import Decoder
+from dirsearch.decode.effort import EFFORTS
+from dirsearch.simulate import own_decoders
+from tests.brute_force import problems
+
+
+def packed(bits):
+    return np.packbits(np.asarray(bits, bool), axis=1, bitorder="little")
+
+
+def predict(name, model, events):
+    decoder = sinter_decoders()[name].compile_decoder_for_dem(dem=model)
+    return decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events)
+
+
+@settings(max_examples=150)
+@given(problem=problems, seed=st.integers(0, 99), effort=st.sampled_from(list(EFFORTS.values())))
+def test_each_correction_gives_its_syndrome_and_its_prediction(problem, seed, effort):
+    random = np.random.default_rng(seed)
+    probabilities = random.choice([0, 1e-30, 0.01, 0.2, 0.5, 0.9, 1], problem.size)
+    faults = (random.random((40, problem.size)) < np.clip(probabilities, 0.3, 1)) & (probabilities > 0)
+    events = packed(faults @ problem.checks.toarray().T % 2)
+    decoder = Decoder(problem, probabilities, effort)
+    corrections = decoder.correct(events)
+    assert np.array_equal(packed(corrections @ problem.checks.toarray().T % 2), events)
+    assert np.array_equal(packed(corrections @ problem.logicals.toarray().T % 2), decoder.predict(events))
+
+
+def test_hard_shots_of_a_circuit_are_solved_alike_in_any_batch():
+    circuit = memory_circuit(family_code("N2E3N2", "rotated", 4), rounds=3, gates="iswap", noise="si1000", p=0.008)
+    problem, probabilities = merged_faults(circuit.detector_error_model())
+    events, decoder = (
+        circuit.compile_detector_sampler(seed=1).sample(40, bit_packed=True),
+        Decoder(problem, probabilities),
+    )
+    corrections = decoder.correct(events)
+    assert np.array_equal(packed((problem.checks @ corrections.T.astype(int)).T % 2), events)
+    assert np.array_equal(decoder.correct(events[::-3]), corrections[::-3])
+
+
+@pytest.mark.parametrize(("name", "allowance"), [("dirsearch", 1.15), ("dirsearch-careful", 1.03)])
+def test_small_models_against_exact_maximum_likelihood(name, allowance):
+    ours = best = 0
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        checks, logicals = random.random((9, 14)) < 0.3, random.random((2, 14)) < 0.4
+        probabilities, faults = random.uniform(0.005, 0.06, 14), np.array(list(product((0, 1), repeat=14)))
+        chances = np.zeros((2**9, 4))
+        syndromes, flips = (packed(faults @ part.T % 2) for part in (checks, logicals))
+        index = syndromes.view("<u2")[:, 0], flips[:, 0]
+        np.add.at(chances, index, np.where(faults, probabilities, 1 - probabilities).prod(axis=1))
+        decoder = Decoder(Problem(checks, logicals), probabilities, EFFORTS[name])
+        guesses = decoder.predict(np.arange(2**9, dtype="<u2").view(np.uint8).reshape(-1, 2))[:, 0]
+        ours, best = ours + 1 - chances[np.arange(2**9), guesses].sum(), best + 1 - chances.max(axis=1).sum()
+    assert best <= ours <= allowance * best
+
+
+@pytest.mark.parametrize("name", EFFORTS)
+@pytest.mark.parametrize(
+    ("text", "events", "flipped"),
+    [
+        ("error(0.1) D0 D1 D2 L199\nerror(0.1) D1 L3", [1, 0, 1], [3, 199]),
+        ("error(0.1) D0 L70\nerror(0.1) D0 D1 L3\ndetector D9", [0, 1, *[0] * 8], [3, 70]),
+        ("error(0.1) D0 D1 ^ D1 D2 L0\nerror(0.01) D0 D2", [1, 0, 1], [0]),
+        ("repeat 2 {\nerror(0.1) D0 D1 D2 L1\n}\nerror(0.15) D0 D1 D2", [1, 1, 1], [1]),
+        ("error(0.9) L0\nerror(0.1) D0", [0], [0]),
+        ("error(0.1) D0 D1 D2", [1, 1, 1], []),
+        ("detector D0\nlogical_observable L0", [1], []),
+        ("error(0.1) L0", [], []),
+    ],
+)
+def test_any_error_model(name, text, events, flipped):
+    model = stim.DetectorErrorModel(text)
+    expected = packed([np.isin(np.arange(model.num_observables), flipped)])
+    assert np.array_equal(predict(name, model, packed([events])), expected)
+
+
+def test_events_of_another_shape_are_refused():
+    with pytest.raises(InputError, match="1 bytes for each shot"):
+        Decoder(Problem([[1]], [[1]]), np.array([0.1])).predict(np.zeros((3, 2), np.uint8))
+
+
+@pytest.mark.parametrize("only", [False, True])
+def test_graphs_go_to_pymatching_if_it_is_there(monkeypatch, only):
+    pytest.importorskip("pymatching")
+    circuit = memory_circuit(comparison_code("planar", 3), rounds=3, p=0.003, basis_detectors_only=only)
+    model = circuit.detector_error_model(decompose_errors=True)
+    events, flips = circuit.compile_detector_sampler(seed=1).sample(3_000, separate_observables=True, bit_packed=True)
+    with monkeypatch.context() as patch:
+        patch.setattr(Decoder, "predict", None)
+        matched = np.count_nonzero(predict("dirsearch", model, events) != flips)
+    monkeypatch.setattr(own_decoders, "find_spec", lambda name: None)
+    assert max(matched, np.count_nonzero(predict("dirsearch", model, events) != flips)) < np.count_nonzero(flips) / 4
+
+
+def test_sinter_collects_with_it():
+    circuit = memory_circuit(family_code("NE3N", "rectangular", 4), rounds=2, p=0.002)
+    options = {"decoders": ["dirsearch"], "custom_decoders": sinter_decoders(), "max_shots": 500}
+    (stats,) = sinter.collect(num_workers=1, tasks=[sinter.Task(circuit=circuit)], **options)
+    assert (stats.shots, stats.errors < 50) == (500, True)

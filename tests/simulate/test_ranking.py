@@ -1,0 +1,96 @@
+import json
+from contextlib import nullcontext
+from dataclasses import replace
+
+import jsonschema
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dirsearch import Catalog, InputError, Setting, rank_codes, verify_record
+from dirsearch.base.workers import Pool
+from dirsearch.catalog.catalog import shipped_paths
+from dirsearch.catalog.rates import Run
+from dirsearch.simulate import dispatch, ranking
+from dirsearch.simulate.batches import Counts
+
+# 16, 8, 18 and 10.7 qubits per logical qubit.
+CHANCES = {"N2E2N2:1:12,0,8": 1e-4, "N2E3N2:1:12,6,8": 1e-2, "NE3N:1:18,0,4": 1e-2, "N2E2N2:1:8,4,8": 1e-1}
+
+
+def records():
+    paper = Catalog.shipped("paper")
+    return [replace(paper[name], rates=()) for name in CHANCES]
+
+
+@pytest.fixture
+def known_chances(monkeypatch):
+    random = np.random.default_rng(0)
+
+    def sample(experiment, order, seed):
+        chance = CHANCES[experiment.key.split()[0]]
+        shots = min(order.shots, int(2 / chance))
+        return Counts(shots, tuple(random.binomial(shots, chance, 2).tolist()), 0.1, 0)
+
+    monkeypatch.setattr(dispatch, "sample", sample)
+    monkeypatch.setattr(ranking, "worker_pool", lambda *_, **__: nullcontext(Pool()))
+
+
+def test_time_goes_to_the_front_whose_rates_come_from_fresh_shots(cli, tmp_path, known_chances):
+    rank_codes(records(), path := tmp_path / "a.json", max_errors=200)
+    rates = [Catalog.load(path)[name].rate() for name in CHANCES]
+    assert [(rate.fresh, rate.failures >= 200) for rate in rates] == [(True, True)] * 2 + [(False, False)] * 2
+    assert rates[0].shots == 2 * sum(run.shots for run in rates[0].runs if not run.screening)
+    assert any(run.screening for run in rates[0].runs)
+    assert rates[0].value == pytest.approx(1e-4 / 6 / 6, rel=0.3)
+    front = cli("catalog list --front rate --json --catalog", path).json()
+    assert [entry["id"] for entry in front] == list(CHANCES)[1::-1]
+    assert cli("catalog list --sort rate --qubits 90..100 --json --catalog", path).json() == front[::-1]
+    for style in ("table", "csv", "latex"):
+        assert str(rates[0].shots) in cli(f"catalog list --sort rate --format {style} --catalog", path).out
+    schema = json.loads((shipped_paths()[0].parent / "schema.json").read_text())
+    jsonschema.validate(json.loads(path.read_text()), schema)
+    assert cli("draw --atlas --view rates -o", tmp_path / "a.png", "--catalog", path).status == 0
+
+    before = path.read_text()
+    assert (cli("catalog merge", path, path, "-o", path).status, path.read_text()) == (0, before)
+    (tmp_path / "b.json").write_text(before)
+    rank_codes(records(), path, max_errors=300)
+    longer = Catalog.load(path, tmp_path / "b.json")[next(iter(CHANCES))].rate()
+    assert (set(rates[0].runs) < set(longer.runs), 300 <= longer.failures < 320) == (True, True)
+
+
+@given(st.lists(st.tuples(st.sampled_from("abc"), st.integers(1, 50)), min_size=1), st.randoms())
+def test_no_shot_counts_twice_in_any_order_of_merging(copies, random):
+    base = PAPER_CODE
+    parts = [base.with_runs([Run(Setting(), name, False, 10 * size, (size, 0))]) for name, size in copies * 2]
+    random.shuffle(parts)
+    longest = dict(sorted(copies))
+    assert Catalog(parts)[base.id].rate().shots == 20 * sum(longest.values())
+
+
+PAPER_CODE = records()[0]
+
+
+def test_no_failure_is_an_upper_limit_and_a_changed_count_is_refused(tmp_path):
+    record = PAPER_CODE.with_runs([Run(Setting(), "a", False, 500, (0, 0))])
+    entry = record.to_json()["rates"][0]
+    assert (entry["rate"], entry["low"], str(record.rate())) == (None, 0, "< 1.0e-04")
+    assert entry["high"] == pytest.approx(1 - 0.025 ** (1 / 1_000 / 36), rel=1e-5)
+    Catalog([record]).save(path := tmp_path / "a.json")
+    path.write_text((text := path.read_text()).replace('"shots":500', '"shots":5000'))
+    with pytest.raises(InputError, match="its runs give"):
+        Catalog.load(path)
+    path.write_text(text.replace('"high":0.0001', '"high":0.00001'))
+    assert "does not follow from its counts" in verify_record(Catalog.load(path)[record.id])[0]
+
+
+def test_real_shots_on_two_workers(cli, tmp_path):
+    command = "catalog rank planar:3 NE3N:rectangular:4 -p 0.004 --max-errors 30 --jobs 2 --json -o"
+    ranked = cli(command, tmp_path / "a.json").json()
+    assert {entry["id"]: entry["qubits"] for entry in ranked} == {"planar:3": 17, "NE3N:1:18,0,4": 72}
+    for (rate,) in (entry["rates"] for entry in ranked):
+        assert rate["shots"]["X"] == rate["shots"]["Z"] and sum(rate["failures"].values()) >= 30
+        assert 1e-3 < rate["low"] < rate["rate"] < rate["high"] < 0.1
+    assert cli("catalog verify --prove --catalog", tmp_path / "a.json").status == 0
