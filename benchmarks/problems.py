@@ -27,14 +27,23 @@ CODES = {
     "[[144,12,12]]": "qldpc-challenge/bb_144_12_12.json",
     "[[288,12,18]]": "qldpc-challenge/bb_288_12_18.json",
 }
-# The solver was never tuned on these.
 OTHER_CIRCUITS = {
     "circuit of rotated NE3N, d = 16": "NE3N:rotated:16",
     "circuit of NE5N [[96,4,10]]": "NE5N:3:192,115,1",
     "circuit of NESE2SEN [[112,6,10]]": "NESE2SEN:1:56,8,4",
     "circuit of NENW2NEN [[132,4,14]]": "NENW2NEN:1:44,32,6",
 }
-ALL = CIRCUITS | CODES | OTHER_CIRCUITS
+HEAVY_CIRCUITS = {
+    f"circuit of {name}": name
+    for name in (
+        "NE2SWSWSE2N:1:90,56,2",
+        "N2E2SE2N2:3:200,54,2",
+        "N2ESE2SEN2:1:108,76,2",
+        "N2E3N2:rotated:12",
+        "N2E7N2:2:204,121,1",
+    )
+}
+ALL = CIRCUITS | CODES | OTHER_CIRCUITS | HEAVY_CIRCUITS
 
 
 def bare_file(name: str, shared: Path, folder: Path) -> Path:

@@ -1,4 +1,7 @@
-"""Races dirsearch, on one thread, against the yardstick, its own integer programs and any installed peers."""
+"""Races dirsearch, on one thread, against an earlier release, the yardstick, its integer programs and any peers.
+
+Results are kept in a folder, so a race can resume, and its solvers can be run apart.
+"""
 
 import argparse
 import json
@@ -8,9 +11,9 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
 from importlib import metadata
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +27,17 @@ from dirsearch.distance.columns import Columns
 from dirsearch.distance.solve import load_kernels
 
 _START_UP_SECONDS = 4
+_MOST_TURNS, _SECONDS_OF_TURNS = 41, 10
+_PEERS = ("cpsat", "cbc", "dist-m4ri", "stim", "qubitserf", "qldpc")
+
+# Solves one file for each line of input. It runs under any release.
+_SERVER = """
+import json, sys, stim, dirsearch as ds
+source = ds.read_file(sys.argv[1])
+for _ in sys.stdin:
+    found = (ds.circuit_distance if isinstance(source, stim.Circuit) else ds.code_distance)(source, jobs=1)
+    print(json.dumps([found.lower, found.upper, found.seconds]), flush=True)
+"""
 
 
 class Result(NamedTuple):
@@ -86,23 +100,48 @@ def _parsed(done: Run, words: list[str]) -> Result:
     return Result(int(words[0]), int(words[1]) or None, float(words[2]), done.seconds, done.megabytes)
 
 
-def race(name: str, settings: argparse.Namespace, folder: Path) -> Iterator[tuple[str, Result]]:
-    path = problems.bare_file(name, settings.shared, folder)
-    columns = problems.reduced(path)
-    yield "dirsearch", ours(path, "auto", 300)
-    yield "yardstick", yardstick(folder / "yardstick", columns, folder, settings.yardstick_limit)
-    if name in problems.OTHER_CIRCUITS or not settings.limit:
-        return
-    for solver in ("cpsat", "cbc"):
-        yield solver, ours(path, solver, settings.limit)
-    if program := shutil.which("dist_m4ri"):
-        yield "dist-m4ri", dist_m4ri(program, columns, folder, settings.limit)
-    if name in problems.CODES:
-        code = dirsearch.read_file(path)
-        np.savez(path := folder / "peer.npz", hx=code.hx.toarray(), hz=code.hz.toarray())
-    for peer in ("qubitserf", "qldpc") if name in problems.CODES else ("stim",):
-        if find_spec(peer):
-            yield peer, python_peer(peer, path, settings.limit)
+def in_turns(path: Path, baseline: Path | None) -> dict[str, Result]:
+    """Each release's best time. They take turns, so that both meet the same changes in the machine's speed."""
+    whole, folders = ours(path, "auto", 600), {"dirsearch": Path.cwd()} | ({"baseline": baseline} if baseline else {})
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    command = [sys.executable, "-c", _SERVER, path.resolve()]
+    servers = {name: subprocess.Popen(command, cwd=folder, **pipes) for name, folder in folders.items()}
+    runs: dict[str, list] = {name: [] for name in servers}
+    while len(runs["dirsearch"]) < _MOST_TURNS and sum(r[2] for own in runs.values() for r in own) < _SECONDS_OF_TURNS:
+        for name, server in servers.items():
+            print(file=server.stdin, flush=True)
+            runs[name].append(json.loads(server.stdout.readline()))
+    for server in servers.values():
+        server.communicate()
+    process = {"dirsearch": whole[3:], "baseline": (0, 0)}
+    return {name: Result(*min(own, key=lambda one: one[2]), *process[name]) for name, own in runs.items()}
+
+
+def race(name: str, solver: str, settings: argparse.Namespace, folder: Path) -> dict[str, Result]:
+    """Nothing if the solver does not take this problem."""
+    path, is_a_code = problems.bare_file(name, settings.shared, folder), name in problems.CODES
+    if solver == "dirsearch":
+        return in_turns(path, settings.baseline)
+    if solver == "yardstick" and name not in problems.HEAVY_CIRCUITS:
+        source, program = settings.shared / "yardstick" / "yardstick.cc", folder / "yardstick"
+        if not program.exists():
+            subprocess.run(["g++", "-O3", "-march=native", "-std=c++17", source, "-o", program], check=True)
+        columns, runs = problems.reduced(path), []
+        while len(runs) < _MOST_TURNS and sum(one.process_seconds for one in runs) < _SECONDS_OF_TURNS / 2:
+            runs.append(yardstick(program, columns, folder, settings.yardstick_limit))
+        return {solver: min(runs, key=lambda one: one.search_seconds or 0)}
+    if name not in problems.CIRCUITS | problems.CODES:
+        return {}
+    if solver in ("cpsat", "cbc"):
+        return {solver: ours(path, solver, settings.limit)}
+    if solver == "dist-m4ri" and (program := shutil.which("dist_m4ri")):
+        return {solver: dist_m4ri(program, problems.reduced(path), folder, settings.limit)}
+    if solver in (("qubitserf", "qldpc") if is_a_code else ("stim",)) and find_spec(solver):
+        if is_a_code:
+            code = dirsearch.read_file(path)
+            np.savez(path := folder / "peer.npz", hx=code.hx.toarray(), hz=code.hz.toarray())
+        return {solver: python_peer(solver, path, settings.limit)}
+    return {}
 
 
 def versions() -> dict[str, str]:
@@ -115,41 +154,59 @@ def versions() -> dict[str, str]:
 
 
 def report(results: dict[str, dict[str, Result]], yardstick_limit: float) -> None:
-    rows, ratios = [], {}
+    rows, gains, ratios = [], {}, {}
     for name, result in results.items():
-        mine, baseline = result["dirsearch"], result["yardstick"]
-        if any(other.exact and other.upper != mine.upper for other in result.values()):
+        if (mine := result.get("dirsearch")) is None:
+            continue
+        if any(other.lower and not other.lower <= mine.upper <= (other.upper or 999) for other in result.values()):
             raise SystemExit(f"the solvers disagree on {name}: {result}")
-        seconds = baseline.search_seconds if baseline.exact else yardstick_limit
-        ratio, sign = seconds / mine.search_seconds, "" if baseline.exact else "over "
-        if seconds >= 0.1:
-            ratios[name] = ratio
-        whole = f"{mine.process_seconds:.1f} s, {mine.megabytes:.0f} MB"
-        rows.append((name, mine.upper, mine, f"{sign}{seconds:.3g}", f"{sign}{ratio:.1f}", whole))
-    print_markdown(("Problem", "Distance", "dirsearch", "Yardstick", "Ratio", "dirsearch's whole process"), rows)
-    for label, group in (("main", problems.CIRCUITS | problems.CODES), ("other", problems.OTHER_CIRCUITS)):
-        if chosen := [ratio for name, ratio in ratios.items() if name in group]:
-            print(f"\nGeometric mean over {len(chosen)} {label} problems: {statistics.geometric_mean(chosen):.1f}")
-    rivals = [
-        name for name in dict.fromkeys(key for result in results.values() for key in result) if name != "yardstick"
-    ]
-    rows = [(name, *(result.get(rival, "") for rival in rivals)) for name, result in results.items() if len(result) > 2]
-    print_markdown(("Problem", *rivals), rows)
+        row = [name, mine.upper, mine, "", "", "", "", f"{mine.process_seconds:.1f} s, {mine.megabytes:.0f} MB"]
+        if old := result.get("baseline"):
+            gains[name] = old.search_seconds / mine.search_seconds
+            row[3:5] = old, f"{gains[name]:.2f}"
+        if rival := result.get("yardstick"):
+            seconds, sign = (rival.search_seconds, "") if rival.exact else (yardstick_limit, "over ")
+            row[5:7] = f"{sign}{seconds:.3g}", f"{sign}{seconds / mine.search_seconds:.1f}"
+            ratios |= {name: seconds / mine.search_seconds} if seconds >= 0.1 else {}
+        rows.append(row)
+    print_markdown(
+        ("Problem", "Distance", "dirsearch", "Baseline", "Ratio", "Yardstick", "Ratio", "Whole process"), rows
+    )
+    for label, values, group in (
+        ("the baseline, heavy circuits", gains, problems.HEAVY_CIRCUITS),
+        ("the yardstick, main problems", ratios, problems.CIRCUITS | problems.CODES),
+        ("the yardstick, other circuits", ratios, problems.OTHER_CIRCUITS),
+    ):
+        if chosen := [ratio for name, ratio in values.items() if name in group]:
+            print(f"\nGeometric mean against {label} ({len(chosen)}): {statistics.geometric_mean(chosen):.1f}")
+    solvers = ("dirsearch", *_PEERS)
+    rows = [(name, *(own.get(s, "") for s in solvers)) for name, own in results.items() if own.keys() & set(_PEERS)]
+    print_markdown(("Problem", *solvers), rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shared", type=Path, help="the folder with yardstick/ and data/")
-    parser.add_argument("--limit", type=float, default=5, help="seconds for each rival; 0 races the yardstick alone")
-    parser.add_argument("--yardstick-limit", type=float, default=60)
+    parser.add_argument("results", type=Path, help="the folder to keep results in")
+    parser.add_argument(
+        "--baseline", type=Path, help="a checkout of an earlier release, with its dependencies installed"
+    )
+    parser.add_argument("--solvers", default=",".join(["dirsearch", "yardstick", *_PEERS]), help="those to run now")
+    parser.add_argument("--limit", type=float, default=60, help="seconds for each peer")
+    parser.add_argument("--yardstick-limit", type=float, default=120)
     parser.add_argument("--only", default="", help="race the problems whose name holds this text")
     parser.add_argument("--output", type=Path, help="write every measurement here, as JSON")
     settings = parser.parse_args()
+    settings.results.mkdir(exist_ok=True)
     load_kernels()
-    with tempfile.TemporaryDirectory() as name:
-        source = settings.shared / "yardstick" / "yardstick.cc"
-        subprocess.run(["g++", "-O3", "-march=native", "-std=c++17", source, "-o", f"{name}/yardstick"], check=True)
-        results = {key: dict(race(key, settings, Path(name))) for key in problems.ALL if settings.only in key}
+    results: dict[str, dict[str, Result]] = {name: {} for name in problems.ALL}
+    with tempfile.TemporaryDirectory() as folder:
+        for (index, name), solver in product(enumerate(problems.ALL), ("dirsearch", "yardstick", *_PEERS)):
+            path = settings.results / f"{index}-{solver}.json"
+            if solver in settings.solvers.split(",") and settings.only in name and not path.exists():
+                path.write_text(json.dumps(race(name, solver, settings, Path(folder))))
+            if path.exists():
+                results[name] |= {key: Result(*values) for key, values in json.loads(path.read_text()).items()}
     print(json.dumps(versions()))
     if settings.output:
         entries = (

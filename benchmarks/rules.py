@@ -21,6 +21,9 @@ def main() -> None:
     problems = {
         "circuit of [[256,18,8]]": circuit_problems(dirsearch.family_code("N2E4N2", "rotated", 8)),
         "circuit of NE3N, d = 12": circuit_problems(dirsearch.family_code("NE3N", "rectangular", 12)),
+        "circuit of [[90,12,8]]": circuit_problems(
+            dirsearch.DirectionalCode.from_vectors("NE2SWSWSE2N", (90, 0), (56, 2))
+        ),
         "bb90_Z.stim": circuit_problems(dirsearch.read_file(data / "tesseract/bb90_Z.stim")),
         "surface_d11.stim": circuit_problems(dirsearch.read_file(data / "codedistance/surface_d11.stim")),
         "[[288,12,18]]": code_problems(dirsearch.read_file(data / "qldpc-challenge/bb_288_12_18.json")),

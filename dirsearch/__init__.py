@@ -7,10 +7,13 @@ import sys
 from importlib import import_module
 from typing import Any
 
-from dirsearch.base.moved import MovedModules
+from dirsearch.base import display as _display
+from dirsearch.base.moved import MOVED, MovedModules
 from dirsearch.version import __version__ as __version__
 
 sys.meta_path.append(MovedModules())
+
+_display.picture_of = lambda code: __getattr__("draw")(code)._repr_png_()
 
 _MODULES = {
     "analysis": ("circuit_distance", "code_distance", "lightest_errors", "sector_distance"),
@@ -27,6 +30,8 @@ _MODULES = {
     "codes.cycles": ("cycle_operators",),
     "codes.directional": ("DirectionalCode",),
     "codes.families": ("family_code",),
+    "codes.patch": ("Patch",),
+    "codes.names": ("code_from_id",),
     "codes.stabiliser": ("StabiliserCode",),
     "distance.problem": ("Problem",),
     "distance.result": ("Distance",),
@@ -42,6 +47,7 @@ _MODULES = {
     "plots.front": ("plot_front",),
     "plots.rates": ("plot_rates",),
     "search.candidates": ("enumerate_codes",),
+    "search.planar": ("search_patches",),
     "search.sweep": ("search_codes",),
     "catalog.rates": ("Setting",),
     "simulate.own_decoders": ("sinter_decoders",),
@@ -55,6 +61,8 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if f"dirsearch.{name}" in MOVED:
+        return import_module(f"dirsearch.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'dirsearch' has no attribute {name!r}")
     return getattr(import_module(f"dirsearch.{_HOMES[name]}"), name)

@@ -24,7 +24,7 @@ def test_imports_run_one_way():
                 imported = [*node.module.split("."), node.names[0].name][1]
                 if LAYERS.index(imported) > LAYERS.index(layer):
                     upward.add((path.name, imported))
-    assert upward == {("directional.py", "plots")}  # Jupyter's display hook.
+    assert upward == set()
 
 
 def test_every_public_name_exists_and_is_documented():

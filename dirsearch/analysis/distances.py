@@ -15,9 +15,6 @@ from dirsearch.base.errors import InputError
 from dirsearch.circuits.error_model import error_model, problem_of
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import BASES, CSSCode, other_basis, require_basis
-from dirsearch.codes.cycles import cycle_operators
-from dirsearch.codes.directional import DirectionalCode
-from dirsearch.codes.families import family_of
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.codes.stabiliser import StabiliserCode
 from dirsearch.distance.listing import list_errors
@@ -40,8 +37,8 @@ def code_distance(code: CSSCode | StabiliserCode, **options: Any) -> Distance | 
     """
     if isinstance(code, StabiliserCode):
         code = code.as_css() or code
-    if isinstance(code, DirectionalCode) and family_of(code) == "rotated":
-        options.setdefault("witnesses", cycle_operators(code).x[:1].tolil().rows)
+    if isinstance(code, CSSCode):
+        options.setdefault("witnesses", code.known_operators())
     distance = solve(code_problems(code), **options)
     if isinstance(code, CSSCode) or distance is None or distance.witness is None:
         return distance
@@ -55,8 +52,8 @@ def circuit_distance(
     """The fewest faults that flip an observable and no detector, or None if no faults do.
 
     `source` is a noisy stim circuit, an error model, or a code, which stands for its memory circuit of `rounds` rounds
-    (default 1). A code's logical operator is a witness for its circuit too: pass its distance as `d` if you have it.
-    `options` are those of `solve`.
+    (by default 1, or 3 for a patch). A code's logical operator is a witness for its circuit too: pass its distance
+    as `d` if you have it. `options` are those of `solve`.
     """
     if isinstance(source, CodeWithSchedule):
         return _of_memories(source, circuit_problems(source, rounds), d, options)
@@ -146,7 +143,7 @@ def sector_problem(code: CSSCode, basis: str) -> Problem:
 
 def circuit_problems(source: Noisy, rounds: int | None = None, bases: Sequence[str] = ()) -> Sectors:
     if isinstance(source, CodeWithSchedule):
-        count = 1 if rounds is None else rounds
+        count = source.circuit_rounds if rounds is None else rounds
         circuits = {
             basis: memory_circuit(source, rounds=count, basis=basis) for basis in bases or source.distinct_bases
         }

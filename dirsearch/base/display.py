@@ -1,9 +1,11 @@
 """Tables and JSON, for the terminal and for Jupyter."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any, NamedTuple
+
+picture_of: Callable[[Any], bytes]  # A code as a PNG. The package sets it, so that codes need not import the plots.
 
 
 class Table(NamedTuple):

@@ -13,6 +13,7 @@ MOVED = {
     "dirsearch.reading": "dirsearch.base.reading",
     "dirsearch.storage": "dirsearch.base.storage",
     "dirsearch.distance.jit": "dirsearch.base.jit",
+    "dirsearch.circuits.rounds": "dirsearch.circuits.text",
     "dirsearch.cli.reports": "dirsearch.reports.distance",
     "dirsearch.search.workers": "dirsearch.base.workers",
     "dirsearch.error_model": "dirsearch.circuits.error_model",

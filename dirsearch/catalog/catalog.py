@@ -13,6 +13,8 @@ from dirsearch.base.reading import naming, read_text
 from dirsearch.base.storage import exclusive, write_atomically
 from dirsearch.catalog.fields import field
 from dirsearch.catalog.findings import METRICS, Findings, Records, bound_fault
+from dirsearch.catalog.patch_record import PatchRecord
+from dirsearch.catalog.planar_space import PlanarSearch
 from dirsearch.catalog.query import select
 from dirsearch.catalog.record import ComparisonRecord, Record
 from dirsearch.catalog.space import Search
@@ -24,8 +26,8 @@ from dirsearch.geometry.word import Word
 FORMAT = "dirsearch-catalog"
 FORMAT_VERSION = 2
 
-_DERIVED = ("id", "n", "qubits", "weight", "connectivity")
-_KINDS: dict[str, Any] = {"torus": Record, "comparison": ComparisonRecord}
+_DERIVED = ("id", "n", "qubits", "weight", "connectivity", "rounds")
+_KINDS: dict[str, Any] = {"torus": Record, "patch": PatchRecord, "comparison": ComparisonRecord}
 
 
 def shipped_paths() -> list[Path]:
@@ -45,19 +47,20 @@ class Catalog:
         self._records: dict[str, Any] = {}
         self.words: set[Word] = set()
         self.searches: list[Search] = []
+        self.planar_searches: list[PlanarSearch] = []
         for record in records:
             self.add(record)
 
     @classmethod
     def load(cls, *paths: str | Path, problems: list[str] | None = None) -> "Catalog":
-        """The catalogues at `paths` joined; by default, the shipped ones.
+        """The catalogues at `paths` joined; by default, the shipped ones of tori.
 
         A stored value that follows from others, such as n, must agree with them. If `problems` is given,
         disagreements are listed there rather than raised.
         """
         catalog = cls()
         earlier: dict[Path, Catalog] = {}
-        for path in map(Path, paths or shipped_paths()):
+        for path in map(Path, paths or [path for path in shipped_paths() if path.stem != "planar"]):
             with naming(path):
                 (one := cls())._read(read_text(path), problems)
             for record in one._records.values():
@@ -69,6 +72,8 @@ class Catalog:
             catalog.words |= one.words
             for search in one.searches:
                 catalog.note_search(search)
+            for planar in one.planar_searches:
+                catalog.note_planar_search(planar)
             earlier[path] = one
         return catalog
 
@@ -147,10 +152,20 @@ class Catalog:
         reach = max(search.space.max_n, search.searched_to_n)
         self.searches.append(replace(search, space=replace(search.space, max_n=reach)))
 
+    def note_planar_search(self, search: PlanarSearch) -> None:
+        """Of two runs over one space, keep the further."""
+        rivals = [known for known in self.planar_searches if known.space == search.space]
+        others = [known for known in self.planar_searches if known.space != search.space]
+        self.planar_searches = [*others, max([search, *rivals], key=lambda one: one.climbed)]
+
+    def discard(self, name: str) -> None:
+        del self._records[name]
+
     def save(self, path: str | Path) -> None:
         """One line for each search, word and code, in a fixed order."""
+        searches = [one.to_json() for one in self.searches] + [one.to_json() for one in self.planar_searches]
         sections = {
-            "searches": sorted((search.to_json() for search in self.searches), key=json.dumps),
+            "searches": sorted(searches, key=json.dumps),
             "words": [describe_word(word) for word in sorted(self.words, key=word_order)],
             "codes": [record.stored_json() for record in self],
             "comparisons": [record.stored_json() for record in self.comparisons],
@@ -185,13 +200,17 @@ class Catalog:
                     problems += mismatches
 
     def _read_entry(self, section: str, entry: Any) -> list[str]:
+        if section == "searches" and field(entry, "planar", bool, optional=True):
+            self.note_planar_search(PlanarSearch.from_json(entry))
+            return []
         if section == "searches":
             self.note_search(Search.from_json(entry))
             return []
         if section == "words":
             self.words.add(word := Word.parse(field(entry, "word", str)))
             return _mismatches(str(word), entry, describe_word(word))
-        record = _KINDS["comparison" if section == "comparisons" else "torus"].from_json(entry)
+        kind = "patch" if field(entry, "strips", list, optional=True) else "torus"
+        record = _KINDS["comparison" if section == "comparisons" else kind].from_json(entry)
         self.add(record)
         derived = {key: value for key, value in record.description().items() if key in _DERIVED}
         found = _mismatches(record.id, {"qubits": record.qubits} | entry, derived)  # Version 1 has no qubits.

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from dirsearch.catalog.findings import Findings, Records
 from dirsearch.catalog.rates import Setting
-from dirsearch.catalog.record import Record
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.word import Word
 
@@ -37,18 +36,21 @@ def capped(distance: int, cap: int | None) -> int:
     return distance if cap is None else min(distance, cap + 1)
 
 
-def entry_of(record: Record, metric: str, cap: int | None) -> Entry:
+def entry_of(record: Findings, metric: str, cap: int | None) -> Entry:
     distance = getattr(record, metric)
-    return Entry(record.n, record.k, capped(distance.lower if distance else 0, cap), record.order)
+    return Entry(record.contest[1], record.k, capped(distance.lower if distance else 0, cap), record.order)
 
 
-def pareto_front(records: Iterable[Record], metric: str = "d", cap: int | None = None) -> Records:
-    """The records of distance 3 or more that no other of their class beats. `metric` is "d" or "d_circ"."""
+def pareto_front(records: Iterable[Findings], metric: str = "d", cap: int | None = None) -> Records:
+    """The records of distance 3 or more that no other of their class beats. `metric` is "d" or "d_circ".
+
+    A patch's class is its grid, and its size is that of its chip.
+    """
     fronts: dict[CodeClass, list[Entry]] = defaultdict(list)
     entries = [(entry_of(record, metric, cap), record) for record in records]
     kept = Records()
     for entry, record in sorted(entries, key=lambda pair: (pair[0].n, -pair[0].k, -pair[0].distance, pair[0].order)):
-        rivals = fronts[class_of(record.word)]
+        rivals = fronts[record.contest[0]]
         if entry.distance >= LOWEST_DISTANCE and not any(rival.beats(entry) for rival in rivals):
             rivals.append(entry)
             kept.append(record)

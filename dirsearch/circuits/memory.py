@@ -1,15 +1,16 @@
 """Memory experiments: prepare the data, measure all stabilisers for some rounds, and read the data out."""
 
+from collections.abc import Sequence
+
 import stim
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_FAULTS, MAX_ROUNDS, require_between
 from dirsearch.circuits.native import compile_to_native
 from dirsearch.circuits.noise import add_noise
-from dirsearch.circuits.rounds import Round, directional_extraction, instruction, scheduled_extraction
+from dirsearch.circuits.text import instruction
 from dirsearch.codes.css import BASES, require_basis
-from dirsearch.codes.directional import DirectionalCode
-from dirsearch.codes.schedule import CodeWithSchedule
+from dirsearch.codes.schedule import CodeWithSchedule, Round
 
 _PAULIS_AFTER_A_GATE = 15
 
@@ -24,11 +25,12 @@ def memory_circuit(
     p: float = 0.001,
     basis_detectors_only: bool = False,
 ) -> stim.Circuit:
-    """The memory experiment in `basis`. With the defaults, it is the circuit whose error model defines d_circ.
+    """The memory experiment in `basis`. With `code.circuit_rounds` rounds, it is the circuit that defines d_circ.
 
     A directional circuit is in the hardware's frame, and every other round runs the word backwards. Its `gates` are
     "cpswap" (the default) or "iswap"; a comparison code's are "cp" or "cz". `noise` is "uniform", "si1000" or None.
-    A detector's coordinates are its ancilla's starting (x, y) and the round.
+    A detector's coordinates are its ancilla's starting (x, y) and the round. A patch's routing qubits are reset and
+    measured in each round, and each has a detector at its own (x, y).
     """
     require_basis(basis)
     require_between("the number of rounds", rounds, 1, MAX_ROUNDS)
@@ -50,8 +52,7 @@ class _Memory:
         self.code = code
         self.basis = basis
         self.compared = (basis,) if basis_detectors_only else BASES
-        extraction = directional_extraction(code) if isinstance(code, DirectionalCode) else scheduled_extraction(code)
-        self.positions, self.cycle = extraction
+        self.positions, self.cycle = code.extraction()
         self.ancilla_count = len(self.cycle[0].ancillas_before)
 
     def lines(self, rounds: int) -> list[str]:
@@ -69,12 +70,19 @@ class _Memory:
         return lines + self.readout(self.cycle[(rounds - 1) % period].data_after)
 
     def gates(self, round_: Round) -> list[str]:
-        layers = [instruction("RX", round_.ancillas_before), *round_.layers, instruction("MX", round_.ancillas_after)]
-        return ["\nTICK\n".join(layers)]
+        flags = round_.routing_after
+        layers: list[Sequence[tuple[str, Sequence[int]]]] = [
+            [("R", round_.routing_before), ("RX", round_.ancillas_before)],
+            *round_.layers,
+            [("M", flags), ("MX", round_.ancillas_after)],
+        ]
+        text = ("\n".join(instruction(gate, targets) for gate, targets in layer if targets) for layer in layers)
+        records = enumerate(map(self.positions.__getitem__, flags), -len(flags) - self.ancilla_count)
+        return ["\nTICK\n".join(text), *(f"DETECTOR({x}, {y}, 0) rec[{record}]" for record, (x, y) in records)]
 
     def later_round(self, index: int) -> list[str]:
         comparisons = [
-            f"{text} rec[{record - self.ancilla_count}]"
+            f"{text} rec[{record - self.ancilla_count - len(self.cycle[0].routing_after)}]"
             for kind in self.compared
             for record, text in self.detectors(kind, time=0, back=0)
         ]

@@ -44,7 +44,9 @@ def distance(
     ] = False,
     sectors: Annotated[bool, typer.Option("--sectors", help="Also prove the X and Z distances apart.")] = False,
     circuit: Annotated[bool, typer.Option("--circuit", help="Also prove the code's circuit distance.")] = False,
-    rounds: Annotated[int | None, typer.Option(metavar="R", help="Rounds of the code's circuit. Default: 1.")] = None,
+    rounds: Annotated[
+        int | None, typer.Option(metavar="R", help="Of the circuit. Default: 1, or 3 for a patch.")
+    ] = None,
     noise: Annotated[
         str | None, typer.Option(metavar="si1000|uniform", help="Add this noise to a noiseless circuit file.")
     ] = None,

@@ -11,7 +11,7 @@ from dirsearch.cli import options
 
 def draw(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="PATH", help="An .svg, .png or .pdf file.")],
-    word: Annotated[str | None, typer.Argument(metavar="[CODE]", help="A word, or a catalogue id.")] = None,
+    word: Annotated[str | None, typer.Argument(metavar="[CODE]", help="A word, or the id of any code.")] = None,
     v1: options.V1 = None,
     v2: options.V2 = None,
     layout: options.Layout = None,
@@ -59,5 +59,5 @@ def draw(
         else:
             raise InputError(f"unknown view {view!r}; the choices for --atlas are distances and rates")
     else:
-        code = options.code_from_options(word, v1, v2, layout, family, d)
-        save(pictures.draw(code, view or "torus", time_limit=time_limit), output)
+        code = options.any_code(word, v1, v2, layout, family, d)
+        save(pictures.draw(code, view, time_limit=time_limit), output)

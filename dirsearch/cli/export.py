@@ -19,7 +19,7 @@ def export(
     layout: options.Layout = None,
     family: options.Family = None,
     d: options.FamilyD = None,
-    rounds: Annotated[int | None, typer.Option(metavar="R", help="Rounds of the memory circuit. Default: 1.")] = None,
+    rounds: Annotated[int | None, typer.Option(metavar="R", help="Default: 1, or 3 for a patch.")] = None,
     basis: options.Basis = "X",
     gates: Annotated[
         str | None, typer.Option(metavar="cpswap|iswap", help="For a comparison code, cp or cz. Default: the first.")
@@ -40,13 +40,14 @@ def export(
     """
     from dirsearch.formats import write
 
+    code = options.any_code(word, v1, v2, layout, family, d)
     write.export(
-        options.any_code(word, v1, v2, layout, family, d),
+        code,
         output,
         kind,
         circuit=circuit or rounds is not None,
         matrix=matrix and matrix.lower(),
-        rounds=1 if rounds is None else rounds,
+        rounds=code.circuit_rounds if rounds is None else rounds,
         basis=basis.upper(),
         gates=gates and gates.lower(),
         noise=None if noise.lower() == "none" else noise.lower(),

@@ -8,7 +8,7 @@ import typer
 
 from dirsearch.base.errors import InputError
 from dirsearch.geometry.layout import LAYOUTS
-from dirsearch.geometry.names import COMPARISON_ID, canonical_id, code_id, parse_code_id
+from dirsearch.geometry.names import COMPARISON_ID, canonical_id, code_id, names_a_patch, parse_code_id
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _FAMILY_MEMBER = re.compile(r"([^:]+):([A-Za-z]+)(?::([0-9]{1,9}))?")
 
 WordArgument = Annotated[
-    str, typer.Argument(metavar="WORD", help="A direction word, such as N2E3N2, or a catalogue id.")
+    str, typer.Argument(metavar="WORD", help="A direction word, such as N2E3N2, or the id of any code.")
 ]
 V1 = Annotated[str | None, typer.Option("--v1", metavar="X,Y", help="First side of the torus.")]
 V2 = Annotated[str | None, typer.Option("--v2", metavar="X,Y", help="Second side of the torus.")]
@@ -46,11 +46,13 @@ def is_a_file(target: str, with_code_options: bool) -> bool:
 
 
 def any_code(text: str, *code_options: Any) -> "CodeWithSchedule":
-    """Also takes a comparison code such as toric:5."""
-    from dirsearch.codes.comparison import comparison_code
+    """Also takes a patch, or a comparison code such as toric:5."""
+    from dirsearch.codes.names import code_from_id
 
-    if all(option is None for option in code_options) and (parts := COMPARISON_ID.fullmatch(text)):
-        return comparison_code(parts[1].lower(), int(parts[2]))
+    if COMPARISON_ID.fullmatch(text) or names_a_patch(text):
+        if any(option is not None for option in code_options):
+            raise InputError(f"the id {text} names a whole code, so it takes no torus, layout or family")
+        return code_from_id(text)
     return code_from_options(text, *code_options or [None] * 5)
 
 

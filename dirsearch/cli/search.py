@@ -1,11 +1,11 @@
 """`dirsearch search`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from dirsearch.catalog.space import Space
+from dirsearch.base.errors import InputError
 from dirsearch.cli import options
 from dirsearch.cli.catalog import print_records
 from dirsearch.cli.output import EXIT_INTERRUPTED, note, progress
@@ -13,8 +13,12 @@ from dirsearch.geometry.enumeration import LOWEST_WEIGHT
 
 
 def search(
-    max_n: Annotated[int, typer.Option(metavar="N", help="The most data qubits.")],
     catalog: Annotated[Path, typer.Option(metavar="PATH", help="The catalogue to write, or to go on with.")],
+    max_n: Annotated[int | None, typer.Option(metavar="N", help="The most data qubits of a torus.")] = None,
+    planar: Annotated[bool, typer.Option("--planar", help="Search planar patches, not tori.")] = False,
+    max_qubits: Annotated[int | None, typer.Option(metavar="Q", help="With --planar: the largest chip.")] = None,
+    max_slope: Annotated[int, typer.Option(metavar="S", help="With --planar: the largest |P| and |Q|.")] = 2,
+    proof_limit: Annotated[float, typer.Option(metavar="SECONDS", help="With --planar: for each distance.")] = 300,
     max_weight: options.MaxWeight = None,
     min_weight: Annotated[int, typer.Option(metavar="W", help="The least weight of a word.")] = LOWEST_WEIGHT,
     word: options.OneWord = None,
@@ -30,22 +34,32 @@ def search(
     scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Search words and tori, and keep the best codes in a catalogue. After a stop, the same command goes on.
+    """Search words and tori or patches, and keep the best codes in a catalogue. After a stop, the same command goes on.
 
     \b
-    Example:
+    Examples:
       dirsearch search --max-weight 6 --max-n 100 --min-k 4 --circuit --catalog mine.json
+      dirsearch search --planar --max-weight 7 --max-qubits 200 --catalog mine.json
     """
-    space = Space(
-        max_n, max_weight, min_weight, word, layout, min_k, circuit, keep_all, max_distance, max_circuit_distance
-    )
+    space: dict[str, Any] = {"max_weight": max_weight, "min_weight": min_weight, "word": word, "layout": layout}
+    space |= {"min_k": min_k, "max_circuit_distance": max_circuit_distance}
+    if planar and (max_qubits is None or max_n is not None or keep_all or max_distance is not None):
+        raise InputError("--planar needs --max-qubits, and takes no --max-n, --all or --max-distance")
+    if not planar and (max_n is None or max_qubits is not None):
+        raise InputError("give --max-n for tori, or --planar with --max-qubits")
+    if planar:
+        space |= {"max_qubits": max_qubits, "max_slope": max_slope, "proof_limit": proof_limit}
+    else:
+        space |= {"max_n": max_n, "circuit": circuit, "keep_all": keep_all, "max_distance": max_distance}
     try:
+        from dirsearch.search.planar import search_patches
         from dirsearch.search.sweep import search_codes
 
         with progress() as show:
-            found = search_codes(catalog, jobs=jobs, scheduler=scheduler, progress=show, **vars(space))
+            method: Any = search_patches if planar else search_codes
+            found = method(catalog, jobs=jobs, scheduler=scheduler, progress=show, **space)
     except KeyboardInterrupt:
         note(f"Interrupted. The same command goes on from what {catalog} holds.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
-    print_records(list(found), "json" if as_json else "table")
+    print_records(found.select(planar=planar), "json" if as_json else "table")
     note(f"{catalog} holds {len(found):,} codes.")

@@ -8,7 +8,8 @@ import numpy as np
 from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
-from dirsearch.codes.schedule import CodeWithSchedule
+from dirsearch.codes.css import BASES
+from dirsearch.codes.schedule import CodeWithSchedule, Extraction, Round
 from dirsearch.geometry.word import Vector
 
 # For each ancilla, the data qubit that it meets in each layer, or None where it idles.
@@ -51,6 +52,22 @@ class ScheduledCode(CodeWithSchedule):
     def schedule(self, basis: str) -> np.ndarray:
         return np.array(
             [[self._qubit[point] if point else -1 for point in row] for row in self._visits[basis].values()]
+        )
+
+    def extraction(self) -> Extraction:
+        """One round in CX and CZ gates. The data qubits are numbered first."""
+        points = np.concatenate([self.data_points, *(self.check_points(basis) for basis in BASES)])
+        first_ancilla = {"X": self.n, "Z": self.n + self.hx.shape[0]}
+        schedules = {basis: self.schedule(basis) for basis in BASES}
+
+        def gates(basis: str, layer: int) -> tuple[str, list[int]]:
+            partners = enumerate(schedules[basis][:, layer].tolist(), first_ancilla[basis])
+            return "C" + basis, [qubit for pair in partners if pair[1] >= 0 for qubit in pair]
+
+        layers = [[gates(basis, layer) for basis in BASES] for layer in range(schedules["X"].shape[1])]
+        ancillas = list(range(self.n, len(points)))
+        return Extraction(
+            [(x, y) for x, y in points.tolist()], (Round(ancillas, layers, ancillas, list(range(self.n))),)
         )
 
 

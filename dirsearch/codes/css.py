@@ -66,6 +66,10 @@ class CSSCode:
         """Permutations of the data qubits that are known to be symmetries."""
         return ()
 
+    def known_operators(self) -> list[list[int]]:
+        """The qubits of light logical operators that are known without a search."""
+        return []
+
     def checks(self, basis: str) -> sparse.csr_array:
         require_basis(basis)
         return self.hx if basis == "X" else self.hz

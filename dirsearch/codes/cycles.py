@@ -10,9 +10,8 @@ from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
 from dirsearch.codes.css import paired_with
 from dirsearch.codes.directional import DirectionalCode
-from dirsearch.codes.families import alpha_beta, family_of
-
-_BLOCKS = {"horizontal": ((-1, 0), (1, 0)), "diagonal": ((-1, 0), (1, 0), (0, -1), (0, 1))}
+from dirsearch.codes.families import family_of
+from dirsearch.geometry.families import CYCLE_BLOCKS, alpha_beta, cycle_points
 
 
 class CycleOperators(NamedTuple):
@@ -36,13 +35,10 @@ def cycle_operators(code: DirectionalCode) -> CycleOperators:
     if family_of(code) != "rotated":
         raise InputError(f"cycle operators need a rotated family's code with d a multiple of 4, not {code}")
     alpha, beta = alpha_beta(code.word)
-    d = code.torus.c // alpha
-    strides = {"horizontal": (2 * beta, 0), "diagonal": (2 * beta, 4 * alpha)}
-    labels = list(product(_BLOCKS, range(beta - 1), range(2 * alpha - 1)))
+    labels = list(product(CYCLE_BLOCKS, range(beta - 1), range(2 * alpha - 1)))
 
     def support(kind: str, centre: tuple[int, int]) -> np.ndarray:
-        centres = centre + np.outer(np.arange(d // len(_BLOCKS[kind])), strides[kind])
-        return code.data_qubit_at(centres[:, None] + np.array(_BLOCKS[kind])).ravel()
+        return code.data_qubit_at(np.array(cycle_points(code.word, code.torus, kind, centre)))
 
     x, z = (
         gf2.from_supports([support(kind, (1 + 2 * p + shift, 2 * q + shift)).tolist() for kind, p, q in labels], code.n)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ from scipy import sparse
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
-from dirsearch.codes.css import require_basis
-from dirsearch.codes.schedule import CodeWithSchedule
+from dirsearch.codes.css import BASES, require_basis
+from dirsearch.codes.schedule import CodeWithSchedule, Extraction, Round
 from dirsearch.geometry.coupling import connectivity
+from dirsearch.geometry.families import cycle_points, family_name
 from dirsearch.geometry.layout import LAYOUTS, is_x_ancilla, layout_translations, require_layout, valid_layouts
 from dirsearch.geometry.names import code_id
 from dirsearch.geometry.soundness import meets_condition_iv, schedule_fault
@@ -54,12 +56,9 @@ class DirectionalCode(CodeWithSchedule):
     def __repr__(self) -> str:
         return f"<DirectionalCode [[{self.n},{self.k}]] {self}>"
 
-    def _repr_png_(self) -> bytes:
-        # Jupyter looks for this method on the code itself; it is the one import that runs against the layers.
-        from dirsearch.plots.code import draw
-        from dirsearch.plots.files import render
-
-        return render(draw(self), "png", dpi=80)
+    @property
+    def title(self) -> str:
+        return f"{self} (sides {self.torus.sides}), {self.connectivity} grid, id {self.id}"
 
     @property
     def id(self) -> str:
@@ -102,6 +101,35 @@ class DirectionalCode(CodeWithSchedule):
     def translations(self) -> tuple[np.ndarray, ...]:
         """Permutations of the data qubits that generate the translations that preserve the layout."""
         return tuple(self.data_qubit_at(self.data_points + vector) for vector in layout_translations(self.layout))
+
+    def family(self, d: int) -> str:
+        name = family_name(self.word, self.layout, self.torus)
+        return f"{self.word} {name}" if name else self.id
+
+    def known_operators(self) -> list[list[int]]:
+        if family_name(self.word, self.layout, self.torus) != "rotated":
+            return []
+        return [self.data_qubit_at(np.array(cycle_points(self.word, self.torus, "horizontal", (1, 0)))).tolist()]
+
+    def extraction(self) -> Extraction:
+        """The word forwards and then backwards, in CXSWAP and CZSWAP gates. Qubit numbers are sites of the torus."""
+        ancillas = np.concatenate([self.check_points(basis) for basis in BASES])
+
+        def sites(points: np.ndarray) -> list[int]:
+            return self.torus.site(*points.reshape(-1, 2).T).tolist()
+
+        def round_along(shifts: np.ndarray) -> Round:
+            layers = [
+                [(f"C{basis}SWAP", sites(self.check_points(basis)[:, None] + np.array(move))) for basis in BASES]
+                for move in pairwise(shifts)
+            ]
+            # The data qubits move opposite to the ancillas.
+            ends = sites(ancillas + shifts[-1]), sites(self.data_points - shifts[-1])
+            return Round(sites(ancillas + shifts[0]), layers, *ends)
+
+        forwards = np.cumsum([(0, 0), *self.word.steps], axis=0)
+        positions = [self.torus.point(site) for site in range(self.torus.area)]
+        return Extraction(positions, (round_along(forwards), round_along(forwards[::-1])))
 
     def _points(self, parity: int) -> np.ndarray:
         points = np.column_stack(self.torus.point(np.arange(self.torus.area)))

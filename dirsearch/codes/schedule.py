@@ -1,11 +1,33 @@
 """What circuits, distances, pictures and catalogues ask of a code that can be run."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from dirsearch.base import display
 from dirsearch.codes.css import CSSCode
+
+Layer = list[tuple[str, list[int]]]  # Gates by their stim names, with their targets.
+
+
+class Round(NamedTuple):
+    """Which qubits of the chip hold what, before and after the layers. Ancillas are listed X checks first."""
+
+    ancillas_before: list[int]
+    layers: list[Layer]
+    ancillas_after: list[int]
+    data_after: list[int]
+    routing_before: Sequence[int] = ()
+    routing_after: Sequence[int] = ()
+
+
+class Extraction(NamedTuple):
+    """Each qubit's position, and rounds that repeat in turn. After the last, every state is back at its start."""
+
+    positions: list[tuple[int, int]]
+    cycle: tuple[Round, ...]
 
 
 class CodeWithSchedule(CSSCode, ABC):
@@ -13,6 +35,7 @@ class CodeWithSchedule(CSSCode, ABC):
 
     kind: str  # "torus", "patch" or "comparison".
     gate_sets: tuple[str, str]  # The names of its plain gates, and of its native ones.
+    circuit_rounds = 1  # Of the circuit that defines its d_circ.
     data_points: np.ndarray  # Row q is the starting position (x, y) of data qubit q.
 
     @property
@@ -33,6 +56,14 @@ class CodeWithSchedule(CSSCode, ABC):
         """Their images under the symmetry that swaps X and Z, if `distinct_bases` says that there is one."""
         return qubits
 
+    @property
+    def title(self) -> str:
+        """A few words on it, for a heading."""
+        return self.id
+
+    def _repr_png_(self) -> bytes:
+        return display.picture_of(self)
+
     def drawn_at(self, points: np.ndarray) -> np.ndarray:
         """Where a picture shows the qubits at these points."""
         return points
@@ -45,6 +76,10 @@ class CodeWithSchedule(CSSCode, ABC):
     @abstractmethod
     def check_points(self, basis: str) -> np.ndarray:
         """Row i is the starting position of the ancilla that measures row i of `checks(basis)`."""
+
+    @abstractmethod
+    def extraction(self) -> Extraction:
+        """The gates that measure its checks."""
 
     @abstractmethod
     def schedule(self, basis: str) -> np.ndarray:

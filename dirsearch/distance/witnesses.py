@@ -84,7 +84,9 @@ class InformationSets:
         """The light errors of some more steps, if the window is small and there is time for them."""
         rows = int(self.bottom[window.columns].max() - self.top[window.columns].min())
         words = len(window.columns) * (rows // 64 + 2)
-        if words > tuning.MOST_WORDS_FOR_A_WALK or self.granted * tuning.SHARE_FOR_ONE_WALK < words * (tuning.STEPS_A_WALK + rows):
+        if words > tuning.MOST_WORDS_FOR_A_WALK or self.granted * tuning.SHARE_FOR_ONE_WALK < words * (
+            tuning.STEPS_A_WALK + rows
+        ):
             return []
         if window.walk is None:
             part = self.columns.take(window.columns).without_empty_rows()

@@ -41,3 +41,15 @@ def valid_layouts(word: Word) -> tuple[int, ...]:
     """The layouts that Theorem 1 allows: those constant on the cosets of the word's sublattice."""
     basis = sublattice(word)
     return tuple(layout for layout in LAYOUTS if all(preserves_layout(layout, vector) for vector in basis))
+
+
+def require_valid_layout(word: Word, layout: int | None) -> None:
+    """Refuse a word that fails Theorem 1 in this layout or, given None, in all."""
+    if layout is not None:
+        require_layout(layout)
+    if not (layouts := valid_layouts(word)) or layout not in (None, *layouts):
+        vector = next(delta for delta in word.odd_delta_vectors if not preserves_layout(layout or 1, delta))
+        scope = f"Layout {layout}" if layout else "every layout; in Layout 1"
+        raise InputError(
+            f"{word} fails Theorem 1 in {scope}: the odd delta vector {vector} joins an X-ancilla to a Z-ancilla"
+        )

@@ -1,13 +1,19 @@
-"""A directional code's id, such as N2E3N2:1:12,6,8: the word, the layout, and the torus (12,0),(6,8)."""
+"""A directional code's id, such as N2E3N2:1:12,6,8: the word, the layout, and the torus (12,0),(6,8).
+
+A patch's has its two strips in place of the torus, as in N3ES3EN3:3:1,0,0,8:0,1,0,14, or is short: N2ESEN2:patch:3,3.
+"""
 
 import re
 
 from dirsearch.base.errors import InputError
+from dirsearch.geometry.strips import Strip, Strips, upright_strips
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 
 COMPARISON_ID = re.compile(r"([A-Za-z-]+):([0-9]{1,9})")
 
+_STRIP = ",".join(["([+-]?[0-9]{1,9})"] * 4)
+_PATCH = re.compile(rf"([^:]+):(?:(?i:patch):([0-9]{{1,9}}),([0-9]{{1,9}})|([0-9]):{_STRIP}:{_STRIP})")
 _ID = re.compile(r"([^:]+):([0-9]):([0-9]{1,9}),(-?[0-9]{1,9}),([0-9]{1,9})")
 
 
@@ -23,8 +29,29 @@ def parse_code_id(text: str) -> tuple[Word, int, Torus]:
     return Word.parse(parts[1]), layout, Torus.from_vectors((a, 0), (b, c))
 
 
+def patch_id(word: Word | str, layout: int, strips: Strips) -> str:
+    m, n = strips[1].high // 2, strips[0].high // 2
+    if layout == 1 and min(m, n) >= 0 and strips == upright_strips(m, n):
+        return f"{word}:patch:{m},{n}"
+    return f"{word}:{layout}:{strips[0]}:{strips[1]}"
+
+
+def names_a_patch(text: str) -> bool:
+    return text.count(":") > 2 or ":patch" in text.lower()
+
+
+def parse_patch_id(text: str) -> tuple[Word, int, Strips]:
+    parts = _PATCH.fullmatch("".join(text.split()))
+    if parts is None:
+        raise InputError(f"{text!r} is not a patch; write WORD:patch:M,N or WORD:LAYOUT:P,Q,LOW,HIGH:P,Q,LOW,HIGH")
+    numbers = [int(number) for number in parts.groups()[1:] if number]
+    if len(numbers) == 2:
+        return Word.parse(parts[1]), 1, upright_strips(*numbers)
+    return Word.parse(parts[1]), numbers[0], (Strip(*numbers[1:5]), Strip(*numbers[5:]))
+
+
 def canonical_id(text: str) -> str:
     """The one spelling of a code's id."""
     if parts := COMPARISON_ID.fullmatch(text.strip()):
         return f"{parts[1].lower()}:{int(parts[2])}"
-    return code_id(*parse_code_id(text))
+    return patch_id(*parse_patch_id(text)) if names_a_patch(text) else code_id(*parse_code_id(text))

@@ -15,9 +15,9 @@ from dirsearch.plots.files import Picture
 
 def plot_atlas(records: Iterable[Record]) -> Figure:
     """k d^2 / n and k d_circ^2 / n against n, on each grid, from proven lower bounds. Stars are the paper's codes."""
-    shown = [record for record in records if record.d]
+    shown = [record for record in records if record.d and record.kind == "torus"]
     if not shown:
-        raise InputError("the catalogue has no code with a distance")
+        raise InputError("the catalogue has no torus with a distance")
     figure = Picture(10, 7)
     grid = figure.subplots(2, 2, sharex=True, sharey="row")
     handles = {}

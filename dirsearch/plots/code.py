@@ -1,33 +1,38 @@
-"""Pictures of one directional code."""
+"""Pictures of one code. A torus is drawn here, and any other code as a flat chip."""
 
 from collections import defaultdict
 from math import ceil
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from dirsearch.base.errors import InputError
-from dirsearch.circuits.explain import explain_witness
-from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import BASES
 from dirsearch.codes.directional import DirectionalCode
-from dirsearch.distance.result import Distance
+from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.geometry.coupling import coupler_directions
 from dirsearch.plots.canvas import Canvas, extent
+from dirsearch.plots.chip import draw_chip
 from dirsearch.plots.files import Picture
+from dirsearch.plots.style import COLOURS, INCHES_A_UNIT, add_legend, fault_witness, logical_witness
 
-VIEWS = ("torus", "schedule", "couplers", "logical", "faults")
-
-_COLOURS = {"X": "#d1495b", "Z": "#2a6fbb", "data": "#3c3c3c", "fault": "#e69f00"}
-_INCHES_A_UNIT = 0.36
+VIEWS = ("torus", "chip", "schedule", "couplers", "logical", "faults")
 
 
-def draw(code: DirectionalCode, view: str = "torus", *, time_limit: float | None = None) -> Figure:
-    """`view` is "torus", "schedule", "couplers", "logical" or "faults". The last two solve for a witness."""
-    if view not in VIEWS:
+def draw(code: CodeWithSchedule, view: str | None = None, *, time_limit: float | None = None) -> Figure:
+    """`view` is "torus" or "chip" (the default: the qubits and two stabilisers), "schedule", "couplers", "logical" or
+    "faults". The last two solve for a witness.
+    """
+    if view not in (None, *VIEWS):
         raise InputError(f"unknown view {view!r}; the choices are {', '.join(VIEWS)}")
+    painter: Any = _draw_torus if code.kind == "torus" else draw_chip
+    return painter(code, "chip" if view in (None, "torus") else view, time_limit)
+
+
+def _draw_torus(code: DirectionalCode, view: str, time_limit: float | None) -> Figure:
     figure, canvases = _panels(code, code.word.weight if view == "schedule" else 1)
-    if view == "torus":
+    if view == "chip":
         caption = _stabilisers(code, canvases[0])
     elif view == "schedule":
         caption = _schedule(code, canvases)
@@ -37,11 +42,7 @@ def draw(code: DirectionalCode, view: str = "torus", *, time_limit: float | None
         caption = (_logical if view == "logical" else _faults)(code, canvases[0], time_limit)
     k = code.logicals("Z").shape[0]
     figure.suptitle(f"{code.word} [[{code.n},{k}]], Layout {code.layout}, sides {code.torus.sides}\n{caption}", size=10)
-    legend = [
-        canvases[0].axes.scatter([], [], s=40, color=_COLOURS[kind], marker="o" if kind == "data" else "s", label=name)
-        for kind, name in (("data", "data qubit"), ("X", "X-ancilla"), ("Z", "Z-ancilla"))
-    ]
-    figure.legend(handles=legend, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    add_legend(figure)
     return figure
 
 
@@ -49,7 +50,7 @@ def _panels(code: DirectionalCode, count: int) -> tuple[Figure, list[Canvas]]:
     width, height = extent(code.torus)
     columns = min(range(1, count + 1), key=lambda across: max(across * width / 1.4, ceil(count / across) * height))
     rows = ceil(count / columns)
-    inches = min(_INCHES_A_UNIT, 16 / (columns * width), 14 / (rows * height))
+    inches = min(INCHES_A_UNIT, 16 / (columns * width), 14 / (rows * height))
     figure = Picture(max(6.5, columns * width * inches), rows * (height * inches + 0.3 * (count > 1)) + 1)
     grid = figure.add_gridspec(rows, columns)
     return figure, [Canvas(figure.add_subplot(grid[index]), code.torus, 72 * inches) for index in range(count)]
@@ -57,9 +58,9 @@ def _panels(code: DirectionalCode, count: int) -> tuple[Figure, list[Canvas]]:
 
 def _qubits(code: DirectionalCode, canvas: Canvas, shift: np.ndarray | int = 0, alpha: float = 1) -> None:
     """The ancillas have moved by `shift`, and the data qubits the opposite way."""
-    canvas.dots(code.data_points - shift, 0.3, color=_COLOURS["data"], alpha=alpha)
+    canvas.dots(code.data_points - shift, 0.3, color=COLOURS["data"], alpha=alpha)
     for basis in BASES:
-        canvas.dots(code.check_points(basis) + shift, 0.26, color=_COLOURS[basis], marker="s", alpha=alpha)
+        canvas.dots(code.check_points(basis) + shift, 0.26, color=COLOURS[basis], marker="s", alpha=alpha)
 
 
 def _stabilisers(code: DirectionalCode, canvas: Canvas) -> str:
@@ -71,12 +72,12 @@ def _stabilisers(code: DirectionalCode, canvas: Canvas) -> str:
         ancillas = code.check_points(basis)
         middles = canvas.wrapped(ancillas + path.mean(axis=0))
         start = ancillas[np.argmin(((middles - spot * canvas.sides.sum(axis=0)) ** 2).sum(axis=1))]
-        canvas.steps(start + path[:-1], moves, 0.3 if basis == "X" else 0.2, color=_COLOURS[basis], alpha=0.7)
-        canvas.dots([start], 0.55, color=_COLOURS[basis], marker="s", zorder=4)
+        canvas.steps(start + path[:-1], moves, 0.3 if basis == "X" else 0.2, color=COLOURS[basis], alpha=0.7)
+        canvas.dots([start], 0.55, color=COLOURS[basis], marker="s", zorder=4)
         canvas.label(start, basis, 0.4, color="white", weight="bold")
         for layer, point in enumerate(start + path[1::2], 1):
             spot_of_label = point + np.array([0.2, 0.2]) * (basis == "Z")
-            canvas.dots([spot_of_label], 0.55, color=_COLOURS[basis], zorder=5)
+            canvas.dots([spot_of_label], 0.55, color=COLOURS[basis], zorder=5)
             canvas.label(spot_of_label, str(layer), 0.36, color="white")
     return "An X and a Z stabiliser, with their data qubits in order. Opposite sides are glued."
 
@@ -85,7 +86,7 @@ def _schedule(code: DirectionalCode, canvases: list[Canvas]) -> str:
     shift = np.zeros(2, int)
     for layer, (canvas, step) in enumerate(zip(canvases, code.word.steps, strict=True)):
         for basis in BASES:
-            canvas.steps(code.check_points(basis) + shift, np.array(step), 0.14, color=_COLOURS[basis])
+            canvas.steps(code.check_points(basis) + shift, np.array(step), 0.14, color=COLOURS[basis])
         _qubits(code, canvas, shift)
         canvas.axes.set_title(f"layer {layer + 1}: {code.word.letters[layer]}", fontsize=9)
         shift += step
@@ -101,38 +102,26 @@ def _couplers(code: DirectionalCode, canvas: Canvas) -> str:
 
 
 def _logical(code: DirectionalCode, canvas: Canvas, time_limit: float | None) -> str:
-    from dirsearch.analysis.distances import code_distance
-
-    d = _with_witness(code, code_distance(code, time_limit=time_limit))
+    d, caption = logical_witness(code, time_limit)
     _qubits(code, canvas, alpha=0.45)
     points = code.data_points[list(d.witness or ())]
-    canvas.dots(points, 0.7, color=_COLOURS[d.sector or "X"], zorder=5)
+    canvas.dots(points, 0.7, color=COLOURS[d.sector or "X"], zorder=5)
     for point in points:
         canvas.label(point, d.sector or "X", 0.45, color="white", weight="bold")
-    return f"A {'lightest ' * d.exact}logical operator: d = {d}"
+    return caption
 
 
 def _faults(code: DirectionalCode, canvas: Canvas, time_limit: float | None) -> str:
-    from dirsearch.analysis.distances import circuit_distance
-
-    d_circ = _with_witness(code, circuit_distance(code, time_limit=time_limit))
+    faults, caption = fault_witness(code, time_limit)
     _qubits(code, canvas, alpha=0.45)
     ticks = defaultdict(list)
-    for fault in explain_witness(memory_circuit(code), d_circ.witness or ()):
+    for fault in faults:
         start, end = np.array(fault.coordinates)[[0, -1]]
         steps = [step for step in code.word.steps if tuple(end - start - step) in code.torus and len(fault.qubits) > 1]
         for step in steps[:1]:
-            canvas.steps([start], np.array(step), 0.4, color=_COLOURS["fault"])
+            canvas.steps([start], np.array(step), 0.4, color=COLOURS["fault"])
         ticks[tuple(start)].append(str(fault.tick))
     for point, labels in ticks.items():
-        canvas.dots([point], 0.75, color=_COLOURS["fault"], zorder=5)
+        canvas.dots([point], 0.75, color=COLOURS["fault"], zorder=5)
         canvas.label(point, ",".join(labels), 0.42 / len(labels) ** 0.5)
-    return f"The faults of a witness, at their hardware positions, with their ticks: d_circ = {d_circ}"
-
-
-def _with_witness(code: DirectionalCode, distance: Distance | None) -> Distance:
-    if distance is None:
-        raise InputError(f"{code} has k = 0, so it has no logical error to draw")
-    if distance.witness is None:
-        raise InputError("no witness was found in time; raise the time limit")
-    return distance
+    return caption

@@ -14,8 +14,8 @@ from dirsearch import analysis
 from dirsearch.base.display import Table, print_json
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_ROUNDS, require_between, require_seconds, require_solver, worker_count
-from dirsearch.catalog.catalog import Catalog
-from dirsearch.catalog.record import Record
+from dirsearch.catalog.catalog import Catalog, record_of
+from dirsearch.catalog.findings import Findings
 from dirsearch.circuits.error_model import require_modest_size
 from dirsearch.circuits.explain import Fault, explain_witness, witness_errors
 from dirsearch.circuits.memory import memory_circuit
@@ -94,7 +94,7 @@ class Budget:
 class Report:
     json: Any = field(default_factory=dict)
     lines: list[str] = field(default_factory=list)
-    records: list[Record] = field(default_factory=list)
+    records: list[Findings] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def print(self, as_json: bool) -> None:
@@ -151,16 +151,18 @@ def _findings(source: Loaded, request: Request, budget: Budget) -> Report:
     n, k = source.size if isinstance(source, Problem) else source.n, source.k
     result.json |= {"n": n, "k": k}
     result.lines.append(f"[{n},{k}]" if isinstance(source, ClassicalCode) else f"[[{n},{k}]]")
-    if isinstance(source, DirectionalCode):
-        result.records.append(record := Record.of(source, d, d_circ))
-        result.json = {key: value for key, value in record.to_json().items() if key != "d_circ"}
-        result.lines[0] += f" {source} (sides {source.torus.sides}), {source.connectivity} grid, id {record.id}"
+    if isinstance(source, CodeWithSchedule):
+        result.records.append(record := record_of(source, d, d_circ))
+        result.json = {key: value for key, value in record.to_json().items() if key not in ("d_circ", "rounds")}
+        result.lines[0] += f" {source.title}"
     result.add_distance("d", d, "columns" if isinstance(source, Problem) else "qubits")
     if request.explain and d and d.witness and isinstance(source, CodeWithSchedule):
-        points = result.json["d"]["coordinates"] = source.drawn_at(source.data_points[list(d.witness)]).tolist()
+        positions, cycle = source.extraction()
+        starts = np.array([positions[cycle[-1].data_after[qubit]] for qubit in d.witness])
+        points = result.json["d"]["coordinates"] = source.drawn_at(starts).tolist()
         result.lines.append("  at " + " ".join(f"({x},{y})" for x, y in points))
     if request.circuit and isinstance(source, CodeWithSchedule):
-        rounds = result.json["rounds"] = request.rounds or 1
+        rounds = result.json["rounds"] = request.rounds or source.circuit_rounds
         basis, is_needed = (d_circ and d_circ.sector) or "X", request.explain or request.listing
         memory = memory_circuit(source, rounds=rounds, basis=basis) if is_needed else None
         _add_circuit(result, memory, d_circ, request, budget, source.drawn_at)
@@ -211,8 +213,8 @@ def _refuse_unusable_options(source: Loaded, request: Request) -> None:
         if not isinstance(source, stim.Circuit | CodeWithSchedule):
             raise InputError("--noise applies to a circuit, not to matrices or an error model")
     if request.catalog is not None:
-        if not isinstance(source, DirectionalCode) or request.rounds not in (None, 1):
-            raise InputError("a catalogue holds directional codes, with the d_circ of one round")
+        if not isinstance(source, CodeWithSchedule) or request.rounds not in (None, source.circuit_rounds):
+            raise InputError("a catalogue holds named codes, with the d_circ of one round, or of three for a patch")
         if request.catalog.exists():
             Catalog.load(request.catalog)  # A damaged file should be refused before the proof, not after.
 

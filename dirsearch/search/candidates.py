@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation
 from dirsearch.base.limits import MAX_ENUMERATION_N, require_between
 from dirsearch.geometry.enumeration import code_order, describe_code, tori_keeping, word_order
-from dirsearch.geometry.layout import preserves_layout, require_layout, valid_layouts
+from dirsearch.geometry.layout import require_valid_layout, valid_layouts
 from dirsearch.geometry.soundness import meets_condition_iv
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import DIRECTIONS, Vector, Word
@@ -68,16 +67,8 @@ def enumerate_codes(word: Word | str, max_n: int, layout: int | None = None) -> 
 
 
 def layouts_to_search(word: Word, layout: int | None) -> tuple[int, ...]:
-    layouts = valid_layouts(word)
-    if layout is not None:
-        require_layout(layout)
-    if not layouts or layout not in (None, *layouts):
-        vector = next(delta for delta in word.odd_delta_vectors if not preserves_layout(layout or 1, delta))
-        scope = f"Layout {layout}" if layout else "every layout; in Layout 1"
-        raise InputError(
-            f"{word} fails Theorem 1 in {scope}: the odd delta vector {vector} joins an X-ancilla to a Z-ancilla"
-        )
-    return layouts if layout is None else (layout,)
+    require_valid_layout(word, layout)
+    return valid_layouts(word) if layout is None else (layout,)
 
 
 def sound_codes(word: Word, layout: int, n: int, min_k: int) -> list[Candidate]:

@@ -75,41 +75,42 @@ def x_logicals(schedule: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def faults(schedule: np.ndarray, logicals: np.ndarray, circuit: bool) -> tuple[np.ndarray, ...]:
+def faults(own: np.ndarray, other: np.ndarray, logicals: np.ndarray, circuit: bool) -> tuple[np.ndarray, ...]:
     """The starts and items of H's and L's columns: of Z errors on the code, or of one round of X memory.
 
-    Detector i is X check i's outcome, and detector n / 2 + i compares it with the readout. A Z error on a data qubit
-    flips the first if the check meets the qubit later, and the second otherwise. Faults come in blocks of n / 2 or n,
-    each in order of position.
+    `own` and `other` are the schedules of the X and the Z checks; swap them for the other memory.
+    Detector i is the outcome of check i of m, and detector m + i compares it with the readout. A Z error on a data
+    qubit flips the first if the check meets the qubit later, and the second otherwise.
     """
-    half, weight = schedule.shape[1:]
+    (checks, weight), others = own.shape, len(other)
     n, k = logicals.shape
-    x_check = np.full((n, weight), -1)
-    for check in range(half):
+    x_check = np.full((n + 1, weight), -1)  # The last row takes the gaps of a schedule.
+    for check in range(checks):
         for layer in range(weight):
-            x_check[schedule[0, check, layer], layer] = check
-    start, rows = np.zeros(weight * n + 1 + n, np.uint32), np.zeros(weight**3 * n + 2 * n, np.uint32)
+            x_check[own[check, layer], layer] = check
+    most = (weight + 1) * n + weight * others + checks
+    start, rows = np.zeros(most + 1, np.uint32), np.zeros(weight**2 * most + 2 * checks, np.uint32)
     flip_start, flips = np.zeros(len(start), np.uint32), np.zeros(len(start) * k, np.uint32)
     members, scratch, count = np.zeros((weight, 2), np.int64), np.zeros(weight * weight + 2, np.int64), 0
-    data_faults, hooks = n * (weight + 1 if circuit else 1), half * max(weight - 3, 0) if circuit else 0
-    for fault in range(data_faults + hooks + half * circuit):
+    data_faults, hooks = n * (weight + 1 if circuit else 1), others * max(weight - 3, 0) if circuit else 0
+    for fault in range(data_faults + hooks + checks * circuit):
         size = length = 0
         if fault < data_faults:  # Z on one data qubit, before the round or just after an X check.
             if fault < n or x_check[fault % n, fault // n - 1] >= 0:
                 members[0, 0], members[0, 1], size = fault % n, fault // n, 1
         elif fault < data_faults + hooks:  # X on a Z-ancilla, which spreads to its later data qubits.
-            for layer in range(2 + (fault - data_faults) // half, weight):
-                members[size, 0], members[size, 1] = schedule[1, fault % half, layer], layer
-                size += 1
+            for layer in range(2 + (fault - data_faults) // others, weight):
+                members[size, 0], members[size, 1] = other[(fault - data_faults) % others, layer], layer
+                size += members[size, 0] >= 0
         else:  # A wrong outcome.
-            scratch[0], scratch[1], length = fault % half, half + fault % half, 2
+            scratch[0], scratch[1], length = fault - data_faults - hooks, checks + fault - data_faults - hooks, 2
         if not size and not length:
             continue
         for member in range(size):
             for layer in range(weight):
                 check = x_check[members[member, 0], layer]
                 if check >= 0:
-                    scratch[length] = check if layer >= members[member, 1] else half + check
+                    scratch[length] = check if layer >= members[member, 1] else checks + check
                     length += 1
         start[count + 1] = _append_odd_ones(scratch, length, rows, start[count])
         flip_start[count + 1] = flip_start[count]

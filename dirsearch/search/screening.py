@@ -41,7 +41,7 @@ class Screen:
         self.logicals = matrices.x_logicals(self.schedule)
 
     def columns(self, circuit: bool) -> Columns:
-        start, rows, flip_start, flips = matrices.faults(self.schedule, self.logicals, circuit)
+        start, rows, flip_start, flips = matrices.faults(*self.schedule, self.logicals, circuit)
         n, k = self.logicals.shape
         return Columns(Lists(start, rows), Lists(flip_start, flips), n if circuit else n // 2, k)
 

@@ -1,28 +1,28 @@
-"""From a directional code to its catalogue record."""
+"""From a code to its catalogue record."""
 
 from dataclasses import replace
 from typing import Any
 
 from dirsearch.analysis.distances import circuit_distance, code_distance
-from dirsearch.catalog.record import Record
-from dirsearch.codes.directional import DirectionalCode
+from dirsearch.catalog.catalog import record_of
+from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance.result import Distance
 
 
 def solve_record(
-    code: DirectionalCode,
+    code: CodeWithSchedule,
     *,
     circuit: bool,
     max_distance: int | None = None,
     max_circuit_distance: int | None = None,
     **options: Any,
-) -> Record:
+) -> Any:
     """Solve d and, with `circuit`, d_circ, each up to its cap. `options` are those of `solve`."""
     d = _uninterrupted(code_distance(code, max_weight=max_distance, **options))
     d_circ = None
     if circuit and d is not None:
         d_circ = _uninterrupted(circuit_distance(code, d=d, max_weight=max_circuit_distance, **options))
-    return Record.of(code, d, d_circ)
+    return record_of(code, d, d_circ)
 
 
 def _uninterrupted(distance: Distance | None) -> Distance | None:

@@ -84,7 +84,8 @@ class _Sweep:
 
     def in_catalog(self, sizes: range) -> list[Record]:
         families, min_k = set(self.families), self.space.min_k
-        return [r for r in self.catalog if r.n in sizes and r.k >= min_k and (r.word, r.layout) in families]
+        tori = self.catalog.select(planar=False)
+        return [r for r in tori if r.n in sizes and r.k >= min_k and (r.word, r.layout) in families]
 
     def search_block(self, sizes: range) -> None:
         rivals, survivors = self.rivals(self.kept), []

@@ -22,7 +22,6 @@ from dirsearch.catalog.rates import STANDARD_DECODER, STANDARD_P
 from dirsearch.circuits.error_model import problem_of, require_modest_size
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import add_noise, scaled_noise
-from dirsearch.codes.families import family_name
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance.solve import load_kernels
 from dirsearch.formats.read import read_file
@@ -121,7 +120,7 @@ def _of_code(code: CodeWithSchedule, choices: _Choices, deadline: float) -> Iter
     if not distance.exact:
         raise InputError(f"the time limit passed before the distance of {code.id} was proved; raise it")
     d, k = distance.lower, code.logicals("Z").shape[0]
-    description = {"code": code.id, "family": family_name(code, d), "n": code.n, "k": k, "d": d, "qubits": code.qubits}
+    description = {"code": code.id, "family": code.family(d), "n": code.n, "k": k, "d": d, "qubits": code.qubits}
     settings: dict[str, Any] = {"rounds": choices.rounds or d, "basis": choices.basis, "noise": choices.noise}
     only = choices.basis_detectors_only
     for p in choices.probabilities:

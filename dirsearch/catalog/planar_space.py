@@ -1,0 +1,74 @@
+"""Which patches a planar search covers, and how far it has come."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
+from dirsearch.catalog.fields import field, integers
+from dirsearch.catalog.space import Space
+from dirsearch.geometry.enumeration import LOWEST_WEIGHT
+from dirsearch.geometry.word import Word
+
+_STEEPEST = 5
+
+
+@dataclass(frozen=True)
+class PlanarSpace:
+    """The patches of some words on up to `max_qubits`, whose strips have |P|, |Q| <= `max_slope`."""
+
+    max_qubits: int
+    max_weight: int | None = None
+    min_weight: int = LOWEST_WEIGHT
+    word: str | None = None
+    layout: int | None = None
+    min_k: int = 1
+    max_circuit_distance: int | None = None
+    max_slope: int = 2
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "word", self._tori().word)
+        require_between("--max-qubits", self.max_qubits, 1, MAX_DATA_QUBITS)
+        require_between("--max-slope", self.max_slope, 1, _STEEPEST)
+
+    def words(self) -> list[Word]:
+        return self._tori().words()
+
+    def _tori(self) -> Space:
+        """The space of the same words on tori, which checks the options that the two share."""
+        words = self.max_weight, self.min_weight, self.word, self.layout
+        return Space(1, *words, self.min_k, circuit=True, max_circuit_distance=self.max_circuit_distance)
+
+
+@dataclass(frozen=True)
+class PlanarSearch:
+    """Of the space's `cuts`, the first `len(promise)` are probed, and the `climbed` most promising are searched.
+
+    `kept` are the ids of the front so far.
+    """
+
+    space: PlanarSpace
+    cuts: int = 0
+    promise: tuple[int, ...] = ()
+    climbed: int = 0
+    kept: tuple[str, ...] = ()
+
+    @property
+    def complete(self) -> bool:
+        return self.climbed >= self.cuts
+
+    def to_json(self) -> dict[str, Any]:
+        progress = {"cuts": self.cuts, "climbed": self.climbed, "complete": self.complete, "kept": sorted(self.kept)}
+        return {"planar": True} | asdict(self.space) | progress | ({} if self.complete else {"promise": self.promise})
+
+    @classmethod
+    def from_json(cls, entry: Any) -> "PlanarSearch":
+        required = {"max_qubits": int, "min_weight": int, "min_k": int, "max_slope": int}
+        optional = {"max_weight": int, "word": str, "layout": int, "max_circuit_distance": int}
+        space = PlanarSpace(
+            **{key: field(entry, key, kind, key in optional) for key, kind in (required | optional).items()}
+        )
+        if not all(isinstance(name, str) for name in field(entry, "kept", list)):
+            raise InputError("'kept' must be a list of ids")
+        promise = integers(entry.get("promise", []), "promise")
+        return cls(space, field(entry, "cuts", int), promise, field(entry, "climbed", int), tuple(entry["kept"]))
