@@ -50,7 +50,7 @@ _MODULES = {
     "search.planar": ("search_patches",),
     "search.sweep": ("search_codes",),
     "catalog.rates": ("Setting",),
-    "simulate.own_decoders": ("sinter_decoders",),
+    "simulate.sinter_adapter": ("sinter_decoders",),
     "simulate.ranking": ("rank_codes",),
     "simulate.sampling": ("sample_error_rates",),
     "simulate.statistics": ("qubit_savings", "read_points"),

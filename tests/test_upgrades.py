@@ -38,14 +38,14 @@ def test_the_released_samples():
 def test_finished_batches_serve_only_the_search_that_wrote_them(tmp_path, monkeypatch, is_the_same_search):
     """The checkpoint falsely says that weight 5 is exhausted, so the answer shows whether it was believed."""
     code, path, real_run = family_code("NE3N", "filler"), tmp_path / "proof.json", prover.Prover._run
-    options = {"checkpoint": path, "jobs": 1, "rules": Rules(witnesses=False, parity=False)}
+    options = {"checkpoint": path, "jobs": 1, "rules": Rules(witnesses=False, parity=False, leaps=False)}
 
-    def stop_at_five(self, level, *limits):
+    def stop_at_five(self, level, *limits, **options):
         if self.lower == 5:
             self.state.fingerprint = prover.fingerprint(level)
             self.state.finished = [[batch, 1] for batch in range(level.batches)]
             raise KeyboardInterrupt
-        return real_run(self, level, *limits)
+        return real_run(self, level, *limits, **options)
 
     with monkeypatch.context() as patch:
         patch.setattr(prover.Prover, "_run", stop_at_five)

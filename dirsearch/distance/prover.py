@@ -40,7 +40,7 @@ class Prover:
         self.part, self.columns, self.hints = part, part.columns, hints
         self._offer, self.control, self.rules, self.cluster_only = offer, control, rules, cluster_only
         self.state = PartState()
-        self.method = "cluster"
+        self.method, self.max_weight = "cluster", np.inf
         self.edges = len(self.columns.checks.items)
         self.parities: frozenset[int] | None = None
         self.generators: np.ndarray | None = None
@@ -207,41 +207,54 @@ class Prover:
     def _settle_weight(self) -> None:
         self._unrepaid = 0
         if self._enumeration_is_cheaper():
-            self.method, expected = "brouwer-zimmermann", self.expected_nodes
-            level = self._enumeration.level(self.lower)
+            self.method, level = "brouwer-zimmermann", self._enumeration.level(self.lower)
             tally = Tally() if self._seek_witnesses_before(level.expected_nodes) else self._run(level)
-            witness, nodes = tally.found[0][0] if tally.found else None, expected
-        else:
-            witness, nodes = self._search_through_the_fold() or self._search_unfolded()
-        if self.offer(witness) > self.lower:
-            self.state = PartState(self.lower + 1, [*self.state.history, int(min(nodes, 2**60))])
+            self._conclude(self.lower, tally.found[0][0] if tally.found else None, self.expected_nodes)
+        elif not self._search_through_the_fold() and not self._seek_witnesses_before(self.expected_nodes):
+            self._search_unfolded()
 
-    def _search_unfolded(self) -> tuple[np.ndarray | None, float]:
-        """A witness if the level has one, and its nodes."""
-        self.method, expected = "cluster", self.expected_nodes
-        if self._seek_witnesses_before(expected):
-            return None, 0
+    def _conclude(self, weight: int, witness: np.ndarray | None, nodes: float) -> None:
+        """A search up to `weight` has ended. It was exhaustive, unless a witness within that weight is now known."""
+        if self.offer(witness) > weight:
+            history = self.state.history
+            passed_over = [int((history[-1] * nodes) ** 0.5)] if history and weight > self.lower else []
+            self.state = PartState(weight + 1, [*history, *passed_over, int(min(nodes, 2**60))])
+
+    def _search_unfolded(self) -> None:
+        self.method, weight, expected = "cluster", self.lower, self.expected_nodes
+        if self._may_leap():
+            weight, expected = weight + 1, next_nodes([*self.state.history, int(expected)], self.columns.size)
         search = self._cluster_search()
-        search.learn_exchanges(self.lower, expected, self.control)
+        search.learn_exchanges(weight, expected, self.control)
         if self.rules.witnesses and (expected > tuning.FEWEST_NODES_FOR_HUNTS or self.rules.eager):
-            witness = search.hunt(self.lower, expected * tuning.SHARE_FOR_HUNTS, self.control)
+            witness = search.hunt(weight, expected * tuning.SHARE_FOR_HUNTS, self.control)
             if witness is not None:
-                return witness, 0
-        tally = self._run(search.level(self.lower, expected, self.control))
-        return search.in_part(tally.found[0][0]) if tally.found else None, tally.nodes
+                self.offer(witness)
+                return
+        tally = self._run(search.level(weight, expected, self.control, lightest=self.lower), weight=weight)
+        self._conclude(weight, search.in_part(tally.found[0][0]) if tally.found else None, tally.nodes)
 
-    def _search_through_the_fold(self) -> tuple[np.ndarray | None, float] | None:
-        """The same, with the nodes that the unfolded level was expected to take. None if no fold pays."""
+    def _may_leap(self) -> bool:
+        """One search covers two weights. That pays if both are trifling, or if the second is likely to be the last."""
+        expected, upper = self.expected_nodes, self.offer(None)
+        is_last = upper == self.lower + 2 and expected < tuning.MOST_NODES_FOR_A_LAST_LEAP
+        is_cheap = self.rules.eager or expected < tuning.MOST_NODES_FOR_AN_EARLY_LEAP
+        has_room = self.lower + 1 < min(upper, self.max_weight + 1) and len(self.parities or ()) == 2
+        return self.rules.leaps and has_room and (is_last or is_cheap)
+
+    def _search_through_the_fold(self) -> bool:
+        """False if no fold pays. The history gets the nodes that the unfolded level was expected to take."""
         expected = self.expected_nodes
         is_due = self.rules.eager or (expected > tuning.FEWEST_NODES_FOR_A_FOLD and self.generators is not None)
         if self.cluster_only or not self.rules.fold or not is_due or self._fold_search is None:
-            return None
+            return False
         try:
             self.method, allowance = "fold", np.inf if self.rules.eager else expected * tuning.SHARE_FOR_A_LOOSE_FOLD
-            return self._fold_search.lightest(self.lower, allowance, self._run), expected
+            self._conclude(self.lower, self._fold_search.lightest(self.lower, allowance, self._run), expected)
         except DoesNotPay:  # Also if a witness has cut the listing short.
             self._fold_search = None
-            return (None, 0) if self.offer(None) <= self.lower else None
+            return self.offer(None) <= self.lower
+        return True
 
     def _seek_witnesses_before(self, nodes: float) -> bool:
         """Spend on information sets the start of a level's share. Returns whether the bracket has closed."""
@@ -258,8 +271,8 @@ class Prover:
             return tuning.SHARE_IN_A_WIDE_BRACKET / max(1, self.control.jobs / 2)
         return tuning.SHARE_AFTERWARDS / self.control.jobs
 
-    def _run(self, level: Level, most_found: float = 1, most_nodes: float = np.inf) -> Tally:
-        """The level is exhausted, unless it reaches one of the counts or a witness closes the bracket meanwhile."""
+    def _run(self, level: Level, most_found: float = 1, most_nodes: float = np.inf, weight: int = 0) -> Tally:
+        """The level is exhausted, unless it reaches one of the counts or a witness within `weight` turns up."""
         resumed = self.state.finished and self.state.fingerprint == fingerprint(level)
         finished = {batch: nodes for batch, nodes in self.state.finished if resumed}
         tally = Tally(finished, sum(finished.values()))
@@ -272,7 +285,7 @@ class Prover:
             if owed <= tuning.FEWEST_NODES_FOR_INFORMATION_SETS:
                 return False
             self._unrepaid = 0
-            return self.find_witnesses(min(owed, tuning.MOST_NODES_BEFORE_A_LEVEL)) <= self.lower
+            return self.find_witnesses(min(owed, tuning.MOST_NODES_BEFORE_A_LEVEL)) <= max(weight, self.lower)
 
         self._running = level, tally, time.perf_counter(), tally.nodes
         self.control.run(level, tally, most_found=most_found, most_nodes=most_nodes, meanwhile=seek_witnesses)

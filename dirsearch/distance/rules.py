@@ -26,3 +26,4 @@ class Rules:
     eager: bool = False
     overlaps: bool = True
     fold: bool = True
+    leaps: bool = True

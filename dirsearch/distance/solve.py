@@ -143,6 +143,8 @@ class _Run:
         if self.state.lower >= self.upper:
             return
         self._split()
+        for prover in self.provers:
+            prover.max_weight = max_weight
         step: Callable[[Prover], None] = Prover.advance
         if self.solver in _INTEGER_SOLVERS:
             step = partial(solve_part, solver=self.solver, max_weight=max_weight)

@@ -7,6 +7,9 @@ Work is counted in nodes of cluster search, about a microsecond each, so that no
 LEAST_GROWTH, MOST_GROWTH = 3, 10  # The factors a weight that the benchmark's problems span.
 COLUMNS_A_FIRST_NODE = 8  # Before there is any history.
 
+# Searching two weights at once. A long proof goes one by one, so that a time limit finds its lower bound up to date.
+MOST_NODES_FOR_AN_EARLY_LEAP, MOST_NODES_FOR_A_LAST_LEAP = 400, 5_000_000
+
 # Preparations that wait until the weight in hand repays them.
 EDGES_A_NODE_OF_SYMMETRY, NODES_FOR_SYMMETRY = 8, 200  # Finding and checking it: for each edge, and fixed.
 ROWS_SURVEYED_AT_ONCE, ROW_PAIRS_A_NODE = 10_000, 1_000  # Elimination is quadratic in the rows.

@@ -34,14 +34,16 @@ def require_decoder(name: str) -> None:
     if name not in DECODERS:
         raise InputError(f"unknown decoder {name!r}; the choices are {', '.join(DECODERS)}")
     require_module(DECODERS[name])
+    if name == "pymatching":
+        require_module("sinter")
 
 
 def sinter_decoder(name: str) -> Any:
     require_decoder(name)
     if name in EFFORTS:
-        from dirsearch.simulate.own_decoders import sinter_decoders
+        from dirsearch.simulate.own_decoders import OwnDecoder
 
-        return sinter_decoders()[name]
+        return OwnDecoder(EFFORTS[name])
     if name == "pymatching":
         import sinter
 

@@ -1,17 +1,16 @@
-"""Our decoder's two settings, as sinter decoders."""
+"""Our decoder's two settings, with the methods that sinter calls."""
 
 from collections.abc import Callable
 from functools import cache, partial
 from importlib.util import find_spec
 
 import numpy as np
-import sinter
 import stim
 from scipy import sparse
 
 from dirsearch.circuits.error_model import error_lines, merged_faults
 from dirsearch.decode.decoder import Decoder
-from dirsearch.decode.effort import EFFORTS, FAST, Effort
+from dirsearch.decode.effort import FAST, Effort
 from dirsearch.decode.graph import UNIT
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.graphlike import is_graphlike
@@ -19,11 +18,6 @@ from dirsearch.distance.problem import Problem
 from dirsearch.distance.reduce import reduced_parts
 
 _Predict = Callable[[np.ndarray], np.ndarray]
-
-
-def sinter_decoders() -> dict[str, sinter.Decoder]:
-    """For sinter's `custom_decoders`, or its option `--custom_decoders_module_function dirsearch:sinter_decoders`."""
-    return {name: _SinterDecoder(effort) for name, effort in EFFORTS.items()}
 
 
 @cache
@@ -39,19 +33,23 @@ def splits_into_graphs(problem: Problem) -> bool:
     return all(is_graphlike(part.columns) for part in reduced_parts(Columns.from_problem(problem)))
 
 
-class _SinterDecoder(sinter.Decoder):
+def predictor(model: stim.DetectorErrorModel, effort: Effort) -> _Predict:
+    problem, probabilities = merged_faults(model)
+    decoder = Decoder(problem, probabilities, effort)
+    can_match = effort == FAST and len(decoder.origin) and decoder.observables and not len(decoder.expected)
+    matching = _matching(model, problem, decoder) if can_match and find_spec("pymatching") else None
+    return matching or decoder.predict
+
+
+class OwnDecoder:
     def __init__(self, effort: Effort) -> None:
         self.effort = effort
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        problem, probabilities = merged_faults(dem)
-        decoder = Decoder(problem, probabilities, self.effort)
-        can_match = self.effort == FAST and len(decoder.origin) and decoder.observables and not len(decoder.expected)
-        matching = _matching(dem, problem, decoder) if can_match and find_spec("pymatching") else None
-        return _Compiled(matching or decoder.predict)
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "Compiled":
+        return Compiled(predictor(dem, self.effort))
 
 
-class _Compiled(sinter.CompiledDecoder):
+class Compiled:
     def __init__(self, predict: _Predict) -> None:
         self.predict = predict
 

@@ -1,11 +1,14 @@
 """sinter's CSV of samples: one line for each batch, summed by task."""
 
 import csv
+import hashlib
+import io
 import json
 import math
 import os
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -52,10 +55,18 @@ def compact(path: Path) -> dict[str, Sample]:
 
 
 def csv_line(sample: Sample) -> str:
-    import sinter
+    compactly = partial(json.dumps, separators=(",", ":"), sort_keys=True)
+    counts = f"{sample.shots:10}", f"{sample.errors:10}", f"{sample.discards:10}", f"{sample.seconds:8.3f}"
+    texts = sample.decoder, sample.strong_id, compactly(sample.metadata)
+    custom = compactly(sample.custom_counts) if sample.custom_counts else ""
+    csv.writer(line := io.StringIO(), lineterminator="").writerow([*counts, *texts, custom])
+    return line.getvalue()
 
-    counts = {name: getattr(sample, name) for name in _COLUMNS[:6]}
-    return sinter.TaskStats(**counts, json_metadata=sample.metadata, custom_counts=sample.custom_counts).to_csv_line()
+
+def strong_id(circuit: object, decoder: str, model: object, metadata: Any) -> str:
+    """sinter's hash of a task, so that either tool can add to the other's counts."""
+    task = {"circuit": str(circuit), "decoder": decoder, "decoder_error_model": str(model), "postselection_mask": None}
+    return hashlib.sha256(json.dumps(task | {"json_metadata": metadata}).encode()).hexdigest()
 
 
 def _add(totals: dict[str, Sample], batches: list[Sample]) -> None:

@@ -1,7 +1,5 @@
 """Sampling memory circuits and users' own files into sinter's CSV."""
 
-import hashlib
-import json
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,7 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import sinter
 import stim
 
 from dirsearch.analysis.distances import code_distance
@@ -29,7 +26,7 @@ from dirsearch.simulate.batches import Experiment, Source, model_for
 from dirsearch.simulate.decoders import DECODERS, require_decoder
 from dirsearch.simulate.dispatch import Quota, deadline_after, dispatch, require_limits
 from dirsearch.simulate.own_decoders import load_decoder_kernels
-from dirsearch.simulate.samples import Sample, append_line, compact, csv_line, read_samples
+from dirsearch.simulate.samples import Sample, append_line, compact, csv_line, read_samples, strong_id
 from dirsearch.simulate.statistics import OWN_NOISE
 
 _LEAST_SECONDS_FOR_A_DISTANCE = 5
@@ -159,6 +156,4 @@ def _decoders_so_far(samples: list[Sample], metadata: dict[str, Any]) -> list[st
 def _strong_id(source: Source, decoder: str, metadata: dict[str, Any]) -> str:
     with naming(Path(metadata["code"])):
         model = model_for(source, decoder)
-    if isinstance(source, stim.DetectorErrorModel):  # sinter has no id for a task with no circuit.
-        return hashlib.sha256(json.dumps([str(model), decoder, metadata], sort_keys=True).encode()).hexdigest()
-    return sinter.Task(circuit=source, decoder=decoder, detector_error_model=model, json_metadata=metadata).strong_id()
+    return strong_id(source, decoder, model, metadata)

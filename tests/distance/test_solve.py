@@ -73,9 +73,9 @@ def test_a_checkpoint_goes_on_within_a_level(tmp_path, ctrl_c, monkeypatch, jobs
         run(self, level, tally, **limits)
 
     monkeypatch.setattr(control.Control, "run", run_and_stop_midway)
-    assert solve(problem, checkpoint=path, jobs=jobs).lower == 11
+    assert solve(problem, checkpoint=path, jobs=jobs, rules=Rules(leaps=False)).lower == 11
     (part,) = json.loads(path.read_text())["state"]["parts"]
-    assert str(solve(problem, checkpoint=path, jobs=3 - jobs)) == "12"
+    assert str(solve(problem, checkpoint=path, jobs=3 - jobs, rules=Rules(leaps=False))) == "12"
     assert starts == [0, len(part["finished"])] != [0, 0]
 
 

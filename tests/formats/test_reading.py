@@ -76,6 +76,7 @@ MATRIX_LAYOUTS = [
     lambda m: rows(m, '"{}"', '";"'),
     lambda m: rows(m, "| {} |", " | "),
     lambda m: rows(m, cells=""),
+    lambda m: rows(m, cells=",", bit=["-0E+00", "1E+00"]),
     lambda m: rows(m, cells="\t"),
     matlab_columns,
 ]

@@ -82,14 +82,16 @@ class ClusterSearch:
                 return
             self.has_all_triangles = True
 
-    def level(self, weight: int, expected_nodes: float, control: Control, lightest: int | None = None) -> Level:
+    def level(
+        self, weight: int, expected_nodes: float, control: Control, lightest: int = 0, many: bool = False
+    ) -> Level:
         """The exhaustive search at `weight`, given that no logical error is lighter than that, or than `lightest`.
 
-        With `lightest`, it is made to go on after a solution.
+        With `many`, it is made to go on after a solution.
         """
         depth = self._plan_depth(lightest or weight, expected_nodes)
         self._add_epochs(expected_nodes)
-        room = tuning.ROOM_WHEN_LISTING if self.listing or lightest else 1
+        room = tuning.ROOM_WHEN_LISTING if self.listing or many else 1
         job = self._job(self._settings(weight), plan.root_tasks(self.roots), expected_nodes, room)
         if depth > 1:
             size = self.columns.size

@@ -63,7 +63,7 @@ class FoldSearch:
     def _level(self, weight: int) -> Level:
         expected = next_nodes(self.history, self.search.columns.size)
         self.search.learn_exchanges(weight, expected, self.control)
-        return self.search.level(weight, expected, self.control, lightest=self.lower)
+        return self.search.level(weight, expected, self.control, lightest=self.lower, many=True)
 
     def _note(self, tally: Tally) -> None:
         self.history.append(tally.nodes)
