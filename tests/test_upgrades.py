@@ -38,7 +38,8 @@ def test_the_released_samples():
 def test_finished_batches_serve_only_the_search_that_wrote_them(tmp_path, monkeypatch, is_the_same_search):
     """The checkpoint falsely says that weight 5 is exhausted, so the answer shows whether it was believed."""
     code, path, real_run = family_code("NE3N", "filler"), tmp_path / "proof.json", prover.Prover._run
-    options = {"checkpoint": path, "jobs": 1, "rules": Rules(witnesses=False, parity=False, leaps=False)}
+    rules = Rules(witnesses=False, parity=False, leaps=False, brouwer_zimmermann=False, fold=False, eager=True)
+    options = {"checkpoint": path, "jobs": 1, "rules": rules}
 
     def stop_at_five(self, level, *limits, **options):
         if self.lower == 5:

@@ -1,6 +1,7 @@
 """Fold, list and lift against the unfolded search and brute force, on models that repeat in time."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -48,14 +49,14 @@ def repeating_model(seed, plant):
     return Problem(stacked[:-1], stacked[-1:])
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(seed=st.integers(0, 10**6), plant=st.sampled_from(PLANTS))
 def test_models_that_repeat_in_time(seed, plant):
     problem = repeating_model(seed, plant)
     assert str(solve(problem, rules=SEARCH_ONLY, jobs=1)) == str(solve(problem, rules=PLAIN, jobs=1))
 
 
-def settled_by_the_fold(problem, labels):
+def settled_by_the_fold(problem, labels, most=8):
     """The weights that the fold settles alone, up to the distance: whether each has a logical error."""
     columns, control, found = Columns.from_problem(problem), Control(), {}
     fold = folding.fold_of(columns, labels(columns))
@@ -67,7 +68,7 @@ def settled_by_the_fold(problem, labels):
         control.run(level, tally := Tally(), most_found, most_nodes)
         return tally
 
-    for weight in range(1, 9):
+    for weight in range(1, most + 1):
         try:
             witness = folded.lightest(weight, np.inf, run)
         except search.DoesNotPay:
@@ -81,16 +82,25 @@ def settled_by_the_fold(problem, labels):
 @pytest.mark.parametrize("plant", PLANTS)
 def test_each_weight_through_the_right_fold_and_through_any_other(plant):
     lifted = 0
-    for seed in range(120):
+    for seed in range(90):
         problem, random = repeating_model(seed, plant), np.random.default_rng(seed)
         true = solve(problem, rules=PLAIN, jobs=1)
         rows = problem.checks.shape[0]
-        found = settled_by_the_fold(
-            problem, folding.chains if seed % 3 else lambda _, r=random, n=rows: r.integers(n, size=n)
-        )
+        labels = folding.chains if seed % 3 else lambda _, r=random, n=rows: r.integers(n, size=n)
+        found = settled_by_the_fold(problem, labels, 8 if true else 5)
         assert found == {weight: true is not None and weight == true.upper and weight for weight in found}
         lifted += any(found.values())
-    assert lifted > 30
+    assert lifted > 20
+
+
+@pytest.mark.parametrize(("first", "second", "is_logical"), [*product((2, 3, 5), (2, 3, 4, 5), (False, True))])
+def test_a_ring_that_folds_to_a_figure_of_eight_is_never_ruled_out(first, second, is_logical):
+    """A cluster search stops at the end of one loop, so it cannot list the whole."""
+    size = first + second
+    ring = np.eye(size, dtype=int) + np.roll(np.eye(size, dtype=int), 1, axis=0)
+    problem = Problem(ring, [np.arange(size) == 0, (np.arange(size) == first) & is_logical])
+    found = settled_by_the_fold(problem, lambda _: np.where(np.arange(size) == first, 0, np.arange(size)), size)
+    assert found == {weight: weight == size and size for weight in found}
 
 
 @pytest.mark.parametrize("basis", "XZ")

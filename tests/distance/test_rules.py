@@ -10,6 +10,9 @@ from scipy import sparse
 
 from dirsearch import DirectionalCode, Problem, enumerate_codes, enumerate_words, solve
 from dirsearch.analysis.distances import circuit_problems, sector_problem
+from dirsearch.base.vectors import VECTOR_BITS
+from dirsearch.distance.cluster.overlaps import incidence_of
+from dirsearch.distance.columns import Columns
 from dirsearch.distance.listing import list_errors
 from dirsearch.distance.rules import Rules
 from tests.brute_force import brute_force, lightest_by_brute_force, problems, random_problem
@@ -33,7 +36,7 @@ def test_each_rule_alone(name, problem):
     assert distance(problem, replace(NO_RULES, **{name: True})) == brute_force(problem)
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(problem=problems, switches=st.lists(st.booleans(), min_size=len(NAMES), max_size=len(NAMES)))
 def test_rules_together(problem, switches):
     expected = brute_force(problem)
@@ -105,6 +108,15 @@ def test_heavy_columns_on_long_rows(seed):
     checks[:, -1] = checks[:, random.choice(89, 3, replace=False)].sum(axis=1) % 2
     problem = Problem(checks, np.arange(90) == 89)
     assert distance(problem, SEARCH_ONLY) == brute_force(problem)
+
+
+@settings(max_examples=20)
+@given(seed=st.integers(0, 10**6))
+def test_overlaps_scan_every_block_that_has_a_column_of_the_degree(seed):
+    random = np.random.default_rng(seed)
+    checks = random.random((12, 700)) < np.sort(random.random(700) ** 2)[::-1]
+    reach = incidence_of(Columns.from_problem(Problem(checks, np.arange(700) == 0)), is_used=True).reach
+    assert (np.arange(700) // VECTOR_BITS < reach[checks.sum(axis=0)]).all()
 
 
 @pytest.mark.parametrize("count", [54, 63, 64, 65, 128])

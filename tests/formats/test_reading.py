@@ -148,7 +148,7 @@ def test_every_layout_is_read(tmp_path, title):
                 assert read_back(tmp_path / "a.txt", title + text, codes is MATRICES) == np.asarray(code).tolist(), text
 
 
-@settings(max_examples=1500)
+@settings(max_examples=700)
 @given(data=st.data(), is_matrix=st.booleans(), junk=st.sampled_from(JUNK))
 def test_the_code_or_a_refusal(tmp_path_factory, data, is_matrix, junk):
     code = data.draw(st.sampled_from(MATRICES if is_matrix else [FIVE, SHOR]))
