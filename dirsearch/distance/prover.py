@@ -267,7 +267,8 @@ class Prover:
         """Information sets run on one thread, while the level runs on all."""
         if self.offer(None) <= self.lower + tuning.NARROW_BRACKET:
             return tuning.SHARE_IN_A_NARROW_ONE / self.control.jobs
-        if self._nodes_on_witnesses < tuning.NODES_AT_THE_FULL_SHARE:
+        enough = self.columns.size**2 / tuning.COLUMN_PAIRS_A_NODE_AT_THE_FULL_SHARE
+        if self._nodes_on_witnesses < min(enough, tuning.NODES_AT_THE_FULL_SHARE):
             return tuning.SHARE_IN_A_WIDE_BRACKET / max(1, self.control.jobs / 2)
         return tuning.SHARE_AFTERWARDS / self.control.jobs
 

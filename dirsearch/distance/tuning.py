@@ -38,6 +38,7 @@ MOST_HEAVY = 0, 0, 0, 12, 100
 # Shares of a level for information sets. A level well below the upper bound is a small part of the whole proof.
 SHARE_IN_A_WIDE_BRACKET, SHARE_IN_A_NARROW_ONE, NARROW_BRACKET = 0.4, 0.02, 2
 NODES_AT_THE_FULL_SHARE, SHARE_AFTERWARDS = 10_000_000, 0.05  # By then they seldom gain.
+COLUMN_PAIRS_A_NODE_AT_THE_FULL_SHARE = 40  # A small problem's windows are used up sooner.
 FEWEST_NODES_FOR_INFORMATION_SETS = 200  # One basis costs about as much.
 MOST_NODES_BEFORE_A_LEVEL = 100_000  # The rest of the share is spent while the level runs.
 WORD_OPERATIONS_A_NODE = 300
