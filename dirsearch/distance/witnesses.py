@@ -102,6 +102,7 @@ class InformationSets:
     def _shortened(self, witness: np.ndarray) -> np.ndarray:
         """Replace two columns by one that is their sum, from any window, for as long as there is such a pair."""
         while len(witness) <= _LONGEST_SHORTENED:
+            self.credit -= tuning.WORD_OPERATIONS_A_TRY
             sums = self.hashes[witness, None] ^ self.hashes[witness]
             found = self.by_hash.take(np.searchsorted(self.sorted_hashes, sums), mode="clip")
             first, second = np.nonzero(self.hashes[found] == sums)
