@@ -34,6 +34,7 @@ class UncheckedCode(DirectionalCode):
 
     def __init__(self, word, torus, layout):
         self.word, self.torus, self.layout = word, torus, layout
+        self.data_points = self._points(parity=0)
         self.hx, self.hz = self._check_matrix("X"), self._check_matrix("Z")
 
     def logicals(self, basis):
