@@ -69,6 +69,7 @@ def test_the_best_atlas_codes_hold_on_three_rounds():
     ],
 )
 def test_verify_catches_tampering(cli, small, change, cause):
+    edit(small, lambda document: document["codes"][0].pop("rates"))  # With them, a false k fails to load at all.
     assert cli("catalog verify --catalog", small).status == 0
     edit(small, lambda document: change(document["codes"][0]))
     outcome = cli("catalog verify --catalog", small)

@@ -90,7 +90,8 @@ def test_real_shots_on_two_workers(cli, tmp_path):
     command = "catalog rank planar:3 NE3N:rectangular:4 -p 0.004 --max-errors 30 --jobs 2 --json -o"
     ranked = cli(command, tmp_path / "a.json").json()
     assert {entry["id"]: entry["qubits"] for entry in ranked} == {"planar:3": 17, "NE3N:1:18,0,4": 72}
-    for (rate,) in (entry["rates"] for entry in ranked):
+    for entry in ranked:
+        (rate,) = (one for one in entry["rates"] if one["p"] == 0.004)  # The shipped rates come along.
         assert rate["shots"]["X"] == rate["shots"]["Z"] and sum(rate["failures"].values()) >= 30
         assert 1e-3 < rate["low"] < rate["rate"] < rate["high"] < 0.1
     assert cli("catalog verify --prove --catalog", tmp_path / "a.json").status == 0
