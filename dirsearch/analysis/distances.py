@@ -8,12 +8,13 @@ import numpy as np
 import stim
 from scipy import sparse
 
+from dirsearch.analysis.one_round import OneRound, fold_to_one_round, solve_on_one_round
 from dirsearch.analysis.operators import operator_faults
 from dirsearch.analysis.possible import with_possible_witness
 from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
 from dirsearch.circuits.error_model import error_model, problem_of
-from dirsearch.circuits.memory import memory_circuit
+from dirsearch.circuits.memory import detector_layout, memory_circuit
 from dirsearch.codes.css import BASES, CSSCode, other_basis, require_basis
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.codes.stabiliser import StabiliserCode
@@ -56,7 +57,7 @@ def circuit_distance(
     as `d` if you have it. `options` are those of `solve`.
     """
     if isinstance(source, CodeWithSchedule):
-        return _of_memories(source, circuit_problems(source, rounds), d, options)
+        return _of_memories(source, rounds, (), d, options)
     if not isinstance(source, stim.Circuit) or rounds is not None:
         return solve(circuit_problems(source, rounds), **options)
     problem = problem_of(model := error_model(source))
@@ -78,14 +79,17 @@ def memory_distance(
     code: CodeWithSchedule, basis: str, *, rounds: int | None = None, **options: Any
 ) -> Distance | None:
     """The circuit distance of the code's memory in one basis."""
-    return _of_memories(code, circuit_problems(code, rounds, (basis,)), None, options)
+    return _of_memories(code, rounds, (basis,), None, options)
 
 
 def _of_memories(
-    code: CodeWithSchedule, problems: Sectors, d: Distance | None, options: dict[str, Any]
+    code: CodeWithSchedule, rounds: int | None, bases: Sequence[str], d: Distance | None, options: dict[str, Any]
 ) -> Distance | None:
+    rounds = code.circuit_rounds if rounds is None else rounds
+    problems = circuit_problems(code, rounds, bases)
     options["witnesses"] = [*options.get("witnesses", ()), *operator_faults(code, d, problems)]
-    found = solve(problems, **options)
+    folds = _folds(code, problems, rounds) if rounds > 1 else None
+    found = solve_on_one_round(problems, folds, options) if folds else solve(problems, **options)
     if found is None or found.exact or found.interrupted or d is not None:
         return found
     # The bracket stays open, so a moment's work on the code may lower its upper end.
@@ -97,6 +101,16 @@ def _of_memories(
             if len(faults) < (found.upper or np.inf) and problem.is_witness(faults):
                 found = replace(found, upper=len(faults), witness=tuple(faults), sector=name)
     return found
+
+
+def _folds(code: CodeWithSchedule, problems: Sectors, rounds: int) -> dict[str | None, OneRound] | None:
+    folds = {}
+    for basis, short in circuit_problems(code, 1, list(map(str, problems))).items():
+        long_rows, rows = (detector_layout(code, str(basis), count) for count in (rounds, 1))
+        if (fold := fold_to_one_round(problems[basis], long_rows, short, rows)) is None:
+            return None
+        folds[basis] = fold
+    return folds
 
 
 def lightest_errors(

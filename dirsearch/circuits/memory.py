@@ -1,7 +1,9 @@
 """Memory experiments: prepare the data, measure all stabilisers for some rounds, and read the data out."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
+import numpy as np
 import stim
 
 from dirsearch.base.errors import InputError
@@ -43,6 +45,22 @@ def memory_circuit(
     if gates == native:
         circuit = compile_to_native(circuit)
     return circuit if noise is None else add_noise(circuit, noise, p)
+
+
+class DetectorLayout(NamedTuple):
+    """Detectors by number. `checks` has a row for each round and for the readout, and `flags` one for each round."""
+
+    checks: np.ndarray
+    flags: np.ndarray
+
+
+def detector_layout(code: CodeWithSchedule, basis: str, rounds: int) -> DetectorLayout:
+    """Of `memory_circuit`, leaving out the checks of the other basis."""
+    own, ancillas = code.checks(basis).shape[0], code.hx.shape[0] + code.hz.shape[0]
+    flags = code.qubits - code.n - ancillas
+    later = flags + own + (flags + ancillas) * np.arange(rounds)  # Where each later round begins, and the readout.
+    first_checks = [flags, *(later[:-1] + flags + (code.hx.shape[0] if basis == "Z" else 0)), later[-1]]
+    return DetectorLayout(np.add.outer(first_checks, np.arange(own)), np.add.outer([0, *later[:-1]], np.arange(flags)))
 
 
 class _Memory:

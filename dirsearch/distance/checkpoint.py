@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from dirsearch.base.errors import InputError
 from dirsearch.base.reading import naming, read_text
 from dirsearch.base.storage import write_atomically
+from dirsearch.distance.problem import Problem
 
 FORMAT = "dirsearch-checkpoint"
 FORMAT_VERSION = 1
@@ -33,6 +35,18 @@ class State:
     witness: list[Any] | None = None
     split: str = ""
     parts: list[PartState] = field(default_factory=list)
+
+
+def name_of(problems: Iterable[Problem]) -> str:
+    return "+".join(problem.digest() for problem in problems)
+
+
+def belongs_to(path: Path, problem: str) -> bool:
+    try:
+        load(path, problem)
+    except InputError:
+        return False
+    return path.exists() and bool(read_text(path).strip())
 
 
 def load(path: Path, problem: str) -> State:

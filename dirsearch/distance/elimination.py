@@ -25,6 +25,7 @@ class _State(NamedTuple):
     remaining: np.ndarray  # How many columns on each row are still to come; negative until the row is touched.
     active: np.ndarray  # The touched rows that later columns need.
     lightest: np.ndarray
+    closes_an_error: np.ndarray  # For each column, whether it has closed a cycle that flips a logical.
     span: np.ndarray  # Row b is zero, or a basis vector of the cycles' tags whose lowest bit is b.
 
 
@@ -50,6 +51,7 @@ class Eliminator:
             remaining=np.zeros(count, np.int64),
             active=np.zeros(count, np.int64),
             lightest=np.zeros(count + 1, np.int64),
+            closes_an_error=np.zeros(columns.size, np.bool_),
             span=np.zeros((0 if more_tags is None else 64 * tag_words, tag_words), np.uint64),
         )
 
@@ -74,6 +76,16 @@ class Eliminator:
         """A basis of the tags of the cycles met, as integers."""
         basis = self.state.span[self.state.span.any(axis=1)]
         return [int.from_bytes(words.astype("<u8").tobytes(), "little") for words in basis]
+
+
+def unavoidable_columns(columns: Columns, poll: Callable[[], None]) -> np.ndarray:
+    """A mask that every logical error meets, with as few light columns as elimination in that order leaves.
+
+    A cycle is the sum of the cycles that its columns close, so one of those flips a logical if it does.
+    """
+    eliminator = Eliminator(columns)
+    eliminator.run(np.argsort(columns.checks.lengths(), kind="stable"), poll)
+    return eliminator.state.closes_an_error
 
 
 @inlined
@@ -177,6 +189,7 @@ def _eliminate(
         for word in range(logical_words):
             flips |= vector[word] != 0
         if flips:
+            state.closes_an_error[column] = True
             _keep_if_lighter(state, column, tag_words, width)
         if len(state.span):
             _extend_span(state)

@@ -45,6 +45,7 @@ class Prover:
         self.parities: frozenset[int] | None = None
         self.generators: np.ndarray | None = None
         self._search: ClusterSearch | None = None
+        self._unavoidable: np.ndarray | None = None
         self._nodes_on_witnesses = 0.0
         self._unrepaid = 0.0  # Nodes spent on witnesses ahead of the level's share.
         self._running: tuple[Level, Tally, float, int] | None = None
@@ -176,6 +177,12 @@ class Prover:
             rows < tuning.ROWS_SURVEYED_AT_ONCE or self.expected_nodes > rows**2 / tuning.ROW_PAIRS_A_NODE
         )
 
+    def _heavy_roots_are_due(self) -> bool:
+        rows = self.columns.check_count
+        cost = tuning.NODES_FOR_HEAVY_ROOTS + self.edges + rows**3 / tuning.ROW_TRIPLES_A_NODE
+        is_wanted = self.rules.heavy_roots and bool(self.parities)  # The survey has then found a logical error.
+        return is_wanted and (self.rules.eager or self.expected_nodes > cost)
+
     def _hints_in_part(self) -> list[np.ndarray]:
         origin = self.part.origin
         return [np.searchsorted(origin, hint[origin]) for hint in self.hints if len(hint) > origin[-1]]
@@ -200,8 +207,10 @@ class Prover:
         )
 
     def _cluster_search(self) -> ClusterSearch:
+        if self._unavoidable is None and self._heavy_roots_are_due():
+            self._unavoidable, self._search = elimination.unavoidable_columns(self.columns, self.control.poll), None
         if self._search is None:
-            self._search = ClusterSearch(self.columns, self._known_generators, self.rules)
+            self._search = ClusterSearch(self.columns, self._known_generators, self.rules, False, self._unavoidable)
         return self._search
 
     def _settle_weight(self) -> None:

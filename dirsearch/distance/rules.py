@@ -27,3 +27,4 @@ class Rules:
     overlaps: bool = True
     fold: bool = True
     leaps: bool = True
+    heavy_roots: bool = True

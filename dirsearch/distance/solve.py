@@ -121,7 +121,7 @@ class _Run:
 
     def resume(self, path: Path) -> None:
         self.path = path
-        self.state = checkpoints.load(path, "+".join(problem.digest() for problem in self.problems))
+        self.state = checkpoints.load(path, checkpoints.name_of(self.problems))
         saved, self.state.witness = self.state.witness, None
         if saved is not None:
             self.offer(saved[0], np.array(saved[1]))

@@ -13,6 +13,7 @@ MOST_NODES_FOR_AN_EARLY_LEAP, MOST_NODES_FOR_A_LAST_LEAP = 400, 5_000_000
 # Preparations that wait until the weight in hand repays them.
 EDGES_A_NODE_OF_SYMMETRY, NODES_FOR_SYMMETRY = 8, 200  # Finding and checking it: for each edge, and fixed.
 ROWS_SURVEYED_AT_ONCE, ROW_PAIRS_A_NODE = 10_000, 1_000  # Elimination is quadratic in the rows.
+NODES_FOR_HEAVY_ROOTS, ROW_TRIPLES_A_NODE = 100_000, 4_000  # The search is set up anew, after a dense elimination.
 EPOCHS, NODES_AN_EDGE_FOR_EPOCHS = 8, 5  # Tables without the finished orbits. More of them gain nothing.
 NODES_A_TASK = 300  # Planning one task is done in Python.
 MOST_IMAGES = 1 << 16  # Of one prefix. A larger group only loses some patterns.

@@ -26,23 +26,32 @@ from dirsearch.distance.symmetry import orbit_labels
 
 
 class ClusterSearch:
-    """Columns are renumbered: orbits are consecutive, those that flip a logical come first, heavy before light.
+    """Columns are renumbered: orbits are consecutive, those with a root come first, heavy before light.
 
     With `listing`, no rule may choose between lightest solutions, so every one is an image of one that is found.
+    `unavoidable` is a mask that every logical error meets; by default, the support of L.
     """
 
-    def __init__(self, columns: Columns, generators: np.ndarray, rules: Rules, listing: bool = False) -> None:
+    def __init__(
+        self,
+        columns: Columns,
+        generators: np.ndarray,
+        rules: Rules,
+        listing: bool = False,
+        unavoidable: np.ndarray | None = None,
+    ) -> None:
         self.rules, self.listing = rules, listing
         orbit, degree = orbit_labels(generators), columns.checks.lengths()
-        flips = np.zeros(columns.size, bool)
-        flips[orbit[columns.logicals.lengths() > 0]] = True
-        self.origin = np.lexsort((orbit, -degree, ~flips[orbit]))
+        has_root = np.zeros(columns.size, bool)
+        has_root[orbit[columns.logicals.lengths() > 0 if unavoidable is None else unavoidable]] = True
+        has_root[orbit[degree > HIGHEST_DEGREE]] = True  # Their short tasks go first, so that the others have overlaps.
+        self.origin = np.lexsort((orbit, -degree, ~has_root[orbit]))
         self.columns = columns.take(self.origin)
         self.images = Images(np.argsort(self.origin)[generators[:, self.origin]])
 
         is_first = np.diff(orbit[self.origin], prepend=-1) != 0
         self.orbit_starts = np.flatnonzero(is_first)
-        self.roots = self.orbit_starts[: flips.sum()]
+        self.roots = self.orbit_starts[: has_root.sum()]
         # Ties go to light columns and late orbits, whose tasks are the cheapest.
         self.cost = (degree[self.origin] << 30) + (len(self.orbit_starts) + 1 - np.cumsum(is_first)) ** 2
         self.tables = {0: base_tables(self.columns)}
@@ -50,7 +59,9 @@ class ClusterSearch:
         pays = rules.eager or any(
             degree.mean() >= mean and columns.size <= size for mean, size in tuning.OVERLAP_RANGES
         )
-        self.incidence = incidence_of(self.columns, bool(rules.overlaps and pays and degree.max() <= HIGHEST_DEGREE))
+        self.incidence = incidence_of(self.columns, bool(rules.overlaps and pays and degree.min() <= HIGHEST_DEGREE))
+        if self.incidence.blocks and (wide := int((degree > HIGHEST_DEGREE).sum())):
+            self.tables[wide] = tables_from_floor(self.tables[0], self.columns, wide)
 
         self.exchanges = exchanges_of(Lists.of(np.zeros(0, np.int64), np.zeros(0)), self.cost, not listing)
         self.has_all_triangles = False
