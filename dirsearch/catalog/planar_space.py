@@ -44,7 +44,7 @@ class PlanarSpace:
 class PlanarSearch:
     """Of the space's `cuts`, the first `len(promise)` are probed, and the `climbed` most promising are searched.
 
-    `kept` are the ids of the front so far.
+    `kept` are the ids of the front so far. Of those, the search has itself `added` some to the catalogue.
     """
 
     space: PlanarSpace
@@ -52,6 +52,7 @@ class PlanarSearch:
     promise: tuple[int, ...] = ()
     climbed: int = 0
     kept: tuple[str, ...] = ()
+    added: tuple[str, ...] = ()
 
     @property
     def complete(self) -> bool:
@@ -59,7 +60,8 @@ class PlanarSearch:
 
     def to_json(self) -> dict[str, Any]:
         progress = {"cuts": self.cuts, "climbed": self.climbed, "complete": self.complete, "kept": sorted(self.kept)}
-        return {"planar": True} | asdict(self.space) | progress | ({} if self.complete else {"promise": self.promise})
+        unfinished = {"adopted": sorted(set(self.kept) - set(self.added)), "promise": self.promise}
+        return {"planar": True} | asdict(self.space) | progress | ({} if self.complete else unfinished)
 
     @classmethod
     def from_json(cls, entry: Any) -> "PlanarSearch":
@@ -68,7 +70,9 @@ class PlanarSearch:
         space = PlanarSpace(
             **{key: field(entry, key, kind, key in optional) for key, kind in (required | optional).items()}
         )
-        if not all(isinstance(name, str) for name in field(entry, "kept", list)):
-            raise InputError("'kept' must be a list of ids")
+        kept, adopted = tuple(field(entry, "kept", list)), field(entry, "adopted", list, optional=True) or ()
+        if not all(isinstance(name, str) for name in (*kept, *adopted)):
+            raise InputError("'kept' and 'adopted' must be lists of ids")
+        added = tuple(name for name in kept if name not in adopted)
         promise = integers(entry.get("promise", []), "promise")
-        return cls(space, field(entry, "cuts", int), promise, field(entry, "climbed", int), tuple(entry["kept"]))
+        return cls(space, field(entry, "cuts", int), promise, field(entry, "climbed", int), kept, added)

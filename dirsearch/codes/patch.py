@@ -1,7 +1,6 @@
 """Planar directional codes: the X checks of one strip and the Z checks of another, cut down to where they cross."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,12 +8,13 @@ import numpy as np
 from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
 from dirsearch.codes.css import BASES, require_basis
-from dirsearch.codes.routes import Routes, routes_of
+from dirsearch.codes.cutout import Cutout
+from dirsearch.codes.routes import Routes
 from dirsearch.codes.schedule import CodeWithSchedule, Extraction, Layer, Round
-from dirsearch.geometry.coupling import connectivity, coupler_directions
-from dirsearch.geometry.layout import is_x_ancilla, require_valid_layout
+from dirsearch.geometry.coupling import connectivity
+from dirsearch.geometry.layout import require_valid_layout
 from dirsearch.geometry.names import patch_id
-from dirsearch.geometry.strips import PATCH_ROUNDS, Strip, Strips, crossing_box
+from dirsearch.geometry.strips import PATCH_ROUNDS, Strip, Strips
 from dirsearch.geometry.word import Word
 
 
@@ -37,7 +37,8 @@ class Patch(CodeWithSchedule):
             raise InputError("a patch needs two strips, each (P, Q, LOW, HIGH)")
         self.strips: Strips = Strip(*map(int, strips[0])), Strip(*map(int, strips[1]))
         require_valid_layout(self.word, layout)
-        self.data_points, self._checks = cut(self.word, layout, self.strips)
+        self.cutout = Cutout(self.word, layout, self.strips)
+        self.data_points = self.cutout.data_points
         if not len(self.data_points):
             raise InputError(f"the strips of {self.id} leave no data qubit: none meets both an X and a Z check")
         rows = ([row[row >= 0] for row in self.schedule(basis)] for basis in BASES)
@@ -71,32 +72,15 @@ class Patch(CodeWithSchedule):
 
     def check_points(self, basis: str) -> np.ndarray:
         require_basis(basis)
-        return self._checks[basis][0]
+        return self.cutout.check_points[basis]
 
     def schedule(self, basis: str) -> np.ndarray:
         require_basis(basis)
-        return self._checks[basis][1]
+        return self.cutout.schedules[basis]
 
-    @cached_property
-    def fewest_qubits(self) -> int:
-        """A quick lower bound on `qubits`: the sites where its gates must happen."""
-        paths, meets = self._paths()
-        x, y = np.concatenate([paths[:-1][meets], paths[1:][meets]]).T
-        return len(set((y * (np.ptp(x) + 1) + x).tolist()))
-
-    @cached_property
+    @property
     def routes(self) -> Routes:
-        """Of the data qubits, then the X-ancillas, then the Z-ancillas."""
-        return routes_of(*self._paths(), coupler_directions(self.word))
-
-    def _paths(self) -> tuple[np.ndarray, np.ndarray]:
-        """Where each qubit would be on a torus after each layer, and in which layers it has a partner."""
-        shifts = np.cumsum([(0, 0), *self.word.steps], axis=0)[:, None]
-        ancillas, schedule = map(np.concatenate, zip(*self._checks.values(), strict=True))
-        data_meets = np.zeros((self.word.weight, self.n + 1), bool)
-        data_meets[np.arange(self.word.weight), schedule] = True
-        paths = np.concatenate([self.data_points - shifts, ancillas + shifts], axis=1)
-        return paths, np.hstack([data_meets[:, :-1], schedule.T >= 0])
+        return self.cutout.routes
 
     def extraction(self) -> Extraction:
         """The routes forwards and then backwards. Qubit numbers are those of `routes.sites`."""
@@ -117,23 +101,3 @@ class Patch(CodeWithSchedule):
         first, last = (np.setdiff1d(np.arange(self.qubits), held).tolist() for held in places[[0, -1]])
         start, end = places[0].tolist(), places[-1].tolist()
         return Round(start[self.n :], layers, end[self.n :], end[: self.n], first, last)
-
-
-def cut(word: Word, layout: int, strips: Strips) -> tuple[np.ndarray, dict[str, tuple[np.ndarray, np.ndarray]]]:
-    """The data qubits' points; and for each basis, the checks' points and their schedule."""
-    xs, ys = crossing_box(word, strips)
-    points = np.stack(np.meshgrid(np.array(xs), np.array(ys)), axis=-1).reshape(-1, 2)
-    points = points[points.sum(axis=1) % 2 == 0]
-    x, y = np.moveaxis(points[:, None] - np.array(word.offsets), -1, 0)  # The ancilla that each meets in each layer.
-    is_x, is_kept = is_x_ancilla(layout, x, y), {}
-    for basis, (p, q, low, high) in zip(BASES, strips, strict=True):
-        is_kept[basis] = (is_x == (basis == "X")) & (low <= p * x + q * y) & (p * x + q * y <= high)
-    is_data, checks = is_kept["X"].any(axis=1) & is_kept["Z"].any(axis=1), {}
-    places = ((y - y.min()) * (np.ptp(x) + 1) + x - x.min())[is_data]
-    for basis in BASES:
-        qubits, layers = np.nonzero(is_kept[basis][is_data])
-        _, first, rows = np.unique(places[qubits, layers], return_index=True, return_inverse=True)
-        schedule = np.full((len(first), word.weight), -1)
-        schedule[rows, layers] = qubits
-        checks[basis] = points[is_data][qubits[first]] - np.array(word.offsets)[layers[first]], schedule
-    return points[is_data], checks

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from dirsearch.base.jit import build_of
-from dirsearch.distance import brouwer_zimmermann, elimination, graphlike, symmetry, tuning
+from dirsearch.distance import brouwer_zimmermann, elimination, graphlike, halves, symmetry, tuning
 from dirsearch.distance.checkpoint import PartState
+from dirsearch.distance.cluster.roots import rooted_in_heavy_columns
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.control import Control, Level, Tally, next_nodes
 from dirsearch.distance.fold.search import DoesNotPay, FoldSearch, promising_fold
@@ -45,7 +46,7 @@ class Prover:
         self.parities: frozenset[int] | None = None
         self.generators: np.ndarray | None = None
         self._search: ClusterSearch | None = None
-        self._unavoidable: np.ndarray | None = None
+        self._has_chosen_roots = False
         self._nodes_on_witnesses = 0.0
         self._unrepaid = 0.0  # Nodes spent on witnesses ahead of the level's share.
         self._running: tuple[Level, Tally, float, int] | None = None
@@ -129,7 +130,7 @@ class Prover:
         if self.rules.symmetry:
             self.generators = symmetry.find_generators(self.columns, self.control.poll, self._hints_in_part)
         if len(self.generators):
-            self._search = None
+            self._search, self._has_chosen_roots = None, False
 
     def is_isomorphic(self, other: "Prover") -> bool:
         return symmetry.are_isomorphic(self.columns, other.columns, self.control.poll)
@@ -180,7 +181,8 @@ class Prover:
     def _heavy_roots_are_due(self) -> bool:
         rows = self.columns.check_count
         cost = tuning.NODES_FOR_HEAVY_ROOTS + self.edges + rows**3 / tuning.ROW_TRIPLES_A_NODE
-        is_wanted = self.rules.heavy_roots and bool(self.parities)  # The survey has then found a logical error.
+        # After the survey, a logical error is known to exist, so there will be a root.
+        is_wanted = self.rules.heavy_roots and bool(self.parities) and not self._has_chosen_roots
         return is_wanted and (self.rules.eager or self.expected_nodes > cost)
 
     def _hints_in_part(self) -> list[np.ndarray]:
@@ -207,10 +209,11 @@ class Prover:
         )
 
     def _cluster_search(self) -> ClusterSearch:
-        if self._unavoidable is None and self._heavy_roots_are_due():
-            self._unavoidable, self._search = elimination.unavoidable_columns(self.columns, self.control.poll), None
+        if self._heavy_roots_are_due():
+            heavy = rooted_in_heavy_columns(self.columns, self._known_generators, self.rules, self.control, self.lower)
+            self._search, self._has_chosen_roots = heavy or self._search, True
         if self._search is None:
-            self._search = ClusterSearch(self.columns, self._known_generators, self.rules, False, self._unavoidable)
+            self._search = ClusterSearch(self.columns, self._known_generators, self.rules)
         return self._search
 
     def _settle_weight(self) -> None:
@@ -231,6 +234,8 @@ class Prover:
 
     def _search_unfolded(self) -> None:
         self.method, weight, expected = "cluster", self.lower, self.expected_nodes
+        if self._join_halves(expected) <= weight:
+            return
         if self._may_leap():
             weight, expected = weight + 1, next_nodes([*self.state.history, int(expected)], self.columns.size)
         search = self._cluster_search()
@@ -242,6 +247,14 @@ class Prover:
                 return
         tally = self._run(search.level(weight, expected, self.control, lightest=self.lower), weight=weight)
         self._conclude(weight, search.in_part(tally.found[0][0]) if tally.found else None, tally.nodes)
+
+    def _join_halves(self, level_nodes: float) -> float:
+        """Only in a wide bracket, where the level is a small part of the whole proof. Returns the upper bound."""
+        upper, nodes = self.offer(None), level_nodes * tuning.SHARE_FOR_HALVES / self.control.jobs
+        is_due = self.rules.eager or (nodes > tuning.FEWEST_NODES_FOR_HALVES and upper > self.lower + 1)
+        if not (self.rules.witnesses and is_due and upper <= tuning.HEAVIEST_FROM_HALVES):
+            return upper
+        return self.offer(halves.lighter_error(self.columns, int(upper), nodes, self.control.poll))
 
     def _may_leap(self) -> bool:
         """One search covers two weights. That pays if both are trifling, or if the second is likely to be the last."""

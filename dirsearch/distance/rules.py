@@ -28,3 +28,4 @@ class Rules:
     fold: bool = True
     leaps: bool = True
     heavy_roots: bool = True
+    pairs: bool = True

@@ -19,6 +19,7 @@ from dirsearch.base.workers import worker_pool
 from dirsearch.distance import checkpoint as checkpoints
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Control, Progress, Stopped
+from dirsearch.distance.halves import lighter_error
 from dirsearch.distance.integer.solve import solve_part
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
@@ -91,6 +92,7 @@ def load_kernels() -> None:
         walk = new_walk(Columns.from_problem(Problem(ring, np.ones(7))), 1, 7, 0)
         find_basis(walk, np.arange(7))
         take_steps(walk, 1, 7)
+        lighter_error(Columns.from_problem(Problem(ring, np.ones(7))), 8, 100, lambda: None)
         rules = replace(rules, witnesses=False, brouwer_zimmermann=False)
         _Run({None: Problem(two_rounds, np.arange(17) < 14)}, "auto", Control(), rules, None).close_bracket(np.inf)
 

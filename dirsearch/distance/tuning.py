@@ -7,13 +7,15 @@ Work is counted in nodes of cluster search, about a microsecond each, so that no
 LEAST_GROWTH, MOST_GROWTH = 3, 10  # The factors a weight that the benchmark's problems span.
 COLUMNS_A_FIRST_NODE = 8  # Before there is any history.
 
-# Searching two weights at once. A long proof goes one by one, so that a time limit finds its lower bound up to date.
-MOST_NODES_FOR_AN_EARLY_LEAP, MOST_NODES_FOR_A_LAST_LEAP = 400, 5_000_000
+# Searching two weights at once. A long proof goes one by one, so that a time limit finds its lower bound up to date,
+# and since a leap saves a tenth but can cost tenfold if the witness is not the lightest.
+MOST_NODES_FOR_AN_EARLY_LEAP, MOST_NODES_FOR_A_LAST_LEAP = 400, 300_000
 
 # Preparations that wait until the weight in hand repays them.
 EDGES_A_NODE_OF_SYMMETRY, NODES_FOR_SYMMETRY = 8, 200  # Finding and checking it: for each edge, and fixed.
 ROWS_SURVEYED_AT_ONCE, ROW_PAIRS_A_NODE = 10_000, 1_000  # Elimination is quadratic in the rows.
-NODES_FOR_HEAVY_ROOTS, ROW_TRIPLES_A_NODE = 100_000, 4_000  # The search is set up anew, after a dense elimination.
+NODES_FOR_HEAVY_ROOTS, ROW_TRIPLES_A_NODE = 3_000_000, 4_000  # A trial of both sets, after a dense elimination.
+NODES_TO_COMPARE_ROOTS = 50_000  # A shorter weight says more about the number of roots than about their subtrees.
 EPOCHS, NODES_AN_EDGE_FOR_EPOCHS = 8, 5  # Tables without the finished orbits. More of them gain nothing.
 NODES_A_TASK = 300  # Planning one task is done in Python.
 MOST_IMAGES = 1 << 16  # Of one prefix. A larger group only loses some patterns.
@@ -31,9 +33,14 @@ EXCHANGES_A_COLUMN, MOST_EXCHANGES, LONGEST_EXCHANGE = 100, 1 << 22, 16  # More 
 FEW_EXCHANGES_A_COLUMN = 10  # Up to here they pay even with three columns left.
 
 # Overlaps pay where columns are heavy, since the packing bound is weak there. A step's cost grows with the columns.
-OVERLAP_RANGES = (4, 1_024), (4.5, 8_192)  # Each is a least mean degree and a most columns; 8,192 take 8 MiB.
+OVERLAP_RANGES = (3.3, 2_048), (4, 4_096), (4.5, 8_192)  # Each is a least mean degree and a most columns.
 # The most columns to try for a least overlap of 0 to 4 or more. Where a low one will do, packing prunes more.
-MOST_HEAVY = 0, 0, 0, 12, 100
+MOST_HEAVY = 0, 0, 0, 25, 150
+
+# The filter of pairs.
+PAIRS_A_WORD = 12  # At the most. About a tenth of the other syndromes then pass.
+PAIRS_A_NODE = 40  # A node's time adds some 200 pairs, and the filter saves about a fifth of the nodes.
+MOST_COLUMNS_FOR_PAIRS = 8_192  # 32 MiB. A larger filter misses the cache too often.
 
 # Witnesses.
 # Shares of a level for information sets. A level well below the upper bound is a small part of the whole proof.
@@ -50,6 +57,9 @@ WINDOW_SIZE_STEP = 1.3  # One window is kept for each size, so that the smallest
 STEPS_A_WALK, MOST_WORDS_FOR_A_WALK = 2_000, 20_000  # A step reads the window's every word.
 SHARE_FOR_ONE_WALK = 0.2  # Of all the work on information sets so far.
 SHARE_FOR_HUNTS, FEWEST_NODES_FOR_HUNTS = 0.05, 200_000  # A shorter level finds its own witness as quickly.
+SHARE_FOR_HALVES, FEWEST_NODES_FOR_HALVES = 0.25, 300_000  # A narrower beam finds nothing that is not known.
+NODES_A_HALF, HALVES_A_SLICE, MOST_HALVES = 6, 5_000, 3_000_000  # So many take about 400 MB.
+HEAVIEST_FROM_HALVES = 24  # Longer halves stray too far from any small syndrome.
 MOST_HUNTS_CUT_SHORT = 3  # A larger syndrome is then hopeless too.
 NODES_TO_TIGHTEN, WEIGHTS_TO_TIGHTEN = (2_000, 300_000), 4  # For a bracket that `max_weight` leaves open.
 NODES_BEFORE_AN_INTEGER_PROGRAM = 20_000

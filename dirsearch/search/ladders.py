@@ -5,30 +5,26 @@ the Z strip's that of the Z memory, so a ladder widens whichever falls short.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
-import numpy as np
-
-from dirsearch.base.errors import InputError
 from dirsearch.catalog.fronts import LOWEST_DISTANCE, Entry, capped
 from dirsearch.catalog.planar_space import PlanarSpace
-from dirsearch.codes.css import BASES, other_basis
-from dirsearch.codes.patch import Patch
-from dirsearch.distance import tuning
-from dirsearch.distance.columns import Columns, Lists
-from dirsearch.distance.reduce import distinct_columns
-from dirsearch.distance.witnesses import InformationSets
+from dirsearch.codes.css import BASES
+from dirsearch.distance.result import Distance
 from dirsearch.geometry.layout import layout_translations
+from dirsearch.geometry.names import patch_id
 from dirsearch.geometry.strips import Strip, Strips
 from dirsearch.geometry.word import Vector, Word
-from dirsearch.search import matrices
 from dirsearch.search.candidates import distinct_families
+from dirsearch.search.sketch import Sketch
 
 _NODES_A_PROBE, _NODES_A_RUNG = 4_000, 25_000
 _PROBED_SHARE = 0.3  # The crossing's part of the largest chip. Edges add about as much again.
 _PROBED_WIDTHS = (0, 0), (1, 0), (0, 1)
+
+Proofs = Mapping[str, Distance]  # Of d_circ, by id.
 
 
 class Cut(NamedTuple):
@@ -92,71 +88,52 @@ def promise(space: PlanarSpace, cut: Cut) -> int:
     for extra in _PROBED_WIDTHS:
         lines = [max(1, round(width / one)) + more for one, more in zip(cut.breadths((1, 1)), extra, strict=True)]
         for patch in _sound_patches(cut, lines, space.min_k):
-            weights = (_lightest_seen(patch, basis, 0, _NODES_A_PROBE) for basis in BASES)
-            return round(100 * patch.logicals("Z").shape[0] * math.prod(weights) / patch.fewest_qubits)
+            weights = (patch.lightest_seen(basis, 0, _NODES_A_PROBE) for basis in BASES)
+            return round(100 * patch.k * math.prod(weights) / patch.fewest_qubits)
     return 0
 
 
-def climb(space: PlanarSpace, cut: Cut, rivals: Sequence[Entry]) -> list[Hope]:
-    """The ladder's patches that no witness puts behind a rival of the same grid."""
-    lines, hopes = [1, 1], list[Hope]()
+def climb(space: PlanarSpace, cut: Cut, rivals: Sequence[Entry], proofs: Proofs) -> list[Hope]:
+    """The ladder's patches that no witness puts behind a rival of the same grid, and that are not yet proved."""
+    lines, hopes, cap = [1, 1], list[Hope](), space.max_circuit_distance
     while math.prod(lines) * math.prod(cut.spacings) / cut.crossing <= space.max_qubits:  # The crossing's area.
         patches = list(_sound_patches(cut, lines, space.min_k))
         if patches and min(patch.fewest_qubits for patch in patches) > space.max_qubits:
             break
         weights: list[list[int]] = []
         for patch in (patch for patch in patches if patch.fewest_qubits <= space.max_qubits):
-            k, known = patch.logicals("Z").shape[0], [*rivals, *(hope.entry for hope in hopes)]
-            wanted = _distance_wanted(known, patch.fewest_qubits, k)
-            weights.append([_lightest_seen(patch, basis, wanted, _NODES_A_RUNG) for basis in BASES])
-            distance = capped(min(weights[-1]), space.max_circuit_distance)
-            if (
-                distance >= wanted
-                and patch.qubits <= space.max_qubits
-                and distance >= _distance_wanted(known, patch.qubits, k)
-            ):
-                hopes.append(Hope(cut, patch.strips, Entry(patch.qubits, k, distance, patch.id)))
-        # Where the memories are alike, or nothing is known of them, the narrower strip grows.
+            known, name = [*rivals, *(hope.entry for hope in hopes)], patch_id(cut.word, cut.layout, patch.strips)
+            wanted = _distance_wanted(known, patch.fewest_qubits, patch.k)
+            weights.append(_weights(patch, wanted, proofs.get(name)))
+            distance = capped(min(weights[-1]), cap)
+            if distance >= wanted and name not in proofs:
+                qubits = len(patch.routes.sites)
+                if qubits <= space.max_qubits and distance >= _distance_wanted(known, qubits, patch.k):
+                    hopes.append(Hope(cut, patch.strips, Entry(qubits, patch.k, distance, name)))
         best = max(weights, key=sorted, default=[0, 0])
+        if cap is not None and min(best) > cap:
+            break
+        # Where the memories are alike, or nothing is known of them, the narrower strip grows.
         lines[min((0, 1), key=lambda strip: (best[strip], cut.breadths(lines)[strip]))] += 1
     return hopes
+
+
+def _weights(patch: Sketch, wanted: int, proof: Distance | None) -> list[int]:
+    """Of each memory's lightest known witness."""
+    return [
+        proof.upper
+        if proof and proof.upper and proof.sector == basis
+        else patch.lightest_seen(basis, wanted, _NODES_A_RUNG)
+        for basis in BASES
+    ]
 
 
 def _distance_wanted(known: Sequence[Entry], qubits: int, k: int) -> int:
     return max((one.distance + 1 for one in known if one.n <= qubits and one.k >= k), default=LOWEST_DISTANCE)
 
 
-def _sound_patches(cut: Cut, lines: Sequence[int], min_k: int) -> Iterator[Patch]:
-    """Those with enough logical qubits, and none that one or two qubits of a corner hold."""
+def _sound_patches(cut: Cut, lines: Sequence[int], min_k: int) -> Iterator[Sketch]:
     for strips in cut.strips(lines):
-        try:
-            patch = Patch(cut.word, strips, cut.layout)
-        except InputError:
-            continue
-        if patch.logicals("Z").shape[0] >= max(min_k, 1) and all(_has_distance_3(patch, basis) for basis in BASES):
+        patch = Sketch(cut.word, cut.layout, strips)
+        if patch.k >= max(min_k, 1) and patch.has_distance_3:
             yield patch
-
-
-def _faults(patch: Patch, basis: str, circuit: bool) -> Columns:
-    """The distinct faults of one round on data qubits and ancillas. The real circuit has them all, and more."""
-    own, logicals = patch.schedule(basis), np.ascontiguousarray(patch.logicals(basis).toarray().T)
-    start, rows, flip_start, flips = matrices.faults(own, patch.schedule(other_basis(basis)), logicals, circuit)
-    columns = Columns(Lists(start, rows), Lists(flip_start, flips), 2 * len(own), logicals.shape[1])
-    return columns.take(distinct_columns(columns))
-
-
-def _has_distance_3(patch: Patch, basis: str) -> bool:
-    checks = _faults(patch, basis, circuit=False).checks
-    is_distinct = checks.first_equal(2 * len(patch.schedule(basis))) == np.arange(checks.size)
-    return bool(checks.lengths().all() and is_distinct.all())
-
-
-def _lightest_seen(patch: Patch, basis: str, wanted: int, nodes: int) -> int:
-    """An upper bound on one memory's d_circ. The search ends early once it is below `wanted`."""
-    columns, lightest = _faults(patch, basis, circuit=True), patch.n
-    if not columns.checks.lengths().all():
-        return 1
-    for witness in InformationSets(columns).witnesses(nodes * tuning.WORD_OPERATIONS_A_NODE, lambda: None):
-        if (lightest := len(witness)) < wanted:
-            break
-    return lightest

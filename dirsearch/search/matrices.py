@@ -32,7 +32,7 @@ def _echelon(schedule: np.ndarray, skipped: np.ndarray, reduced: bool) -> tuple[
     rows, pivot_row = np.zeros((len(schedule), len(skipped) // 64 + 1), np.uint64), np.full(len(skipped), -1)
     for row in range(len(rows)):
         for qubit in schedule[row]:
-            if skipped[qubit] < 0:
+            if qubit >= 0 and skipped[qubit] < 0:
                 rows[row, qubit >> 6] |= ONE << np.uint64(qubit & 63)
     for row in range(len(rows)):
         for word in range(rows.shape[1]):
@@ -59,18 +59,17 @@ def logical_counts(offsets: np.ndarray, layout: int, sides: np.ndarray) -> np.nd
 
 
 @kernel
-def x_logicals(schedule: np.ndarray) -> np.ndarray:
-    """Entry (q, i) says whether X logical operator i acts on qubit q."""
-    n = 2 * schedule.shape[1]
-    x_pivots = _echelon(schedule[0], np.full(n, -1), np.bool_(False))[1]
-    rows, z_pivots = _echelon(schedule[1], x_pivots, np.bool_(True))
+def x_logicals(own: np.ndarray, other: np.ndarray, n: int) -> np.ndarray:
+    """Entry (q, i) says whether X logical operator i acts on qubit q. The schedules are as for `faults`."""
+    x_pivots = _echelon(own, np.full(n, -1), np.bool_(False))[1]
+    rows, z_pivots = _echelon(other, x_pivots, np.bool_(True))
     free = np.flatnonzero((x_pivots < 0) & (z_pivots < 0))
     logicals = np.zeros((n, len(free)), np.uint8)
     for index, qubit in enumerate(free):
         logicals[qubit, index] = 1
-        for other in range(n):
-            if z_pivots[other] >= 0:
-                logicals[other, index] = rows[z_pivots[other], qubit >> 6] >> np.uint64(qubit & 63) & ONE
+        for pivot in range(n):
+            if z_pivots[pivot] >= 0:
+                logicals[pivot, index] = rows[z_pivots[pivot], qubit >> 6] >> np.uint64(qubit & 63) & ONE
     return logicals
 
 

@@ -5,11 +5,13 @@ on the real circuit in waves: each takes those that no other hope might beat.
 """
 
 import time
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from dirsearch.analysis.distances import circuit_distance, code_distance
 from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation
 from dirsearch.base.limits import require_seconds
@@ -17,15 +19,17 @@ from dirsearch.base.storage import exclusive
 from dirsearch.base.workers import Map, worker_pool
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.findings import Findings
-from dirsearch.catalog.fronts import Entry, entry_of, pareto_front
+from dirsearch.catalog.fronts import LOWEST_DISTANCE, Entry, entry_of, pareto_front
+from dirsearch.catalog.patch_record import PatchRecord
 from dirsearch.catalog.planar_space import PlanarSearch, PlanarSpace
 from dirsearch.codes.patch import Patch
 from dirsearch.distance.control import Progress
+from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import load_kernels
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.word import Word
 from dirsearch.search.ladders import Cut, Hope, climb, cuts_of, promise
-from dirsearch.search.solving import solve_record
+from dirsearch.search.solving import uninterrupted
 
 _PROBES_A_TASK, _PROBES_A_BLOCK, _LADDERS_A_BLOCK = 16, 512, 24
 _SECONDS_BETWEEN_SAVES = 1
@@ -86,32 +90,52 @@ class _Search:
             _compile_before_the_workers_do()
             while len(self.state.promise) < len(self.cuts):
                 self.probe_block()
-            order = sorted(range(len(self.cuts)), key=lambda index: -self.state.promise[index])
+            order = self.climbing_order()
             while not self.state.complete:
                 block = order[self.state.climbed : self.state.climbed + _LADDERS_A_BLOCK]
-                self.climb_block([self.cuts[index] for index in block])
+                self.climb_block(block)
                 self.update(climbed=self.state.climbed + len(block))
         finally:
             self.save()
 
+    def climbing_order(self) -> list[Cut]:
+        """The most promising first, with the grids taking turns in proportion."""
+        grids: dict[str, list[Cut]] = defaultdict(list)
+        for index in sorted(range(len(self.cuts)), key=lambda index: -self.state.promise[index]):
+            grids[connectivity(self.cuts[index].word)].append(self.cuts[index])
+        placed = [(rank / len(cuts), cut) for _, cuts in sorted(grids.items()) for rank, cut in enumerate(cuts)]
+        return [cut for _, cut in sorted(placed, key=lambda pair: pair[0])]
+
     def probe_block(self) -> None:
         first = len(self.state.promise)
         starts = range(first, min(first + _PROBES_A_BLOCK, len(self.cuts)), _PROBES_A_TASK)
-        calls = ((_probe, start, self.space, self.cuts[start : start + _PROBES_A_TASK]) for start in starts)
-        scores = [score for _, group in sorted(self.run(_numbered, calls)) for score in group]
+        calls = ((self.space, start, self.cuts[start : start + _PROBES_A_TASK]) for start in starts)
+        scores = [score for _, group in sorted(self.run(_probe, calls)) for score in group]
         self.update(promise=(*self.state.promise, *scores))
         self.progress(f"{len(self.state.promise):,} of {len(self.cuts):,} cuts probed", None)
 
     def climb_block(self, cuts: list[Cut]) -> None:
-        calls = ((self.space, cut, self.rivals(cut.word)) for cut in cuts)
-        hopes = sorted((hope for found in self.run(climb, calls) for hope in found), key=lambda hope: hope.entry.order)
-        while hopes := [hope for hope in hopes if not _is_matched(hope.entry, self.rivals(hope.cut.word))]:
-            wave = [hope for hope in hopes if not any(_beats(other, hope) for other in hopes)]
-            hopes = [hope for hope in hopes if hope not in wave]
-            wave.sort(key=lambda hope: (-hope.entry.distance, -hope.entry.n))  # Long proofs first.
-            for record in self.run(_prove, ((self.space, hope, self.proof_limit) for hope in wave)):
-                self.consider(record)
+        """A false hope has hidden the rungs above it, so its ladder is climbed again."""
+        proofs: dict[str, Distance] = {}
+        while cuts:
+            calls = ((self.space, cut, self.rivals(cut.word), proofs) for cut in cuts)
+            hopes = [hope for found in self.run(climb, calls) for hope in found]
+            self.prove(sorted(hopes, key=lambda hope: hope.entry.order), proofs)
+            misled = {hope.cut for hope in hopes if not self.is_matched(hope)}
+            cuts = [cut for cut in cuts if cut in misled]
         self.show()
+
+    def prove(self, hopes: list[Hope], proofs: dict[str, Distance]) -> None:
+        while hopes := [hope for hope in hopes if hope.entry.order not in proofs and not self.is_matched(hope)]:
+            wave = [hope for hope in hopes if not any(_beats(other, hope) for other in hopes)]
+            wave.sort(key=lambda hope: (-hope.entry.distance, -hope.entry.n))  # Long proofs first.
+            calls = ((self.space, hope, self.rivals(hope.cut.word), self.proof_limit) for hope in wave)
+            for record in self.run(_prove, calls):
+                proofs[record.id] = record.d_circ
+                self.consider(record)
+
+    def is_matched(self, hope: Hope) -> bool:
+        return _is_matched(hope.entry, self.rivals(hope.cut.word))
 
     def rivals(self, word: Word) -> list[Entry]:
         cap, grid = self.space.max_circuit_distance, connectivity(word)
@@ -123,12 +147,15 @@ class _Search:
             record = known.merged(record)
         before = [one for one in self.front if one.id != record.id]
         self.front = pareto_front([*before, record], "d_circ", self.space.max_circuit_distance)
+        shared = self._kept_by_others()
         for one in before:
-            if one not in self.front and not one.rates and one.id not in self._kept_by_others():
+            if one not in self.front and not one.rates and one.id in self.state.added and one.id not in shared:
                 self.catalog.discard(one.id)
         if record in self.front:
             self.catalog.add(record)
-        self.update(kept=tuple(one.id for one in self.front))
+        kept = tuple(one.id for one in self.front)
+        added = {*self.state.added, *([] if known else [record.id])}
+        self.update(kept=kept, added=tuple(name for name in kept if name in added))
         self.show()
 
     def _kept_by_others(self) -> set[str]:
@@ -158,19 +185,18 @@ def _beats(one: Hope, other: Hope) -> bool:
     return one.entry.beats(other.entry) and connectivity(one.cut.word) == connectivity(other.cut.word)
 
 
-def _numbered(function: Callable[..., Any], number: int, *arguments: Any) -> tuple[int, Any]:
-    return number, function(*arguments)
+def _probe(space: PlanarSpace, start: int, cuts: Sequence[Cut]) -> tuple[int, list[int]]:
+    return start, [promise(space, cut) for cut in cuts]
 
 
-def _probe(space: PlanarSpace, cuts: Sequence[Cut]) -> list[int]:
-    return [promise(space, cut) for cut in cuts]
-
-
-def _prove(space: PlanarSpace, hope: Hope, seconds: float | None) -> Findings:
-    patch = Patch(hope.cut.word, hope.strips, hope.cut.layout)
-    return solve_record(
-        patch, circuit=True, max_circuit_distance=space.max_circuit_distance, time_limit=seconds, jobs=1
-    )
+def _prove(space: PlanarSpace, hope: Hope, rivals: Sequence[Entry], seconds: float | None) -> Findings:
+    """d is left out if d_circ already keeps the patch off the front."""
+    patch, cap = Patch(hope.cut.word, hope.strips, hope.cut.layout), space.max_circuit_distance
+    d_circ = uninterrupted(circuit_distance(patch, max_weight=cap, time_limit=seconds, jobs=1))
+    entry = entry_of(record := PatchRecord.of(patch, None, d_circ), "d_circ", cap)
+    if entry.distance < LOWEST_DISTANCE or any(rival.beats(entry) for rival in rivals):
+        return record
+    return replace(record, d=uninterrupted(code_distance(patch, time_limit=seconds, jobs=1)))
 
 
 def _compile_before_the_workers_do() -> None:

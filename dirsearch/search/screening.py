@@ -38,7 +38,7 @@ class Screen:
         self.schedule = matrices.schedules(
             np.array(candidate.word.offsets), candidate.layout, torus.a, torus.b, torus.c
         )
-        self.logicals = matrices.x_logicals(self.schedule)
+        self.logicals = matrices.x_logicals(*self.schedule, candidate.n)
 
     def columns(self, circuit: bool) -> Columns:
         start, rows, flip_start, flips = matrices.faults(*self.schedule, self.logicals, circuit)

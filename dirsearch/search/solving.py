@@ -18,14 +18,15 @@ def solve_record(
     **options: Any,
 ) -> Any:
     """Solve d and, with `circuit`, d_circ, each up to its cap. `options` are those of `solve`."""
-    d = _uninterrupted(code_distance(code, max_weight=max_distance, **options))
+    d = uninterrupted(code_distance(code, max_weight=max_distance, **options))
     d_circ = None
     if circuit and d is not None:
-        d_circ = _uninterrupted(circuit_distance(code, d=d, max_weight=max_circuit_distance, **options))
+        d_circ = uninterrupted(circuit_distance(code, d=d, max_weight=max_circuit_distance, **options))
     return record_of(code, d, d_circ)
 
 
-def _uninterrupted(distance: Distance | None) -> Distance | None:
+def uninterrupted(distance: Distance | None) -> Distance | None:
+    """The distance as a catalogue keeps it. Raises KeyboardInterrupt if Ctrl-C cut it short."""
     if distance is not None and distance.interrupted:
         raise KeyboardInterrupt
     return distance and replace(distance, seconds=0.0)

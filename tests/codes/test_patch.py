@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import dirsearch as ds
 from dirsearch.catalog.catalog import shipped_paths
 from dirsearch.geometry.layout import valid_layouts
-from dirsearch.search import ladders, planar
+from dirsearch.search import planar
+from dirsearch.search.sketch import Sketch
 
 NORMALS = [(1, 0), (0, 1), (1, 1), (1, -1), (2, -1), (1, 2)]
 SMALL = "N2ESEN2:patch:3,3"
@@ -32,8 +33,8 @@ SMALL = "N2ESEN2:patch:3,3"
 def test_known_patches(name, n, k, d, checks, unshortened, published):
     code = ds.code_from_id(name)
     assert (code.id, code.n, code.logicals("X").shape[0], (code.hx.shape[0], code.hz.shape[0])) == (name, n, k, checks)
-    assert len(np.unique(code._paths()[0].reshape(-1, 2), axis=0)) == unshortened
-    assert code.fewest_qubits <= code.qubits <= (published or unshortened)
+    assert len(np.unique(code.cutout._paths()[0].reshape(-1, 2), axis=0)) == unshortened
+    assert code.cutout.fewest_qubits <= code.qubits <= (published or unshortened)
     assert d is None or str(ds.code_distance(code)) == str(d)
 
 
@@ -72,7 +73,9 @@ def test_any_patch_runs_on_its_grid(code, basis, gates):
 def test_the_screen_never_undercuts_the_real_circuit(code):
     assume(code.logicals("X").shape[0])
     real = ds.circuit_distance(code, max_weight=3, jobs=1)
-    assert real.lower <= min(ladders._lightest_seen(code, basis, 0, 2_000) for basis in "XZ")
+    assert real.lower <= min(
+        Sketch(code.word, code.layout, code.strips).lightest_seen(basis, 0, 2_000) for basis in "XZ"
+    )
 
 
 def test_a_patch_in_every_command(cli, tmp_path):

@@ -11,6 +11,7 @@ from dirsearch.base.jit import inlined, lean_kernel, trailing_zeros
 from dirsearch.distance.cluster.exclusions import LONGEST_PATTERN, Exchanges, Patterns
 from dirsearch.distance.cluster.masks import scan
 from dirsearch.distance.cluster.overlaps import Incidence, allow_from, derive, disallow, may_complete
+from dirsearch.distance.cluster.pairs import may_be_a_pair
 from dirsearch.distance.cluster.stack import (
     DEPTH,
     END_TASK,
@@ -394,7 +395,10 @@ def _is_hopeless(
     tables: Tables, incidence: Incidence, stack: Stack, settings: Settings, depth: int, column: int
 ) -> bool:
     if not incidence.blocks:
-        return False
+        rest = stack.hashes[depth] ^ tables.hashes[column]
+        is_hopeless = settings.weight - _SIGNED(depth) <= 3 and not may_be_a_pair(incidence.pairs, rest)
+        stack.registers[STEPS] += is_hopeless
+        return is_hopeless
     size, syndrome_hash, floor = stack.violated_count[depth], stack.hashes[depth], stack.registers[FLOOR]
     state, weight, most = stack.overlaps, settings.weight, settings.most_heavy
     is_open, steps = may_complete(

@@ -58,7 +58,8 @@ class Job(NamedTuple):
     def fingerprint(self, generators: np.ndarray) -> str:
         base, exchanges = self.tables[0], self.exchanges
         arrays = *base.rows, base.logicals, generators, exchanges.cost, *exchanges.members, self.tasks
-        text = repr((self.settings, self.batches, sorted(self.tables), self.incidence.blocks)).encode()
+        rejections = self.incidence.blocks, len(self.incidence.pairs)
+        text = repr((self.settings, self.batches, sorted(self.tables), rejections)).encode()
         return hashlib.sha256(
             text + b"".join(array.tobytes() for array in (*arrays, self.patterns.lengths))
         ).hexdigest()

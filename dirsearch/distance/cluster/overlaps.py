@@ -12,6 +12,7 @@ import numpy as np
 
 from dirsearch.base.jit import ONE, inlined, trailing_zeros
 from dirsearch.base.vectors import VECTOR_BITS, in_every_word, load, new_vectors, nonzero_lanes, store, without
+from dirsearch.distance.cluster.pairs import may_be_a_pair, open_filter
 from dirsearch.distance.cluster.tables import Tables
 from dirsearch.distance.columns import Columns, Lists, entries, packed
 
@@ -20,6 +21,7 @@ HIGHEST_DEGREE = 15
 _WORDS = VECTOR_BITS // 64
 _ALLOWED, _PLANES = 4, 5  # A block has the four planes of the overlaps, and then the columns that are not banned.
 LONGEST_LIST = 256
+_LOOK_UPS_A_STEP = 2
 _SIZE, _COUNT, _NEXT, _NEED, _COLUMN = range(5)
 _U: Any = np.uint64
 _SIGNED: Any = np.int64
@@ -32,6 +34,7 @@ class Incidence(NamedTuple):
     rows: np.ndarray  # For each row, a bit for each of its columns.
     foes: np.ndarray  # For each column, a bit for each that the sought solution never holds with it.
     reach: np.ndarray  # For each degree, the blocks up to the last column that has at least that.
+    pairs: np.ndarray  # The filter of pairs, which also works with no blocks.
 
 
 class Overlaps(NamedTuple):
@@ -60,7 +63,7 @@ def incidence_of(columns: Columns, is_used: bool) -> Incidence:
         reach[: degrees.max() + 1] = block + 1
     rows = bit_rows(columns.checks.transposed(columns.check_count), blocks)
     foes = new_vectors(columns.size * blocks, np.uint64).reshape(columns.size, blocks * _WORDS)
-    return Incidence(blocks, rows, foes, reach)
+    return Incidence(blocks, rows, foes, reach, open_filter())
 
 
 def new_overlaps(incidence: Incidence, depths: int) -> Overlaps:
@@ -227,11 +230,15 @@ def may_complete(
     state.frames[top, _SIZE], state.hashes[top] = size, syndrome_hash
     while True:
         disallow(state, depth, column)  # Later siblings need not try what this branch covers.
-        gained, lost = _sort_rows(tables, incidence, state, is_violated, column)
-        size, left = state.frames[depth, _SIZE] + _SIGNED(gained) - _SIGNED(lost), weight - _SIGNED(depth) - 1
         syndrome_hash, child = state.hashes[depth] ^ tables.hashes[_U(column)], depth + ONE
-        steps += 1
-        if size == 0 or left <= 1:
+        left, gained, lost = weight - _SIGNED(depth) - 1, _U(0), _U(0)
+        if left > 2 or may_be_a_pair(incidence.pairs, syndrome_hash):
+            gained, lost = _sort_rows(tables, incidence, state, is_violated, column)
+            steps += 1
+        size = state.frames[depth, _SIZE] + _SIGNED(gained) - _SIGNED(lost)
+        if not gained + lost:
+            is_open = False
+        elif size == 0 or left <= 1:
             is_open = size == 0 or (left == 1 and _is_nothing_or_a_column(tables, syndrome_hash))
         elif not most_heavy[2] and size <= 2 * left and (depth == top or left > 3):
             is_open = True
@@ -244,11 +251,20 @@ def may_complete(
             if left == 2:
                 for index in range(0 if is_open else count):
                     is_open |= _is_nothing_or_a_column(tables, syndrome_hash ^ tables.hashes[np.uint32(heavy[index])])
-            elif not is_open and _can_cover(heavy, 0, count, left, size, need):
-                _toggle(tables, is_violated, column)
-                depth, frame = child, state.frames[child]
-                frame[_SIZE], frame[_COUNT], frame[_NEXT], frame[_NEED], frame[_COLUMN] = size, count, 0, need, column
-                state.hashes[depth] = syndrome_hash
+            elif not is_open:
+                first = 0
+                while (
+                    left == 3
+                    and _can_cover(heavy, first, count, left, size, need)
+                    and not may_be_a_pair(incidence.pairs, syndrome_hash ^ tables.hashes[np.uint32(heavy[_U(first)])])
+                ):
+                    first += 1
+                steps += first // _LOOK_UPS_A_STEP
+                if _can_cover(heavy, first, count, left, size, need):
+                    _toggle(tables, is_violated, column)
+                    depth, frame = child, state.frames[child]
+                    frame[_SIZE], frame[_COUNT], frame[_NEXT] = size, count, first
+                    frame[_NEED], frame[_COLUMN], state.hashes[depth] = need, column, syndrome_hash
         while depth != top:
             frame, left = state.frames[depth], weight - _SIGNED(depth)
             if not is_open and _can_cover(

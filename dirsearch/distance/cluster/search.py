@@ -17,6 +17,7 @@ from dirsearch.distance.cluster.exclusions import (
 from dirsearch.distance.cluster.kernel import TASK_FLOOR, TASK_LENGTH, Settings
 from dirsearch.distance.cluster.level import Job, batches_of
 from dirsearch.distance.cluster.overlaps import HIGHEST_DEGREE, bit_rows, incidence_of
+from dirsearch.distance.cluster.pairs import pair_filter
 from dirsearch.distance.cluster.stack import DEPTH
 from dirsearch.distance.cluster.tables import base_tables, tables_from_floor
 from dirsearch.distance.columns import Columns, Lists
@@ -102,6 +103,7 @@ class ClusterSearch:
         """
         depth = self._plan_depth(lightest or weight, expected_nodes)
         self._add_epochs(expected_nodes)
+        self._add_pairs(expected_nodes)
         room = tuning.ROOM_WHEN_LISTING if self.listing or many else 1
         job = self._job(self._settings(weight), plan.root_tasks(self.roots), expected_nodes, room)
         if depth > 1:
@@ -173,6 +175,12 @@ class ClusterSearch:
             for floor in self.roots[np.arange(tuning.EPOCHS) * len(self.roots) // tuning.EPOCHS].tolist():
                 if floor not in self.tables:
                     self.tables[floor] = tables_from_floor(self.tables[0], self.columns, floor)
+
+    def _add_pairs(self, expected_nodes: float) -> None:
+        size = self.columns.size
+        repaid = self.rules.eager or expected_nodes > size**2 / 2 / tuning.PAIRS_A_NODE
+        if self.rules.pairs and repaid and size <= tuning.MOST_COLUMNS_FOR_PAIRS and len(self.incidence.pairs) == 1:
+            self.incidence = self.incidence._replace(pairs=pair_filter(self.tables[0].hashes))
 
     def _branches(self, job: Job, patterns: Patterns, control: Control) -> plan.Branches:
         job = job._replace(patterns=patterns, budget=1, room=1)

@@ -1,0 +1,63 @@
+"""The qubits, gates and routes of a patch. A search can afford many more of these than of whole codes."""
+
+from functools import cached_property
+
+import numpy as np
+
+from dirsearch.codes.css import BASES
+from dirsearch.codes.routes import Routes, routes_of
+from dirsearch.geometry.coupling import coupler_directions
+from dirsearch.geometry.layout import is_x_ancilla
+from dirsearch.geometry.strips import Strips, crossing_box
+from dirsearch.geometry.word import Word
+
+
+class Cutout:
+    """What two strips cut from the plane. `check_points` and `schedules` have an entry for each basis."""
+
+    def __init__(self, word: Word, layout: int, strips: Strips) -> None:
+        self.word, self.strips = word, strips
+        xs, ys = crossing_box(word, strips)
+        points = np.stack(np.meshgrid(np.array(xs), np.array(ys)), axis=-1).reshape(-1, 2)
+        is_near = points.sum(axis=1) % 2 == 0
+        for p, q, low, high in (strip.reach(word) for strip in strips):
+            is_near &= (low <= points @ (p, q)) & (points @ (p, q) <= high)
+        points, offsets = points[is_near], np.array(word.offsets)
+        x, y = np.moveaxis(points[:, None] - offsets, -1, 0)  # The ancilla that each meets in each layer.
+        is_x, is_kept = is_x_ancilla(layout, x, y), {}
+        for basis, (p, q, low, high) in zip(BASES, strips, strict=True):
+            is_kept[basis] = (is_x == (basis == "X")) & (low <= p * x + q * y) & (p * x + q * y <= high)
+        is_data = is_kept["X"].any(axis=1) & is_kept["Z"].any(axis=1)
+        self.data_points, self.check_points, self.schedules = points[is_data], {}, {}
+        places = (y * (len(xs) + 4 * word.weight) + x)[is_data]
+        for basis in BASES:
+            qubits, layers = np.nonzero(is_kept[basis][is_data])
+            _, first, rows = np.unique(places[qubits, layers], return_index=True, return_inverse=True)
+            self.check_points[basis] = self.data_points[qubits[first]] - offsets[layers[first]]
+            self.schedules[basis] = np.full((len(first), word.weight), -1)
+            self.schedules[basis][rows, layers] = qubits
+
+    @property
+    def n(self) -> int:
+        return len(self.data_points)
+
+    @cached_property
+    def fewest_qubits(self) -> int:
+        """A quick lower bound on the size of the chip: the sites where its gates must happen."""
+        paths, meets = self._paths()
+        x, y = np.concatenate([paths[:-1][meets], paths[1:][meets]]).T
+        return len(np.unique(y * (np.ptp(x) + 1) + x))
+
+    @cached_property
+    def routes(self) -> Routes:
+        """Of the data qubits, then the X-ancillas, then the Z-ancillas."""
+        return routes_of(*self._paths(), coupler_directions(self.word))
+
+    def _paths(self) -> tuple[np.ndarray, np.ndarray]:
+        """Where each qubit would be on a torus after each layer, and in which layers it has a partner."""
+        shifts = np.cumsum([(0, 0), *self.word.steps], axis=0)[:, None]
+        ancillas, schedule = (np.concatenate(list(part.values())) for part in (self.check_points, self.schedules))
+        data_meets = np.zeros((self.word.weight, self.n + 1), bool)
+        data_meets[np.arange(self.word.weight), schedule] = True
+        paths = np.concatenate([self.data_points - shifts, ancillas + shifts], axis=1)
+        return paths, np.hstack([data_meets[:, :-1], schedule.T >= 0])

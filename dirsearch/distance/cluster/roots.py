@@ -1,0 +1,32 @@
+"""Chooses the columns from which cluster search starts. Any set that every logical error meets will do."""
+
+import numpy as np
+
+from dirsearch.distance import tuning
+from dirsearch.distance.cluster.search import ClusterSearch
+from dirsearch.distance.columns import Columns
+from dirsearch.distance.control import Control, Tally
+from dirsearch.distance.elimination import unavoidable_columns
+from dirsearch.distance.rules import Rules
+
+
+def rooted_in_heavy_columns(
+    columns: Columns, generators: np.ndarray, rules: Rules, control: Control, lower: int
+) -> ClusterSearch | None:
+    """A search from heavy roots, if it beats one from the support of L on a weight below the proven `lower`."""
+    heavy = ClusterSearch(columns, generators, rules, unavoidable=unavoidable_columns(columns, control.poll))
+    if rules.eager:
+        return heavy
+    plain = ClusterSearch(columns, generators, rules)
+    if np.array_equal(plain.origin[plain.roots], heavy.origin[heavy.roots]):
+        return None
+    weight, nodes = 0, 0
+    while nodes < tuning.NODES_TO_COMPARE_ROOTS and weight + 1 < lower:
+        weight += 1
+        nodes = _nodes(plain, weight, np.inf, control)
+    return heavy if _nodes(heavy, weight, nodes, control) < nodes else None
+
+
+def _nodes(search: ClusterSearch, weight: int, most: float, control: Control) -> int:
+    control.run(search.level(weight, 0, control), tally := Tally(), most_nodes=most)
+    return tally.nodes
