@@ -128,3 +128,35 @@ def test_a_search_that_is_interrupted_ends_with_the_same_front(tmp_path, monkeyp
     monkeypatch.setattr(planar, "_compile_before_the_workers_do", lambda: None)
     ds.search_patches(tmp_path / "b.json", **space)
     assert (tmp_path / "b.json").read_text() == (tmp_path / "a.json").read_text()
+
+
+def test_a_search_keeps_the_patches_that_the_catalogue_held(tmp_path):
+    """Even one that joins the front, is saved there, and is beaten after a resume."""
+    space, path, seen = {"word": "N2ESEN2", "max_qubits": 140, "max_slope": 1, "jobs": 1}, tmp_path / "a.json", {}
+
+    def watch(search, record, consider=planar._Search.consider):
+        consider(search, record)
+        seen.update({one.id: one for one in search.front})
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(planar._Search, "consider", watch)
+        patch.setattr(planar, "_LADDERS_A_BLOCK", 1)
+        patch.setattr(planar._Search, "climbing_order", lambda search: search.cuts)
+        assert len(ds.search_patches(tmp_path / "first.json", **space)) < len(seen)
+        ds.Catalog(seen.values()).save(path)
+
+        def interrupt(text, fraction):
+            if "1 kept" in text:
+                raise KeyboardInterrupt
+
+        with pytest.raises(KeyboardInterrupt):
+            ds.search_patches(path, progress=interrupt, **space)
+        assert {record.id for record in ds.search_patches(path, **space)} == seen.keys()
+
+
+@settings(max_examples=20)
+@given(code=patches())
+def test_a_sketch_agrees_with_its_patch(code):
+    sketch, d = Sketch(code.word, code.layout, code.strips), ds.code_distance(code, max_weight=2, jobs=1)
+    assert sketch.k == code.logicals("X").shape[0]
+    assert d is None or sketch.has_distance_3 == (d.lower >= 3)

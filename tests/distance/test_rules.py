@@ -2,17 +2,22 @@
 
 from dataclasses import fields, replace
 
+import numba
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from dirsearch import DirectionalCode, Problem, enumerate_codes, enumerate_words, solve
+from dirsearch import DirectionalCode, Problem, code_from_id, enumerate_codes, enumerate_words, solve
 from dirsearch.analysis.distances import circuit_problems, sector_problem
+from dirsearch.base.jit import random_words
 from dirsearch.base.vectors import VECTOR_BITS
-from dirsearch.distance.cluster.overlaps import incidence_of
+from dirsearch.distance import tuning
+from dirsearch.distance.cluster.pairs import may_be_a_pair, pair_filter
 from dirsearch.distance.columns import Columns
+from dirsearch.distance.elimination import unavoidable_columns
+from dirsearch.distance.halves import lighter_error
 from dirsearch.distance.listing import list_errors
 from dirsearch.distance.rules import Rules
 from tests.brute_force import brute_force, lightest_by_brute_force, problems, random_problem
@@ -112,11 +117,16 @@ def test_heavy_columns_on_long_rows(seed):
 
 @settings(max_examples=20)
 @given(seed=st.integers(0, 10**6))
-def test_overlaps_scan_every_block_that_has_a_column_of_the_degree(seed):
-    random = np.random.default_rng(seed)
-    checks = random.random((12, 700)) < np.sort(random.random(700) ** 2)[::-1]
-    reach = incidence_of(Columns.from_problem(Problem(checks, np.arange(700) == 0)), is_used=True).reach
-    assert (np.arange(700) // VECTOR_BITS < reach[checks.sum(axis=0)]).all()
+def test_overlaps_over_blocks_of_heavy_and_of_light_columns(seed):
+    """The planted error has columns of both kinds, and each of its rows joins two of them."""
+    random, degrees = np.random.default_rng(seed), np.repeat([14, 5], [VECTOR_BITS, 2 * VECTOR_BITS])
+    checks = np.argsort(random.random((400, len(degrees))), axis=0) < degrees
+    planted = np.array([0, 1, 2, 300, 301, 600, 601])
+    checks[:, planted] = False
+    for row, pair in enumerate(random.permutation(np.repeat(planted, degrees[planted])).reshape(-1, 2)):
+        checks[row, pair] = pair[0] != pair[1]
+    problem, rules = Problem(checks, np.arange(len(degrees)) == 0), replace(SEARCH_ONLY, exchanges=False, fold=False)
+    assert solve(problem, rules=replace(rules, heavy_roots=False), max_weight=7, jobs=1).upper <= 7
 
 
 @pytest.mark.parametrize("count", [54, 63, 64, 65, 128])
@@ -140,3 +150,43 @@ def test_directional_codes_and_circuits_with_and_without_the_rules():
         for problem in (sector_problem(code, "Z"), circuit_problems(code)["X"]):
             plain = distance(problem, replace(NO_RULES, hashing=True, packing=True))
             assert distance(problem, SEARCH_ONLY) == distance(problem, Rules()) == plain
+
+
+@settings(max_examples=40)
+@given(seed=st.integers(0, 10**6))
+def test_columns_too_wide_for_the_overlaps(seed):
+    """The lightest error has a column of 16 checks or more, which flips no logical and comes last."""
+    random = np.random.default_rng(seed)
+    checks = random.random((60, 50)) < 0.13
+    checks[:, -1] = checks[:, :4].sum(axis=1) % 2
+    assume(checks[:, -1].sum() >= 16)
+    problem = Problem(checks, np.arange(50) == 0)
+    assert distance(problem, replace(SEARCH_ONLY, heavy_roots=False)) == brute_force(problem, most=5)
+
+
+@given(problem=problems)
+def test_no_logical_error_avoids_the_heavy_roots(problem):
+    others = np.flatnonzero(~unavoidable_columns(Columns.from_problem(problem), lambda: None))
+    assert brute_force(Problem(problem.checks[:, others], problem.logicals[:, others])) is None
+
+
+def test_the_filter_passes_every_pair_and_few_other_syndromes():
+    hashes, others = np.split(random_words(1_100), [100])
+    words, sums = pair_filter(hashes), np.bitwise_xor.outer(*[np.append(hashes, np.uint64(0))] * 2)
+    passed = numba.njit(lambda words, values: sum([may_be_a_pair(words, value) for value in values]))
+    assert (passed(words, sums.ravel()), passed(words, others) < 200) == (sums.size, True)
+
+
+@given(problem=problems)
+def test_a_wide_beam_of_halves_meets_in_a_lightest_error(problem):
+    columns, expected = Columns.from_problem(problem), brute_force(problem)
+    error = lighter_error(columns, (expected or 5) + 1, 1e6, lambda: None)
+    assert (None if error is None else len(error)) == expected
+    assert error is None or problem.is_witness(error.tolist())
+    assert lighter_error(columns, expected or 5, 1e5, lambda: None) is None
+
+
+def test_roots_are_compared_on_a_short_weight(monkeypatch):
+    monkeypatch.setattr(tuning, "NODES_FOR_HEAVY_ROOTS", 0)
+    problem = circuit_problems(code_from_id("N2E2SE2N2:patch:4,8"), 1, "X")
+    assert distance(problem, Rules(witnesses=False)) == 6

@@ -33,7 +33,7 @@ class Incidence(NamedTuple):
     blocks: int
     rows: np.ndarray  # For each row, a bit for each of its columns.
     foes: np.ndarray  # For each column, a bit for each that the sought solution never holds with it.
-    reach: np.ndarray  # For each degree, the blocks up to the last column that has at least that.
+    degrees: np.ndarray  # The highest in each block.
     pairs: np.ndarray  # The filter of pairs, which also works with no blocks.
 
 
@@ -57,13 +57,11 @@ def bit_rows(lists: Lists, blocks: int) -> np.ndarray:
 
 
 def incidence_of(columns: Columns, is_used: bool) -> Incidence:
-    blocks, reach = -(-columns.size // VECTOR_BITS) * is_used, np.zeros(HIGHEST_DEGREE + 1, np.int64)
-    for block in range(blocks):
-        degrees = np.diff(columns.checks.start[block * VECTOR_BITS : (block + 1) * VECTOR_BITS + 1])
-        reach[: degrees.max() + 1] = block + 1
+    blocks = -(-columns.size // VECTOR_BITS) * is_used
+    degrees = np.maximum.reduceat(columns.checks.lengths(), np.arange(0, columns.size, VECTOR_BITS))
     rows = bit_rows(columns.checks.transposed(columns.check_count), blocks)
     foes = new_vectors(columns.size * blocks, np.uint64).reshape(columns.size, blocks * _WORDS)
-    return Incidence(blocks, rows, foes, reach, open_filter())
+    return Incidence(blocks, rows, foes, degrees, open_filter())
 
 
 def new_overlaps(incidence: Incidence, depths: int) -> Overlaps:
@@ -152,14 +150,19 @@ def _carry(plane: Any, carry: Any, addend: Any) -> Any:
 
 @inlined
 def _list_heavy(
-    incidence: Incidence, state: Overlaps, depth: Any, column: int, blocks: Any, need: int, gained: Any, lost: Any
+    incidence: Incidence, state: Overlaps, depth: Any, column: int, first_block: Any, need: int, gained: Any, lost: Any
 ) -> int:
-    """The child's columns with an overlap of `need` or more, highest first; or more than the list can hold."""
+    """The child's columns with an overlap of `need` or more, highest first; or more than the list can hold.
+
+    Most children end here, so the blocks whose columns are too light for the list are left to `_derive_the_rest`.
+    """
     planes, heavy, count = state.planes[depth + ONE], state.heavy[depth + ONE], 0
     # Adding 16 - need carries out of the four bits just where the overlap is high enough.
     ones, twos = in_every_word(-(-need & 1)), in_every_word(-(-need >> 1 & 1))
     fours, eights = in_every_word(-(-need >> 2 & 1)), in_every_word(-(-need >> 3 & 1))
-    for block in range(blocks[0], blocks[1]):
+    for block in range(first_block, _U(incidence.blocks)):
+        if incidence.degrees[block] < need:
+            continue
         a, b, c, d, allowed = _child_block(incidence, state, depth, column, block, gained, lost)
         hits = _carry(d, _carry(c, _carry(b, a & ones, twos), fours), eights) & allowed
         store(state.hits, 0, hits)
@@ -179,6 +182,15 @@ def _list_heavy(
                 bits &= bits - ONE
             words &= words - ONE
     return count
+
+
+@inlined
+def _derive_the_rest(
+    incidence: Incidence, state: Overlaps, depth: Any, column: int, first_block: Any, need: int, gained: Any, lost: Any
+) -> None:
+    for block in range(first_block, _U(incidence.blocks)):
+        if incidence.degrees[block] < need:
+            _child_block(incidence, state, depth, column, block, gained, lost)
 
 
 @inlined
@@ -226,7 +238,7 @@ def may_complete(
     It gives up, with True, where there are more columns to try than `most_heavy` allows for their least overlap: there
     the packing bound serves better.
     """
-    depth, steps, is_open = top, 0, False
+    depth, steps, is_open, first_block = top, 0, False, _U(floor) // _U(VECTOR_BITS)
     state.frames[top, _SIZE], state.hashes[top] = size, syndrome_hash
     while True:
         disallow(state, depth, column)  # Later siblings need not try what this branch covers.
@@ -244,8 +256,7 @@ def may_complete(
             is_open = True
         elif size <= left * tables.max_degree:
             need = _SIGNED(np.uint32(size + left - 1) // np.uint32(left))
-            blocks = _U(floor) // _U(VECTOR_BITS), _U(incidence.reach[_U(need)] if left == 2 else incidence.blocks)
-            count = _list_heavy(incidence, state, depth, column, blocks, need, gained, lost)
+            count = _list_heavy(incidence, state, depth, column, first_block, need, gained, lost)
             heavy = state.heavy[child]
             is_open = count > (most_heavy[min(need, 4)] if left > 3 else LONGEST_LIST)
             if left == 2:
@@ -261,6 +272,7 @@ def may_complete(
                     first += 1
                 steps += first // _LOOK_UPS_A_STEP
                 if _can_cover(heavy, first, count, left, size, need):
+                    _derive_the_rest(incidence, state, depth, column, first_block, need, gained, lost)
                     _toggle(tables, is_violated, column)
                     depth, frame = child, state.frames[child]
                     frame[_SIZE], frame[_COUNT], frame[_NEXT] = size, count, first

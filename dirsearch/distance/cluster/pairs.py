@@ -23,7 +23,8 @@ def pair_filter(hashes: np.ndarray) -> np.ndarray:
 
 @inlined
 def _bits(syndrome_hash: Any) -> Any:
-    return ONE << (syndrome_hash >> _U(58)) | ONE << (syndrome_hash >> _U(52) & _U(63))
+    first, second, third = syndrome_hash >> _U(58), syndrome_hash >> _U(52), syndrome_hash >> _U(46)
+    return ONE << first | ONE << (second & _U(63)) | ONE << (third & _U(63))
 
 
 @inlined
