@@ -17,6 +17,7 @@ _display.picture_of = lambda code: __getattr__("draw")(code)._repr_png_()
 
 _MODULES = {
     "analysis": ("circuit_distance", "code_distance", "lightest_errors", "sector_distance"),
+    "catalog.advice": ("recommend",),
     "catalog.catalog": ("Catalog",),
     "catalog.fronts": ("pareto_front",),
     "catalog.verify": ("verify_record",),
@@ -47,6 +48,7 @@ _MODULES = {
     "plots.front": ("plot_front",),
     "plots.rates": ("plot_rates",),
     "search.candidates": ("enumerate_codes",),
+    "search.funnel": ("search_funnel",),
     "search.planar": ("search_patches",),
     "search.sweep": ("search_codes",),
     "catalog.rates": ("Setting",),

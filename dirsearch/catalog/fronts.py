@@ -36,33 +36,42 @@ def capped(distance: int, cap: int | None) -> int:
     return distance if cap is None else min(distance, cap + 1)
 
 
-def entry_of(record: Findings, metric: str, cap: int | None) -> Entry:
+def entry_of(record: Findings, metric: str, cap: int | None, by_witness: bool = False) -> Entry:
+    """A distance counts by its proven lower bound or, `by_witness`, by its upper bound."""
     distance = getattr(record, metric)
-    return Entry(record.contest[1], record.k, capped(distance.lower if distance else 0, cap), record.order)
+    value = 0 if distance is None else (by_witness and distance.upper) or distance.lower
+    return Entry(record.contest[1], record.k, capped(value, cap), record.order)
 
 
-def pareto_front(records: Iterable[Findings], metric: str = "d", cap: int | None = None) -> Records:
-    """The records of distance 3 or more that no other of their class beats. `metric` is "d" or "d_circ".
+def pareto_front(
+    records: Iterable[Findings],
+    metric: str = "d",
+    cap: int | None = None,
+    *,
+    runners_up: int = 0,
+    by_witness: bool = False,
+) -> Records:
+    """The records of distance 3 or more that at most `runners_up` others of their class beat.
 
-    A patch's class is its grid, and its size is that of its chip.
+    `metric` is "d" or "d_circ". A patch's class is its grid, and its size is that of its chip.
     """
     fronts: dict[CodeClass, list[Entry]] = defaultdict(list)
-    entries = [(entry_of(record, metric, cap), record) for record in records]
+    entries = [(entry_of(record, metric, cap, by_witness), record) for record in records]
     kept = Records()
     for entry, record in sorted(entries, key=lambda pair: (pair[0].n, -pair[0].k, -pair[0].distance, pair[0].order)):
         rivals = fronts[record.contest[0]]
-        if entry.distance >= LOWEST_DISTANCE and not any(rival.beats(entry) for rival in rivals):
+        if entry.distance >= LOWEST_DISTANCE and sum(rival.beats(entry) for rival in rivals) <= runners_up:
             rivals.append(entry)
             kept.append(record)
     return kept
 
 
-def rate_front(records: Iterable[Findings], setting: Setting | None = None) -> Records:
-    """The records that fail less often than any with as few qubits per logical qubit, in order of those."""
+def rate_front(records: Iterable[Findings], setting: Setting | None = None, runners_up: int = 0) -> Records:
+    """The records that fail less often than all but `runners_up` with as few qubits per logical qubit, fewest first."""
     rated = [(record.overhead, rate.ranking, record) for record in records if (rate := record.rate(setting))]
-    kept, lowest = Records(), float("inf")
+    kept, rankings = Records(), list[float]()
     for _, ranking, record in sorted(rated, key=lambda entry: entry[:2]):
-        if ranking < lowest:
+        if sum(other <= ranking for other in rankings) <= runners_up:
             kept.append(record)
-            lowest = ranking
+            rankings.append(ranking)
     return kept

@@ -61,7 +61,9 @@ class PlanarSearch:
     def to_json(self) -> dict[str, Any]:
         progress = {"cuts": self.cuts, "climbed": self.climbed, "complete": self.complete, "kept": sorted(self.kept)}
         unfinished = {"adopted": sorted(set(self.kept) - set(self.added)), "promise": self.promise}
-        return {"planar": True} | asdict(self.space) | progress | ({} if self.complete else unfinished)
+        return (
+            {"planar": True, "screened": True} | asdict(self.space) | progress | ({} if self.complete else unfinished)
+        )
 
     @classmethod
     def from_json(cls, entry: Any) -> "PlanarSearch":

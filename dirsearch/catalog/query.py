@@ -28,7 +28,6 @@ SORT_KEYS: dict[str, Callable[[Findings], Any]] = {
     "qubits": lambda record: record.qubits,
     "qubits/k": lambda record: record.overhead,
     "kd_circ2/qubits": lambda record: -(record.merit("d_circ", "qubits") or 0),
-    "rate": lambda record: _ranking(record, Setting()),
 }
 _RANGE = re.compile(r"(\d{1,9})?(?:\.\.|:|-)(\d{1,9})?|(>=|<=|>|<|=)?(\d{1,9})")
 
@@ -103,7 +102,8 @@ def _ranking(record: Findings, setting: Setting) -> float:
 
 def _sort_key(name: str, setting: Setting) -> Callable[[Findings], Any]:
     plain = re.compile(r"[^a-z0-9]")
-    for known, key in SORT_KEYS.items():
+    keys = SORT_KEYS | {"rate": lambda record: _ranking(record, setting)}
+    for known, key in keys.items():
         if plain.sub("", name.lower()) == plain.sub("", known):
-            return (lambda record: _ranking(record, setting)) if known == "rate" else key
-    raise InputError(f"unknown sort key {name!r}; the choices are {', '.join(SORT_KEYS)}")
+            return key
+    raise InputError(f"unknown sort key {name!r}; the choices are {', '.join(keys)}")

@@ -10,6 +10,7 @@ from dirsearch.base.errors import InputError
 from dirsearch.catalog import fields
 
 STANDARD_P, STANDARD_NOISE, STANDARD_ROUNDS, STANDARD_DECODER = 0.001, "si1000", 6, "dirsearch"
+FUNNEL_P = 0.002  # Good codes fail often enough here to be told apart in seconds.
 
 _BASES = ("X", "Z")
 _DIGITS = 6

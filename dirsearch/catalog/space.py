@@ -10,12 +10,16 @@ from dirsearch.catalog.record import Record
 from dirsearch.geometry.enumeration import LOWEST_WEIGHT, enumerate_words
 from dirsearch.geometry.word import Word
 
+_MOST_RUNNERS_UP = 1_000
+
 
 @dataclass(frozen=True)
 class Space:
     """The codes of one word, or of every word from `min_weight` to `max_weight`, with n <= max_n and k >= min_k.
 
     `circuit` adds d_circ. `keep_all` keeps every code, not just the fronts. A distance is exact up to its cap.
+    A `screened` front is of the lightest circuit witnesses found, not of proven distances. A front also keeps the codes
+    that at most `runners_up` others beat.
     """
 
     max_n: int
@@ -28,6 +32,8 @@ class Space:
     keep_all: bool = False
     max_distance: int | None = None
     max_circuit_distance: int | None = None
+    screened: bool = False
+    runners_up: int = 0
 
     def __post_init__(self) -> None:
         if (self.word is None) == (self.max_weight is None):
@@ -45,10 +51,15 @@ class Space:
             require_between(name, 1 if cap is None else cap, 1, MAX_DATA_QUBITS)
         if self.max_circuit_distance is not None and not self.circuit:
             raise InputError("--max-circuit-distance needs --circuit")
+        require_between("--runners-up", self.runners_up, 0, _MOST_RUNNERS_UP)
+        if self.screened and (self.keep_all or not self.circuit):
+            raise InputError("a screened search needs --circuit, and takes no --all")
 
     @property
     def caps(self) -> dict[str, int | None]:
-        """The distances in play, each with its cap."""
+        """The distances in play, each with the cap past which all count alike."""
+        if self.screened:
+            return {"d_circ": None}
         return {"d": self.max_distance} | ({"d_circ": self.max_circuit_distance} if self.circuit else {})
 
     def words(self) -> list[Word]:
@@ -83,5 +94,7 @@ class Search:
         required = {"max_n": int, "min_weight": int, "min_k": int, "circuit": bool, "keep_all": bool}
         optional = {"max_weight": int, "word": str, "layout": int, "max_distance": int, "max_circuit_distance": int}
         values = {key: field(entry, key, kind, key in optional) for key, kind in (required | optional).items()}
+        later = {"screened": bool, "runners_up": int}  # Version 1 has neither.
+        values |= {key: field(entry, key, kind) for key, kind in later.items() if key in entry}
         pending = map(Record.from_json, field(entry, "pending", list, optional=True) or ())
         return cls(Space(**values), field(entry, "searched_to_n", int), tuple(pending))

@@ -42,14 +42,13 @@ class Channels:
         self._spare_qubit = circuit.num_qubits
         lines, chain = [], 0
         for line, operation in enumerate(self.instructions):
+            chain = -line - 1 if operation.name == "E" else chain
             if not operation.is_noise:
                 lines.append(str(operation))
-                chain = -line - 1 if operation.name == "E" else chain
                 continue
             is_closed = not operation.name.startswith(_MAY_EXCLUDE) or (
                 operation.name.startswith("PAULI") and all(operation.probabilities)
             )
-            chain = -line - 1 if operation.name == "E" else chain
             for application, targets in enumerate(operation.applications()):
                 channel = chain if operation.name in _CORRELATED else None if is_closed else len(self.sites)
                 lines.append(str(operation._replace(tag=f"[{len(self.sites)}]", targets=targets)))

@@ -15,6 +15,7 @@ from dirsearch.cli.enumerate import enumerate_command
 from dirsearch.cli.export import export
 from dirsearch.cli.output import EXIT_BAD_INPUT, PatientStream, note
 from dirsearch.cli.plot import plot
+from dirsearch.cli.recommend import recommend
 from dirsearch.cli.search import search
 from dirsearch.cli.simulate import simulate
 from dirsearch.version import __version__
@@ -29,7 +30,7 @@ app = typer.Typer(
 
 
 app.command("enumerate")(enumerate_command)
-for command in (distance, search, export, draw, simulate, plot):
+for command in (recommend, distance, search, export, draw, simulate, plot):
     app.command()(command)
 app.add_typer(catalog_app, name="catalog")
 

@@ -37,7 +37,9 @@ class Filters:
     front: Annotated[
         str | None, typer.Option(metavar="rate|d|d_circ", help="Only the codes that no other of these beats.")
     ] = None
-    sort: Annotated[str | None, typer.Option(metavar="KEY,...", help=f"Best first: {', '.join(SORT_KEYS)}.")] = None
+    sort: Annotated[str | None, typer.Option(metavar="KEY,...", help=f"Best first: {', '.join(SORT_KEYS)}, rate.")] = (
+        None
+    )
     limit: Annotated[int | None, typer.Option(metavar="N", help="Take only the first N.")] = None
 
     @property

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from dirsearch.base.errors import InputError
+from dirsearch.catalog.rates import FUNNEL_P, Setting
 from dirsearch.cli import options
 from dirsearch.cli.catalog import print_records
 from dirsearch.cli.output import EXIT_INTERRUPTED, note, progress
@@ -18,7 +19,17 @@ def search(
     planar: Annotated[bool, typer.Option("--planar", help="Search planar patches, not tori.")] = False,
     max_qubits: Annotated[int | None, typer.Option(metavar="Q", help="With --planar: the largest chip.")] = None,
     max_slope: Annotated[int, typer.Option(metavar="S", help="With --planar: the largest |P| and |Q|.")] = 2,
-    proof_limit: Annotated[float, typer.Option(metavar="SECONDS", help="With --planar: for each distance.")] = 300,
+    funnel: Annotated[
+        bool, typer.Option("--funnel", help="Screen tori by witnesses, rank them by sampling, and prove the best.")
+    ] = False,
+    p: Annotated[float | None, typer.Option("-p", metavar="P", help="With --funnel. Default: 0.002.")] = None,
+    sampling_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="With --funnel: in all.")] = None,
+    proof_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="With --planar or --funnel: for each distance.")
+    ] = 300,
+    runners_up: Annotated[
+        int | None, typer.Option(metavar="R", help="Keep tori that at most R beat. Default: 0, or 2 with --funnel.")
+    ] = None,
     max_weight: options.MaxWeight = None,
     min_weight: Annotated[int, typer.Option(metavar="W", help="The least weight of a word.")] = LOWEST_WEIGHT,
     word: options.OneWord = None,
@@ -39,6 +50,7 @@ def search(
     \b
     Examples:
       dirsearch search --max-weight 6 --max-n 100 --min-k 4 --circuit --catalog mine.json
+      dirsearch search --funnel --max-weight 9 --max-n 100 --min-k 8 --sampling-limit 600 --catalog mine.json
       dirsearch search --planar --max-weight 7 --max-qubits 200 --catalog mine.json
     """
     space: dict[str, Any] = {"max_weight": max_weight, "min_weight": min_weight, "word": word, "layout": layout}
@@ -47,19 +59,33 @@ def search(
         raise InputError("--planar needs --max-qubits, and takes no --max-n, --all or --max-distance")
     if not planar and (max_n is None or max_qubits is not None):
         raise InputError("give --max-n for tori, or --planar with --max-qubits")
+    if planar and (funnel or runners_up is not None):
+        raise InputError("--funnel and --runners-up are for tori, not --planar")
+    if not funnel and (p is not None or sampling_limit is not None):
+        raise InputError("-p and --sampling-limit need --funnel")
+    given = {
+        "p": p,
+        "sampling_limit": sampling_limit,
+        "runners_up": runners_up,
+        "proof_limit": proof_limit if funnel else None,
+    }
+    space |= {name: value for name, value in given.items() if value is not None}
     if planar:
         space |= {"max_qubits": max_qubits, "max_slope": max_slope, "proof_limit": proof_limit}
     else:
         space |= {"max_n": max_n, "circuit": circuit, "keep_all": keep_all, "max_distance": max_distance}
     try:
+        from dirsearch.search.funnel import search_funnel
         from dirsearch.search.planar import search_patches
         from dirsearch.search.sweep import search_codes
 
         with progress() as show:
-            method: Any = search_patches if planar else search_codes
+            method: Any = search_patches if planar else search_funnel if funnel else search_codes
             found = method(catalog, jobs=jobs, scheduler=scheduler, progress=show, **space)
     except KeyboardInterrupt:
         note(f"Interrupted. The same command goes on from what {catalog} holds.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
-    print_records(found.select(planar=planar), "json" if as_json else "table")
+    setting = Setting(FUNNEL_P if p is None else p) if funnel else None
+    shown = found.select(planar=planar, **({"sort": "rate", "p": setting.p} if setting else {}))
+    print_records(shown, "json" if as_json else "table", setting)
     note(f"{catalog} holds {len(found):,} codes.")

@@ -1,6 +1,7 @@
 """The catalogue's codes at a glance."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from matplotlib import colormaps
 from matplotlib.figure import Figure
@@ -14,19 +15,20 @@ from dirsearch.plots.files import Picture
 
 
 def plot_atlas(records: Iterable[Record]) -> Figure:
-    """k d^2 / n and k d_circ^2 / n against n, on each grid, from proven lower bounds. Stars are the paper's codes."""
+    """The best proven k d^2 / n and k d_circ^2 / n up to each n, for each grid and weight. Stars are the paper's."""
     shown = [record for record in records if record.d and record.kind == "torus"]
     if not shown:
         raise InputError("the catalogue has no torus with a distance")
     figure = Picture(10, 7)
     grid = figure.subplots(2, 2, sharex=True, sharey="row")
-    handles = {}
+    handles: dict[str, Any] = {}
     for row, (metric, symbol) in zip(grid, (("d", "d"), ("d_circ", r"d_\mathrm{circ}")), strict=True):
         for axes, kind in zip(row, CONNECTIVITIES, strict=True):
             for weight in sorted({record.weight for record in shown}, reverse=True):
                 group = [r for r in shown if (r.weight, r.connectivity) == (weight, kind) and getattr(r, metric)]
-                points = [record.n for record in group], [record.merit(metric) for record in group]
-                handles[f"weight {weight}"] = axes.scatter(*points, s=14, color=_colour(weight), linewidths=0)
+                if group:
+                    style: dict[str, Any] = {"color": _colour(weight), "linewidth": 1.2, "marker": "o", "markersize": 3}
+                    (handles[f"weight {weight}"],) = axes.step(*_records_set(group, metric), where="post", **style)
             papers = [code for code in TABLE_3 if connectivity(Word.parse(code.word)) == kind]
             merits = [code.k * getattr(code, metric) ** 2 / code.n for code in papers]
             colours = [_colour(Word.parse(code.word).weight) for code in papers]
@@ -36,9 +38,19 @@ def plot_atlas(records: Iterable[Record]) -> Figure:
         row[0].set_ylabel(f"$k\\,{symbol}^2 / n$")
     for axes in grid[1]:
         axes.set_xlabel("data qubits $n$")
+    handles = dict(sorted(handles.items(), key=lambda item: -int(item[0].split()[1])))
     handles["arXiv:2507.19430"] = grid[0][0].scatter([], [], s=130, color="white", marker="*", edgecolors="black")
     figure.legend(handles.values(), handles.keys(), loc="outside right center", frameon=False)
     return figure
+
+
+def _records_set(group: list[Record], metric: str) -> tuple[list[int], list[float]]:
+    """The n and the merit of each code that is better than all smaller ones."""
+    best: dict[int, float] = {}
+    for n, merit in sorted((record.n, record.merit(metric) or 0) for record in group):
+        if merit > max(best.values(), default=0):
+            best[n] = merit
+    return list(best), list(best.values())
 
 
 def _colour(weight: int) -> tuple[float, ...]:

@@ -23,10 +23,7 @@ class Canvas:
         corners = outline(torus)
         self.cell = axes.add_patch(Polygon(corners, facecolor="#f7f7f4", edgecolor="#888888", linestyle="--", zorder=0))
         (left, bottom), (right, top) = corners.min(axis=0) - _MARGIN, corners.max(axis=0) + _MARGIN
-        axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
-        axes.spines[:].set_visible(False)
-        axes.locator_params(integer=True)
-        axes.tick_params(labelsize=7, colors="#777777", length=2)
+        axes.set(xlim=(left, right), ylim=(bottom, top))
 
     def wrapped(self, points: Any) -> np.ndarray:
         """The same sites, inside the parallelogram."""

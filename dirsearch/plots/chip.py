@@ -1,7 +1,6 @@
 """Pictures of a code on a flat chip: a patch, or a comparison code."""
 
 from collections import defaultdict
-from math import ceil
 from typing import Any
 
 import numpy as np
@@ -11,30 +10,20 @@ from matplotlib.figure import Figure
 
 from dirsearch.codes.css import BASES
 from dirsearch.codes.schedule import CodeWithSchedule
-from dirsearch.plots.files import Picture
-from dirsearch.plots.style import COLOURS, INCHES_A_UNIT, add_legend, fault_witness, logical_witness
+from dirsearch.plots.style import COLOURS, LABELLED_VIEWS, add_legend, fault_witness, logical_witness, panels
 
 
 def draw_chip(code: CodeWithSchedule, view: str, time_limit: float | None) -> Figure:
     """Qubits are shown where they start a forward round."""
     chip = _Chip(code)
     count = len(chip.round.layers) if view == "schedule" else 1
-    width, height = np.ptp(chip.points, axis=0) + 2
-    columns = min(range(1, count + 1), key=lambda across: max(across * width / 1.4, ceil(count / across) * height))
-    rows = ceil(count / columns)
-    inches = min(INCHES_A_UNIT, 16 / (columns * width), 14 / (rows * height))
-    figure, chip.unit = Picture(max(6.5, columns * width * inches), rows * (height * inches + 0.3) + 1.2), 72 * inches
-    panels = [figure.add_subplot(rows, columns, index + 1, aspect="equal") for index in range(count)]
-    for axes in panels:
-        axes.spines[:].set_visible(False)
-        axes.locator_params(integer=True)
-        axes.tick_params(labelsize=7, colors="#777777", length=2)
+    figure, axes, chip.unit = panels(np.ptp(chip.points, axis=0) + 2, count, view in LABELLED_VIEWS)
     if view == "schedule":
-        caption = chip.schedule(panels)
+        caption = chip.schedule(axes)
     else:
-        chip.background(panels[0], alpha=1 if view == "couplers" else 0.5)
+        chip.background(axes[0], alpha=1 if view == "couplers" else 0.5)
         views = {"chip": chip.stabilisers, "couplers": chip.degree, "logical": chip.logical, "faults": chip.faults}
-        caption = views[view](panels[0], time_limit)
+        caption = views[view](axes[0], time_limit)
     figure.suptitle(f"{code.id} [[{code.n},{code.logicals('Z').shape[0]}]] on {code.qubits} qubits\n{caption}", size=10)
     add_legend(figure, with_routing=bool(chip.round.routing_before))
     return figure
@@ -94,9 +83,9 @@ class _Chip:
     def degree(self, _axes: Axes, _time_limit: float | None) -> str:
         return f"{len(self.couplers)} couplers, at most {np.bincount(self.couplers.ravel()).max()} a qubit"
 
-    def schedule(self, panels: list[Axes]) -> str:
+    def schedule(self, layers: list[Axes]) -> str:
         holds = dict.fromkeys(self.data.tolist(), "data") | {q: b for b in BASES for q in self.ancillas[b].tolist()}
-        for index, (axes, layer) in enumerate(zip(panels, self.round.layers, strict=True), 1):
+        for index, (axes, layer) in enumerate(zip(layers, self.round.layers, strict=True), 1):
             for kind in ("data", *BASES, "routing"):
                 held = [qubit for qubit in range(len(self.points)) if holds.get(qubit, "routing") == kind]
                 self.dots(

@@ -1,7 +1,6 @@
 """Pictures of one code. A torus is drawn here, and any other code as a flat chip."""
 
 from collections import defaultdict
-from math import ceil
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,7 @@ from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.geometry.coupling import coupler_directions
 from dirsearch.plots.canvas import Canvas, extent
 from dirsearch.plots.chip import draw_chip
-from dirsearch.plots.files import Picture
-from dirsearch.plots.style import COLOURS, INCHES_A_UNIT, add_legend, fault_witness, logical_witness
+from dirsearch.plots.style import COLOURS, LABELLED_VIEWS, add_legend, fault_witness, logical_witness, panels
 
 VIEWS = ("torus", "chip", "schedule", "couplers", "logical", "faults")
 
@@ -31,7 +29,10 @@ def draw(code: CodeWithSchedule, view: str | None = None, *, time_limit: float |
 
 
 def _draw_torus(code: DirectionalCode, view: str, time_limit: float | None) -> Figure:
-    figure, canvases = _panels(code, code.word.weight if view == "schedule" else 1)
+    figure, axes, unit = panels(
+        extent(code.torus), code.word.weight if view == "schedule" else 1, view in LABELLED_VIEWS
+    )
+    canvases = [Canvas(panel, code.torus, unit) for panel in axes]
     if view == "chip":
         caption = _stabilisers(code, canvases[0])
     elif view == "schedule":
@@ -46,16 +47,6 @@ def _draw_torus(code: DirectionalCode, view: str, time_limit: float | None) -> F
     return figure
 
 
-def _panels(code: DirectionalCode, count: int) -> tuple[Figure, list[Canvas]]:
-    width, height = extent(code.torus)
-    columns = min(range(1, count + 1), key=lambda across: max(across * width / 1.4, ceil(count / across) * height))
-    rows = ceil(count / columns)
-    inches = min(INCHES_A_UNIT, 16 / (columns * width), 14 / (rows * height))
-    figure = Picture(max(6.5, columns * width * inches), rows * (height * inches + 0.3 * (count > 1)) + 1)
-    grid = figure.add_gridspec(rows, columns)
-    return figure, [Canvas(figure.add_subplot(grid[index]), code.torus, 72 * inches) for index in range(count)]
-
-
 def _qubits(code: DirectionalCode, canvas: Canvas, shift: np.ndarray | int = 0, alpha: float = 1) -> None:
     """The ancillas have moved by `shift`, and the data qubits the opposite way."""
     canvas.dots(code.data_points - shift, 0.3, color=COLOURS["data"], alpha=alpha)
@@ -67,18 +58,19 @@ def _stabilisers(code: DirectionalCode, canvas: Canvas) -> str:
     _qubits(code, canvas, alpha=0.45)
     moves = np.repeat(code.word.steps, 2, axis=0)[:-1]
     path = np.cumsum([(0, 0), *moves], axis=0)
-    # The X snake is centred in the cell and the Z snake on a corner, so that one wraps round.
+    taken = np.zeros(0, int)
+    # The X snake is centred in the cell. The Z snake keeps clear of it, and as near a corner as it can, to wrap round.
     for basis, spot in zip(BASES, (0.5, 0.95), strict=True):
-        ancillas = code.check_points(basis)
+        ancillas, is_shared = code.check_points(basis), np.isin(code.schedule(basis), taken)
         middles = canvas.wrapped(ancillas + path.mean(axis=0))
-        start = ancillas[np.argmin(((middles - spot * canvas.sides.sum(axis=0)) ** 2).sum(axis=1))]
+        check = np.lexsort((((middles - spot * canvas.sides.sum(axis=0)) ** 2).sum(axis=1), is_shared.sum(axis=1)))[0]
+        start, taken = ancillas[check], code.schedule(basis)[check]
         canvas.steps(start + path[:-1], moves, 0.3 if basis == "X" else 0.2, color=COLOURS[basis], alpha=0.7)
         canvas.dots([start], 0.55, color=COLOURS[basis], marker="s", zorder=4)
         canvas.label(start, basis, 0.4, color="white", weight="bold")
-        for layer, point in enumerate(start + path[1::2], 1):
-            spot_of_label = point + np.array([0.2, 0.2]) * (basis == "Z")
-            canvas.dots([spot_of_label], 0.55, color=COLOURS[basis], zorder=5)
-            canvas.label(spot_of_label, str(layer), 0.36, color="white")
+        for layer, point in enumerate(start + path[1::2] + 0.42 * is_shared[check, :, None], 1):
+            canvas.dots([point], 0.6, color=COLOURS[basis], zorder=5)
+            canvas.label(point, str(layer), 0.38, color="white")
     return "An X and a Z stabiliser, with their data qubits in order. Opposite sides are glued."
 
 

@@ -1,5 +1,9 @@
 """What the pictures of tori and of flat chips share."""
 
+from math import ceil
+
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dirsearch.base.errors import InputError
@@ -7,9 +11,32 @@ from dirsearch.circuits.explain import Fault, explain_witness
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance.result import Distance
+from dirsearch.plots.files import Picture
 
 COLOURS = {"X": "#d1495b", "Z": "#2a6fbb", "data": "#3c3c3c", "routing": "#8a8a8a", "fault": "#c77c00"}
-INCHES_A_UNIT = 0.36
+LABELLED_VIEWS = ("chip", "logical", "faults")
+_INCHES_A_UNIT, _LEAST_INCHES_FOR_LABELS = 0.36, 0.27  # The second gives labels of 7 points.
+_PAGE_INCHES, _MOST_INCHES = (16, 14), 60
+
+
+def panels(extent: np.ndarray, count: int, has_labels: bool) -> tuple[Figure, list[Axes], float]:
+    """A figure with `count` panels of this width and height in lattice units; and the unit, in points.
+
+    A figure with labels outgrows the page rather than make them too small to read.
+    """
+    width, height = extent
+    columns = min(range(1, count + 1), key=lambda across: max(across * width / 1.4, ceil(count / across) * height))
+    rows = ceil(count / columns)
+    inches = min(_INCHES_A_UNIT, _PAGE_INCHES[0] / (columns * width), _PAGE_INCHES[1] / (rows * height))
+    if has_labels:
+        inches = max(inches, min(_LEAST_INCHES_FOR_LABELS, _MOST_INCHES / max(extent)))
+    figure = Picture(max(6.5, columns * width * inches + 0.4), rows * (height * inches + 0.3) + 1)
+    all_axes = [figure.add_subplot(rows, columns, index + 1, aspect="equal") for index in range(count)]
+    for axes in all_axes:
+        axes.spines[:].set_visible(False)
+        axes.locator_params(integer=True)
+        axes.tick_params(labelsize=7, colors="#777777", length=2)
+    return figure, all_axes, 72 * inches
 
 
 def add_legend(figure: Figure, with_routing: bool = False) -> None:

@@ -23,14 +23,14 @@ class Sketch(Cutout):
     def has_distance_3(self) -> bool:
         """False if one or two qubits, as of a corner, hold a logical operator."""
         for basis in BASES:
-            checks = (columns := self._faults(basis, circuit=False)).checks
+            checks = (columns := self.faults(basis, circuit=False)).checks
             if not checks.lengths().all() or (checks.first_equal(columns.check_count) < np.arange(checks.size)).any():
                 return False
         return True
 
     def lightest_seen(self, basis: str, wanted: int, nodes: int) -> int:
         """An upper bound on one memory's d_circ. The search ends early once it is below `wanted`."""
-        columns, lightest = self._faults(basis, circuit=True), self.n
+        columns, lightest = self.faults(basis, circuit=True), self.n
         if not columns.checks.lengths().all():
             return 1
         for witness in InformationSets(columns).witnesses(nodes * tuning.WORD_OPERATIONS_A_NODE, lambda: None):
@@ -41,7 +41,7 @@ class Sketch(Cutout):
     def _schedules(self, basis: str) -> tuple[np.ndarray, np.ndarray]:
         return self.schedules[basis], self.schedules[other_basis(basis)]
 
-    def _faults(self, basis: str, circuit: bool) -> Columns:
+    def faults(self, basis: str, circuit: bool) -> Columns:
         """The distinct faults of one round on data qubits and ancillas. The real circuit has them all, and more."""
         start, rows, flip_start, flips = matrices.faults(*self._schedules(basis), self.logicals[basis], circuit)
         columns = Columns(Lists(start, rows), Lists(flip_start, flips), 2 * len(self.schedules[basis]), self.k)

@@ -42,7 +42,7 @@ def search_codes(
     """Search a space into the catalogue at `path`, going on from where an earlier run stopped.
 
     The space is `max_n` with `max_weight` (and `min_weight`) or `word` (and `layout`); then `min_k`, `circuit`,
-    `keep_all`, `max_distance` and `max_circuit_distance`.
+    `keep_all`, `max_distance`, `max_circuit_distance` and `runners_up`.
     """
     wanted, path = Space(**space), Path(path)
     families = distinct_families(wanted.words(), wanted.layout)
@@ -51,6 +51,19 @@ def search_codes(
         with worker_pool(jobs, scheduler) as run:
             _Sweep(wanted, families, catalog, path, run, progress or (lambda text, fraction: None)).finish()
     return catalog
+
+
+def fronts_in(catalog: Catalog, space: Space, max_n: int | None = None) -> list[Record]:
+    """The catalogue's codes of this space, up to `max_n`, that are on one of its fronts."""
+    families = set(distinct_families(space.words(), space.layout))
+    tori = catalog.select(planar=False, n=(None, space.max_n if max_n is None else max_n), k=(space.min_k, None))
+    return _on_a_front([record for record in tori if (record.word, record.layout) in families], space)
+
+
+def _on_a_front(records: list[Record], space: Space) -> list[Record]:
+    ties: dict[str, Any] = {"runners_up": space.runners_up, "by_witness": space.screened}
+    fronts = (pareto_front(records, metric, cap, **ties) for metric, cap in space.caps.items())
+    return list({record.order: record for front in fronts for record in front}.values())
 
 
 class _Sweep:
@@ -71,7 +84,7 @@ class _Sweep:
             return
         try:
             _compile_before_the_workers_do()
-            self.kept = self.on_a_front(self.in_catalog(range(self.done + 1)))
+            self.kept = fronts_in(self.catalog, self.space, self.done)
             while self.done < self.space.max_n:
                 end = min(self.space.max_n, (self.done // _BLOCK + 1) * _BLOCK)
                 self.search_block(range(self.done + 2 - self.done % 2, end + 1, 2))
@@ -81,11 +94,6 @@ class _Sweep:
             self.save()
             raise
         self.save()
-
-    def in_catalog(self, sizes: range) -> list[Record]:
-        families, min_k = set(self.families), self.space.min_k
-        tori = self.catalog.select(planar=False)
-        return [r for r in tori if r.n in sizes and r.k >= min_k and (r.word, r.layout) in families]
 
     def search_block(self, sizes: range) -> None:
         rivals, survivors = self.rivals(self.kept), []
@@ -105,7 +113,7 @@ class _Sweep:
         kept, rivals = self.kept, self.rivals(self.kept)
         while survivors:
             wave = self.most_promising(survivors, rivals)
-            kept = self.on_a_front(kept + self.solve(wave, sizes, 1))
+            kept = _on_a_front(kept + self.solve(wave, sizes, 1), self.space)
             before, rivals = rivals, self.rivals(kept)
             waiting = [survivor for survivor in survivors if survivor[0] not in wave]
             survivors = self.screen_again(waiting, before, rivals)
@@ -160,15 +168,11 @@ class _Sweep:
             self.save_if_due()
         return [self.solved[candidate.order] for candidate in candidates]
 
-    def on_a_front(self, records: list[Record]) -> list[Record]:
-        fronts = (pareto_front(records, metric, cap) for metric, cap in self.space.caps.items())
-        return list({record.order: record for front in fronts for record in front}.values())
-
     def rivals(self, records: Iterable[Record]) -> dict[CodeClass, tasks.Rivals]:
         rivals: dict[CodeClass, tasks.Rivals] = defaultdict(lambda: {metric: [] for metric in self.space.caps})
         for record in records:
             for metric, cap in self.space.caps.items():
-                rivals[class_of(record.word)][metric].append(entry_of(record, metric, cap))
+                rivals[class_of(record.word)][metric].append(entry_of(record, metric, cap, self.space.screened))
         return rivals
 
     def show(self, sizes: range, activity: str) -> None:

@@ -1,6 +1,7 @@
 """The two tasks that workers run. Each is a pure function of its arguments."""
 
 from collections.abc import Sequence
+from heapq import heappushpop
 
 from dirsearch.catalog.fronts import LOWEST_DISTANCE, Entry, capped
 from dirsearch.catalog.record import Record
@@ -17,15 +18,15 @@ Survivor = tuple[Candidate, Bounds]
 
 
 def to_beat(space: Space, rivals: Rivals, candidate: Candidate) -> Bounds:
-    """For each distance, the largest value at which a kept code beats the candidate. n stands for any value."""
+    """For each distance, the largest value at which enough kept codes beat the candidate. n stands for any value."""
     targets = dict.fromkeys(Bounds._fields, candidate.n)
     for metric, cap in space.caps.items():
-        best = LOWEST_DISTANCE - 1
+        bests = [LOWEST_DISTANCE - 1] * (space.runners_up + 1)  # A heap, with the one to beat on top.
         for rival in rivals[metric]:
-            if rival.n <= candidate.n and rival.k >= candidate.k and rival.distance > best:
+            if rival.n <= candidate.n and rival.k >= candidate.k and rival.distance > bests[0]:
                 wins_tie = rival.beats(Entry(candidate.n, candidate.k, rival.distance, candidate.order))
-                best = rival.distance - (not wins_tie)
-        targets[metric] = candidate.n if best >= capped(candidate.n, cap) else best
+                heappushpop(bests, rival.distance - (not wins_tie))
+        targets[metric] = candidate.n if bests[0] >= capped(candidate.n, cap) else bests[0]
     return Bounds(**targets)
 
 

@@ -1,0 +1,42 @@
+import json
+
+import jsonschema
+import pytest
+
+import dirsearch as ds
+from dirsearch.catalog.catalog import shipped_paths
+from dirsearch.catalog.fronts import rate_front
+
+SPACE = {"word": "NE3N", "max_n": 36, "min_k": 2, "circuit": True, "jobs": 1}
+
+
+def test_runners_up_are_those_of_the_whole_space(tmp_path):
+    whole = ds.search_codes(tmp_path / "all.json", keep_all=True, **SPACE)
+    fronts = [
+        {one.id for metric in ("d", "d_circ") for one in ds.pareto_front(whole, metric, runners_up=count)}
+        for count in (0, 2)
+    ]
+    assert fronts[0] < fronts[1] == {one.id for one in ds.search_codes(tmp_path / "a.json", runners_up=2, **SPACE)}
+
+
+def test_only_the_finalists_are_proved_and_a_second_run_keeps_all(tmp_path):
+    path, setting = tmp_path / "a.json", ds.Setting(0.004)
+    options = SPACE | {"max_distance": 1, "max_circuit_distance": 1, "p": setting.p, "max_errors": 8, "runners_up": 0}
+    found = ds.search_funnel(path, **options)
+    assert all(one.rate(setting) for one in found)
+    assert [(one.d.exact, one.d_circ.exact) for one in rate_front(found, setting)][-1] == (True, True)
+    assert [fault for one in found for fault in ds.verify_record(one, prove=True)] == []
+    document = json.loads(path.read_text())
+    jsonschema.validate(document, json.loads((shipped_paths()[0].parent / "schema.json").read_text()))
+    assert [(search["screened"], search["complete"]) for search in document["searches"]] == [(True, True)]
+    again = ds.search_funnel(path, **options)
+    assert all(again[one.id].d_circ.lower >= one.d_circ.lower for one in found)
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [("-p 0.003", "need --funnel"), ("--funnel --all", "no --all"), ("--funnel -p 2", "2"), ("--runners-up -1", "-1")],
+)
+def test_refusals_come_before_the_work(cli, tmp_path, flags, cause):
+    outcome = cli(f"search --word NE3N --max-n 20 {flags} --catalog", path := tmp_path / "a.json")
+    assert (outcome.status, cause in outcome.err, path.exists()) == (2, True, False)
