@@ -115,18 +115,17 @@ def test_heavy_columns_on_long_rows(seed):
     assert distance(problem, SEARCH_ONLY) == brute_force(problem)
 
 
-@settings(max_examples=20)
-@given(seed=st.integers(0, 10**6))
-def test_overlaps_over_blocks_of_heavy_and_of_light_columns(seed):
-    """The planted error has columns of both kinds, and each of its rows joins two of them."""
-    random, degrees = np.random.default_rng(seed), np.repeat([14, 5], [VECTOR_BITS, 2 * VECTOR_BITS])
+def test_overlaps_over_blocks_of_heavy_and_of_light_columns():
+    """From the root, the search must take a light column, then a heavy one, and end on two light ones."""
+    random, degrees = np.random.default_rng(0), np.repeat([14, 5], [VECTOR_BITS, 2 * VECTOR_BITS])
     checks = np.argsort(random.random((400, len(degrees))), axis=0) < degrees
-    planted = np.array([0, 1, 2, 300, 301, 600, 601])
-    checks[:, planted] = False
-    for row, pair in enumerate(random.permutation(np.repeat(planted, degrees[planted])).reshape(-1, 2)):
-        checks[row, pair] = pair[0] != pair[1]
-    problem, rules = Problem(checks, np.arange(len(degrees)) == 0), replace(SEARCH_ONLY, exchanges=False, fold=False)
-    assert solve(problem, rules=replace(rules, heavy_roots=False), max_weight=7, jobs=1).upper <= 7
+    root, heavy, x, y, z = planted = 0, 1, 300, 301, 600
+    checks[:, planted] = checks[0] = False
+    shared = {(root, x): 1, (root, heavy): 7, (root, y): 3, (root, z): 3, (heavy, x): 4, (heavy, y): 2, (heavy, z): 2}
+    for row, pair in enumerate(np.repeat(list(shared), list(shared.values()), axis=0)):
+        checks[row, pair] = True
+    rules = replace(NO_RULES, overlaps=True, pairs=True)
+    assert str(solve(Problem(checks, np.arange(len(degrees)) == root), rules=rules, max_weight=5, jobs=1)) == "5"
 
 
 @pytest.mark.parametrize("count", [54, 63, 64, 65, 128])
