@@ -34,6 +34,7 @@ FEW_EXCHANGES_A_COLUMN = 10  # Up to here they pay even with three columns left.
 
 # Overlaps pay where columns are heavy, since the packing bound is weak there. A step's cost grows with the columns.
 OVERLAP_RANGES = (3.3, 2_048), (4, 4_096), (4.5, 8_192)  # Each is a least mean degree and a most columns.
+SHARE_OF_WIDE_COLUMNS = 0.25  # Those too wide for a counter are checked one by one, in the first tasks.
 # The most columns to try for a least overlap of 0 to 4 or more. Where a low one will do, packing prunes more.
 MOST_HEAVY = 0, 0, 0, 25, 150
 

@@ -21,6 +21,7 @@ from dirsearch.search.candidates import distinct_families
 from dirsearch.search.sketch import Sketch
 
 _NODES_A_PROBE, _NODES_A_RUNG = 4_000, 25_000
+_HEAVIEST_RULED_OUT = 5  # While climbing. At weight 11 it takes under a second.
 _PROBED_SHARE = 0.3  # The crossing's part of the largest chip. Edges add about as much again.
 _PROBED_WIDTHS = (0, 0), (1, 0), (0, 1)
 
@@ -105,11 +106,16 @@ def climb(space: PlanarSpace, cut: Cut, rivals: Sequence[Entry], proofs: Proofs)
             known, name = [*rivals, *(hope.entry for hope in hopes)], patch_id(cut.word, cut.layout, patch.strips)
             wanted = _distance_wanted(known, patch.fewest_qubits, patch.k)
             weights.append(_weights(patch, wanted, proofs.get(name)))
-            distance = capped(min(weights[-1]), cap)
-            if distance >= wanted and name not in proofs:
-                qubits = len(patch.routes.sites)
-                if qubits <= space.max_qubits and distance >= _distance_wanted(known, qubits, patch.k):
-                    hopes.append(Hope(cut, patch.strips, Entry(qubits, patch.k, distance, name)))
+            if capped(min(weights[-1]), cap) < wanted or name in proofs:
+                continue
+            qubits = len(patch.routes.sites)
+            wanted = _distance_wanted(known, qubits, patch.k)
+            for at, basis in enumerate(BASES):  # A false hope would cost its circuits, and another climb.
+                if qubits <= space.max_qubits and (distance := capped(min(weights[-1]), cap)) >= wanted:
+                    exact_to = min(distance - 1, _HEAVIEST_RULED_OUT)
+                    weights[-1][at] = min(weights[-1][at], patch.lightest_up_to(basis, exact_to))
+            if qubits <= space.max_qubits and (distance := capped(min(weights[-1]), cap)) >= wanted:
+                hopes.append(Hope(cut, patch.strips, Entry(qubits, patch.k, distance, name)))
         best = max(weights, key=sorted, default=[0, 0])
         if cap is not None and min(best) > cap:
             break

@@ -1,12 +1,15 @@
 """Cheap bounds on a patch, found without its matrices or stim."""
 
 import numpy as np
+from scipy import sparse
 
 from dirsearch.codes.css import BASES, other_basis
 from dirsearch.codes.cutout import Cutout
 from dirsearch.distance import tuning
 from dirsearch.distance.columns import Columns, Lists
+from dirsearch.distance.problem import Problem
 from dirsearch.distance.reduce import distinct_columns
+from dirsearch.distance.solve import solve
 from dirsearch.distance.witnesses import InformationSets
 from dirsearch.geometry.strips import Strips
 from dirsearch.geometry.word import Word
@@ -23,14 +26,14 @@ class Sketch(Cutout):
     def has_distance_3(self) -> bool:
         """False if one or two qubits, as of a corner, hold a logical operator."""
         for basis in BASES:
-            checks = (columns := self.faults(basis, circuit=False)).checks
+            checks = (columns := self._faults(basis, circuit=False)).checks
             if not checks.lengths().all() or (checks.first_equal(columns.check_count) < np.arange(checks.size)).any():
                 return False
         return True
 
     def lightest_seen(self, basis: str, wanted: int, nodes: int) -> int:
         """An upper bound on one memory's d_circ. The search ends early once it is below `wanted`."""
-        columns, lightest = self.faults(basis, circuit=True), self.n
+        columns, lightest = self._faults(basis, circuit=True), self.n
         if not columns.checks.lengths().all():
             return 1
         for witness in InformationSets(columns).witnesses(nodes * tuning.WORD_OPERATIONS_A_NODE, lambda: None):
@@ -38,10 +41,20 @@ class Sketch(Cutout):
                 break
         return lightest
 
+    def lightest_up_to(self, basis: str, weight: int) -> int:
+        """The same bound from the solver, which finds the lightest witness if that has at most this weight."""
+        checks, logicals, *heights = self._faults(basis, circuit=True)
+        parts = (
+            sparse.csc_array((np.ones(len(items), np.uint8), items, start), shape=(height, checks.size))
+            for (start, items), height in zip((checks, logicals), heights, strict=True)
+        )
+        found = solve(Problem(*parts), max_weight=weight, jobs=1)
+        return (found and found.upper) or self.n
+
     def _schedules(self, basis: str) -> tuple[np.ndarray, np.ndarray]:
         return self.schedules[basis], self.schedules[other_basis(basis)]
 
-    def faults(self, basis: str, circuit: bool) -> Columns:
+    def _faults(self, basis: str, circuit: bool) -> Columns:
         """The distinct faults of one round on data qubits and ancillas. The real circuit has them all, and more."""
         start, rows, flip_start, flips = matrices.faults(*self._schedules(basis), self.logicals[basis], circuit)
         columns = Columns(Lists(start, rows), Lists(flip_start, flips), 2 * len(self.schedules[basis]), self.k)

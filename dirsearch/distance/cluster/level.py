@@ -10,7 +10,7 @@ import numpy as np
 from dirsearch.distance import tuning
 from dirsearch.distance.cluster.exclusions import Exchanges, Patterns
 from dirsearch.distance.cluster.kernel import TASK_FLOOR, Settings, search
-from dirsearch.distance.cluster.overlaps import HIGHEST_DEGREE, Incidence
+from dirsearch.distance.cluster.overlaps import Incidence
 from dirsearch.distance.cluster.stack import FOUND, STEPS, STEPS_A_NODE, Stack, new_stack
 from dirsearch.distance.cluster.tables import Tables
 from dirsearch.distance.control import Worker
@@ -37,9 +37,7 @@ class Job(NamedTuple):
     def run_slice(self, stack: Stack, tasks: np.ndarray, floor: int) -> bool:
         tables = self.tables[max(start for start in self.tables if start <= floor)]
         stack.registers[STEPS] = stack.registers[FOUND] = 0
-        # The counter of a wider column wraps round, which does no harm once that column is banned.
-        incidence = self.incidence if tables.max_degree <= HIGHEST_DEGREE else self.incidence._replace(blocks=0)
-        return search(tables, self.exchanges, self.patterns, incidence, stack, self.settings, tasks, self.budget)
+        return search(tables, self.exchanges, self.patterns, self.incidence, stack, self.settings, tasks, self.budget)
 
     def new_worker(self) -> Worker:
         stack = self.new_stack()

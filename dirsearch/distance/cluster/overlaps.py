@@ -34,6 +34,7 @@ class Incidence(NamedTuple):
     rows: np.ndarray  # For each row, a bit for each of its columns.
     foes: np.ndarray  # For each column, a bit for each that the sought solution never holds with it.
     degrees: np.ndarray  # The highest in each block.
+    wide: int  # So many columns, which come first, have more rows than a counter holds.
     pairs: np.ndarray  # The filter of pairs, which also works with no blocks.
 
 
@@ -61,7 +62,7 @@ def incidence_of(columns: Columns, is_used: bool) -> Incidence:
     degrees = np.maximum.reduceat(columns.checks.lengths(), np.arange(0, columns.size, VECTOR_BITS))
     rows = bit_rows(columns.checks.transposed(columns.check_count), blocks)
     foes = new_vectors(columns.size * blocks, np.uint64).reshape(columns.size, blocks * _WORDS)
-    return Incidence(blocks, rows, foes, degrees, open_filter())
+    return Incidence(blocks, rows, foes, degrees, int((columns.checks.lengths() > HIGHEST_DEGREE).sum()), open_filter())
 
 
 def new_overlaps(incidence: Incidence, depths: int) -> Overlaps:
@@ -71,8 +72,8 @@ def new_overlaps(incidence: Incidence, depths: int) -> Overlaps:
         np.zeros((depths + 2, _COLUMN + 1), np.int64),
         np.zeros(depths + 8, np.uint64),
         np.zeros((depths, LONGEST_LIST + 8), np.int64),
-        np.zeros(2 * HIGHEST_DEGREE, np.uint64),
-        np.zeros(2 * HIGHEST_DEGREE, np.uint64),
+        np.zeros(incidence.degrees.max() + HIGHEST_DEGREE, np.uint64),
+        np.zeros(incidence.degrees.max() + HIGHEST_DEGREE, np.uint64),
         new_vectors(4, np.uint64).ravel(),
     )
 
@@ -220,6 +221,23 @@ def _toggle(tables: Tables, is_violated: np.ndarray, column: int) -> None:
 
 
 @inlined
+def _has_wrapped(tables: Tables, incidence: Incidence, is_violated: np.ndarray, column: int, floor: int) -> bool:
+    """Whether, in the child by `column`, the overlap of a wide column is too high for its counter."""
+    _toggle(tables, is_violated, column)
+    has_wrapped = False
+    for wide in range(floor, incidence.wide):
+        rows = entries(tables.rows, wide)
+        most = len(rows)
+        for row in rows:
+            most -= 1 - _SIGNED(is_violated[row])
+            if most <= HIGHEST_DEGREE:
+                break
+        has_wrapped |= most > HIGHEST_DEGREE
+    _toggle(tables, is_violated, column)
+    return has_wrapped
+
+
+@inlined
 def may_complete(
     tables: Tables,
     incidence: Incidence,
@@ -252,9 +270,11 @@ def may_complete(
             is_open = False
         elif size == 0 or left <= 1:
             is_open = size == 0 or (left == 1 and _is_nothing_or_a_column(tables, syndrome_hash))
-        elif not most_heavy[2] and size <= 2 * left and (depth == top or left > 3):
+        elif (not most_heavy[2] and size <= 2 * left and (depth == top or left > 3)) or (
+            floor < incidence.wide and _has_wrapped(tables, incidence, is_violated, column, floor)
+        ):
             is_open = True
-        elif size <= left * tables.max_degree:
+        elif size <= left * min(tables.max_degree, HIGHEST_DEGREE):
             need = _SIGNED(np.uint32(size + left - 1) // np.uint32(left))
             count = _list_heavy(incidence, state, depth, column, first_block, need, gained, lost)
             heavy = state.heavy[child]

@@ -45,7 +45,7 @@ class ClusterSearch:
         orbit, degree = orbit_labels(generators), columns.checks.lengths()
         has_root = np.zeros(columns.size, bool)
         has_root[orbit[columns.logicals.lengths() > 0 if unavoidable is None else unavoidable]] = True
-        has_root[orbit[degree > HIGHEST_DEGREE]] = True  # Their short tasks go first, so that the others have overlaps.
+        has_root[orbit[degree > HIGHEST_DEGREE]] = True  # Overlaps are quicker once these are banned.
         self.origin = np.lexsort((orbit, -degree, ~has_root[orbit]))
         self.columns = columns.take(self.origin)
         self.images = Images(np.argsort(self.origin)[generators[:, self.origin]])
@@ -60,9 +60,8 @@ class ClusterSearch:
         pays = rules.eager or any(
             degree.mean() >= mean and columns.size <= size for mean, size in tuning.OVERLAP_RANGES
         )
-        self.incidence = incidence_of(self.columns, bool(rules.overlaps and pays and degree.min() <= HIGHEST_DEGREE))
-        if self.incidence.blocks and (wide := int((degree > HIGHEST_DEGREE).sum())):
-            self.tables[wide] = tables_from_floor(self.tables[0], self.columns, wide)
+        fits = rules.eager or np.mean(degree > HIGHEST_DEGREE) <= tuning.SHARE_OF_WIDE_COLUMNS
+        self.incidence = incidence_of(self.columns, bool(rules.overlaps and pays and fits))
 
         self.exchanges = exchanges_of(Lists.of(np.zeros(0, np.int64), np.zeros(0)), self.cost, not listing)
         self.has_all_triangles = False
