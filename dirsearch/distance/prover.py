@@ -234,13 +234,14 @@ class Prover:
 
     def _search_unfolded(self) -> None:
         self.method, weight, expected = "cluster", self.lower, self.expected_nodes
-        if self._join_halves(expected) <= weight:
+        is_new = not self.state.finished  # A resumed level has had its halves and its hunt.
+        if is_new and self._join_halves(expected) <= weight:
             return
         if self._may_leap():
             weight, expected = weight + 1, next_nodes([*self.state.history, int(expected)], self.columns.size)
         search = self._cluster_search()
         search.learn_exchanges(weight, expected, self.control)
-        if self.rules.witnesses and (expected > tuning.FEWEST_NODES_FOR_HUNTS or self.rules.eager):
+        if is_new and self.rules.witnesses and (expected > tuning.FEWEST_NODES_FOR_HUNTS or self.rules.eager):
             witness = search.hunt(weight, expected * tuning.SHARE_FOR_HUNTS, self.control)
             if witness is not None:
                 self.offer(witness)

@@ -5,14 +5,13 @@ the Z strip's that of the Z memory, so a ladder widens whichever falls short.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
 from dirsearch.catalog.fronts import LOWEST_DISTANCE, Entry, capped
 from dirsearch.catalog.planar_space import PlanarSpace
 from dirsearch.codes.css import BASES
-from dirsearch.distance.result import Distance
 from dirsearch.geometry.layout import layout_translations
 from dirsearch.geometry.names import patch_id
 from dirsearch.geometry.strips import Strip, Strips
@@ -24,8 +23,6 @@ _NODES_A_PROBE, _NODES_A_RUNG = 4_000, 25_000
 _HEAVIEST_RULED_OUT = 5  # While climbing. At weight 11 it takes under a second.
 _PROBED_SHARE = 0.3  # The crossing's part of the largest chip. Edges add about as much again.
 _PROBED_WIDTHS = (0, 0), (1, 0), (0, 1)
-
-Proofs = Mapping[str, Distance]  # Of d_circ, by id.
 
 
 class Cut(NamedTuple):
@@ -72,6 +69,25 @@ class Hope(NamedTuple):
     entry: Entry
 
 
+class Rung(NamedTuple):
+    """What is known of a patch: each memory's lightest witness, and its qubits, or a lower bound until it is routed."""
+
+    weights: tuple[int, int]
+    qubits: int
+    is_routed: bool = False
+    bases_searched: int = 0
+    is_proved: bool = False
+
+    def lowered(self, basis: str | None, weight: int | None) -> "Rung":
+        x, z = (
+            min(old, weight) if weight and own == basis else old for own, old in zip(BASES, self.weights, strict=True)
+        )
+        return self._replace(weights=(x, z))
+
+
+Rungs = dict[str, Rung]  # By id.
+
+
 def cuts_of(space: PlanarSpace) -> list[Cut]:
     """A translation swaps X and Z, so each pair of directions is taken once."""
     slopes = range(-space.max_slope, space.max_slope + 1)
@@ -94,44 +110,47 @@ def promise(space: PlanarSpace, cut: Cut) -> int:
     return 0
 
 
-def climb(space: PlanarSpace, cut: Cut, rivals: Sequence[Entry], proofs: Proofs) -> list[Hope]:
-    """The ladder's patches that no witness puts behind a rival of the same grid, and that are not yet proved."""
-    lines, hopes, cap = [1, 1], list[Hope](), space.max_circuit_distance
+def climb(space: PlanarSpace, cut: Cut, rivals: Sequence[Entry], earlier: Rungs) -> tuple[list[Hope], Rungs]:
+    """The ladder's unproved patches that no witness puts behind a rival of the same grid, and all its rungs."""
+    lines, hopes, cap, rungs = [1, 1], list[Hope](), space.max_circuit_distance, Rungs()
     while math.prod(lines) * math.prod(cut.spacings) / cut.crossing <= space.max_qubits:  # The crossing's area.
         patches = list(_sound_patches(cut, lines, space.min_k))
         if patches and min(patch.fewest_qubits for patch in patches) > space.max_qubits:
             break
-        weights: list[list[int]] = []
+        weights = [(0, 0)]
         for patch in (patch for patch in patches if patch.fewest_qubits <= space.max_qubits):
             known, name = [*rivals, *(hope.entry for hope in hopes)], patch_id(cut.word, cut.layout, patch.strips)
-            wanted = _distance_wanted(known, patch.fewest_qubits, patch.k)
-            weights.append(_weights(patch, wanted, proofs.get(name)))
-            if capped(min(weights[-1]), cap) < wanted or name in proofs:
-                continue
-            qubits = len(patch.routes.sites)
-            wanted = _distance_wanted(known, qubits, patch.k)
-            for at, basis in enumerate(BASES):  # A false hope would cost its circuits, and another climb.
-                if qubits <= space.max_qubits and (distance := capped(min(weights[-1]), cap)) >= wanted:
-                    exact_to = min(distance - 1, _HEAVIEST_RULED_OUT)
-                    weights[-1][at] = min(weights[-1][at], patch.lightest_up_to(basis, exact_to))
-            if qubits <= space.max_qubits and (distance := capped(min(weights[-1]), cap)) >= wanted:
-                hopes.append(Hope(cut, patch.strips, Entry(qubits, patch.k, distance, name)))
-        best = max(weights, key=sorted, default=[0, 0])
+            rung = rungs[name] = _examined(space, patch, known, earlier.get(name))
+            weights.append(rung.weights)
+            if not rung.is_proved and _may_join(space, rung, patch.k, known):
+                hopes.append(Hope(cut, patch.strips, Entry(rung.qubits, patch.k, capped(min(rung.weights), cap), name)))
+        best = max(weights, key=sorted)
         if cap is not None and min(best) > cap:
             break
         # Where the memories are alike, or nothing is known of them, the narrower strip grows.
         lines[min((0, 1), key=lambda strip: (best[strip], cut.breadths(lines)[strip]))] += 1
-    return hopes
+    return hopes, rungs
 
 
-def _weights(patch: Sketch, wanted: int, proof: Distance | None) -> list[int]:
-    """Of each memory's lightest known witness."""
-    return [
-        proof.upper
-        if proof and proof.upper and proof.sector == basis
-        else patch.lightest_seen(basis, wanted, _NODES_A_RUNG)
-        for basis in BASES
-    ]
+def _examined(space: PlanarSpace, patch: Sketch, known: Sequence[Entry], rung: Rung | None) -> Rung:
+    """Ever dearer tests, for as long as the patch may join the front."""
+    if rung is None:
+        wanted = _distance_wanted(known, patch.fewest_qubits, patch.k)
+        x, z = (patch.lightest_seen(basis, wanted, _NODES_A_RUNG) for basis in BASES)
+        rung = Rung((x, z), patch.fewest_qubits)
+    if not rung.is_routed and _may_join(space, rung, patch.k, known):
+        rung = rung._replace(qubits=len(patch.routes.sites), is_routed=True)
+    for basis in BASES[rung.bases_searched :]:  # A false hope would cost its circuits, and another climb.
+        if _may_join(space, rung, patch.k, known):
+            exact_to = min(capped(min(rung.weights), space.max_circuit_distance) - 1, _HEAVIEST_RULED_OUT)
+            rung = rung.lowered(basis, patch.lightest_up_to(basis, exact_to))
+            rung = rung._replace(bases_searched=rung.bases_searched + 1)
+    return rung
+
+
+def _may_join(space: PlanarSpace, rung: Rung, k: int, known: Sequence[Entry]) -> bool:
+    distance = capped(min(rung.weights), space.max_circuit_distance)
+    return rung.qubits <= space.max_qubits and distance >= _distance_wanted(known, rung.qubits, k)
 
 
 def _distance_wanted(known: Sequence[Entry], qubits: int, k: int) -> int:

@@ -24,11 +24,10 @@ from dirsearch.catalog.patch_record import PatchRecord
 from dirsearch.catalog.planar_space import PlanarSearch, PlanarSpace
 from dirsearch.codes.patch import Patch
 from dirsearch.distance.control import Progress
-from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import load_kernels
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.word import Word
-from dirsearch.search.ladders import Cut, Hope, climb, cuts_of, promise
+from dirsearch.search.ladders import Cut, Hope, Rungs, climb, cuts_of, promise
 from dirsearch.search.solving import uninterrupted
 
 _PROBES_A_TASK, _PROBES_A_BLOCK, _LADDERS_A_BLOCK = 16, 512, 24
@@ -116,22 +115,24 @@ class _Search:
 
     def climb_block(self, cuts: list[Cut]) -> None:
         """A false hope has hidden the rungs above it, so its ladder is climbed again."""
-        proofs: dict[str, Distance] = {}
+        rungs: Rungs = {}
         while cuts:
-            calls = ((self.space, cut, self.rivals(cut.word), proofs) for cut in cuts)
-            hopes = [hope for found in self.run(climb, calls) for hope in found]
-            self.prove(sorted(hopes, key=lambda hope: hope.entry.order), proofs)
+            climbs = list(self.run(climb, ((self.space, cut, self.rivals(cut.word), rungs) for cut in cuts)))
+            hopes = [hope for found, _ in climbs for hope in found]
+            rungs |= {name: rung for _, examined in climbs for name, rung in examined.items()}
+            self.prove(sorted(hopes, key=lambda hope: hope.entry.order), rungs)
             misled = {hope.cut for hope in hopes if not self.is_matched(hope)}
             cuts = [cut for cut in cuts if cut in misled]
         self.show()
 
-    def prove(self, hopes: list[Hope], proofs: dict[str, Distance]) -> None:
-        while hopes := [hope for hope in hopes if hope.entry.order not in proofs and not self.is_matched(hope)]:
+    def prove(self, hopes: list[Hope], rungs: Rungs) -> None:
+        while hopes := [hope for hope in hopes if not (rungs[hope.entry.order].is_proved or self.is_matched(hope))]:
             wave = [hope for hope in hopes if not any(_beats(other, hope) for other in hopes)]
             wave.sort(key=lambda hope: (-hope.entry.distance, -hope.entry.n))  # Long proofs first.
             calls = ((self.space, hope, self.rivals(hope.cut.word), self.proof_limit) for hope in wave)
             for record in self.run(_prove, calls):
-                proofs[record.id] = record.d_circ
+                rung = rungs[record.id].lowered(record.d_circ.sector, record.d_circ.upper)
+                rungs[record.id] = rung._replace(is_proved=True)
                 self.consider(record)
 
     def is_matched(self, hope: Hope) -> bool:
