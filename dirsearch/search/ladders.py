@@ -20,7 +20,6 @@ from dirsearch.search.candidates import distinct_families
 from dirsearch.search.sketch import Sketch
 
 _NODES_A_PROBE, _NODES_A_RUNG = 4_000, 25_000
-_HEAVIEST_RULED_OUT = 5  # While climbing. At weight 11 it takes under a second.
 _PROBED_SHARE = 0.3  # The crossing's part of the largest chip. Edges add about as much again.
 _PROBED_WIDTHS = (0, 0), (1, 0), (0, 1)
 
@@ -142,8 +141,8 @@ def _examined(space: PlanarSpace, patch: Sketch, known: Sequence[Entry], rung: R
         rung = rung._replace(qubits=len(patch.routes.sites), is_routed=True)
     for basis in BASES[rung.bases_searched :]:  # A false hope would cost its circuits, and another climb.
         if _may_join(space, rung, patch.k, known):
-            exact_to = min(capped(min(rung.weights), space.max_circuit_distance) - 1, _HEAVIEST_RULED_OUT)
-            rung = rung.lowered(basis, patch.lightest_up_to(basis, exact_to))
+            hoped = capped(min(rung.weights), space.max_circuit_distance)
+            rung = rung.lowered(basis, patch.lightest_below(basis, hoped))
             rung = rung._replace(bases_searched=rung.bases_searched + 1)
     return rung
 

@@ -7,6 +7,7 @@ from dirsearch.codes.css import BASES, other_basis
 from dirsearch.codes.cutout import Cutout
 from dirsearch.distance import tuning
 from dirsearch.distance.columns import Columns, Lists
+from dirsearch.distance.halves import lighter_error
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.reduce import distinct_columns
 from dirsearch.distance.solve import solve
@@ -14,6 +15,8 @@ from dirsearch.distance.witnesses import InformationSets
 from dirsearch.geometry.strips import Strips
 from dirsearch.geometry.word import Word
 from dirsearch.search import matrices
+
+_HEAVIEST_RULED_OUT, _NODES_FOR_HALVES = 5, 1_500_000  # At weight 11, each takes about half a second.
 
 
 class Sketch(Cutout):
@@ -41,15 +44,19 @@ class Sketch(Cutout):
                 break
         return lightest
 
-    def lightest_up_to(self, basis: str, weight: int) -> int:
-        """The same bound from the solver, which finds the lightest witness if that has at most this weight."""
-        checks, logicals, *heights = self._faults(basis, circuit=True)
+    def lightest_below(self, basis: str, upper: int) -> int | None:
+        """The weight of a witness under `upper`, if halves or a short run of the solver find one."""
+        checks, logicals, *heights = columns = self._faults(basis, circuit=True)
+        if upper - 1 > _HEAVIEST_RULED_OUT:
+            error = lighter_error(columns, upper, _NODES_FOR_HALVES, lambda: None)
+            if error is not None:
+                return len(error)
         parts = (
             sparse.csc_array((np.ones(len(items), np.uint8), items, start), shape=(height, checks.size))
             for (start, items), height in zip((checks, logicals), heights, strict=True)
         )
-        found = solve(Problem(*parts), max_weight=weight, jobs=1)
-        return (found and found.upper) or self.n
+        found = solve(Problem(*parts), max_weight=min(upper - 1, _HEAVIEST_RULED_OUT), jobs=1)
+        return found.upper if found and found.upper and found.upper < upper else None
 
     def _schedules(self, basis: str) -> tuple[np.ndarray, np.ndarray]:
         return self.schedules[basis], self.schedules[other_basis(basis)]
