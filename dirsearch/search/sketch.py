@@ -15,6 +15,7 @@ from dirsearch.distance.witnesses import InformationSets
 from dirsearch.geometry.strips import Strips
 from dirsearch.geometry.word import Word
 from dirsearch.search import matrices
+from dirsearch.search.solving import uninterrupted
 
 _HEAVIEST_RULED_OUT, _NODES_FOR_HALVES = 5, 1_500_000  # At weight 11, each takes about half a second.
 
@@ -55,7 +56,7 @@ class Sketch(Cutout):
             sparse.csc_array((np.ones(len(items), np.uint8), items, start), shape=(height, checks.size))
             for (start, items), height in zip((checks, logicals), heights, strict=True)
         )
-        found = solve(Problem(*parts), max_weight=min(upper - 1, _HEAVIEST_RULED_OUT), jobs=1)
+        found = uninterrupted(solve(Problem(*parts), max_weight=min(upper - 1, _HEAVIEST_RULED_OUT), jobs=1))
         return found.upper if found and found.upper and found.upper < upper else None
 
     def _schedules(self, basis: str) -> tuple[np.ndarray, np.ndarray]:

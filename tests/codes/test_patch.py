@@ -1,4 +1,5 @@
 import json
+import signal
 
 import jsonschema
 import numpy as np
@@ -9,6 +10,8 @@ from hypothesis import strategies as st
 
 import dirsearch as ds
 from dirsearch.catalog.catalog import shipped_paths
+from dirsearch.distance.prover import Prover
+from dirsearch.distance.solve import load_kernels
 from dirsearch.geometry.layout import valid_layouts
 from dirsearch.search import planar
 from dirsearch.search.sketch import Sketch
@@ -160,3 +163,12 @@ def test_a_sketch_agrees_with_its_patch(code):
     sketch, d = Sketch(code.word, code.layout, code.strips), ds.code_distance(code, max_weight=2, jobs=1)
     assert sketch.k == code.logicals("X").shape[0]
     assert d is None or sketch.has_distance_3 == (d.lower >= 3)
+
+
+def test_ctrl_c_during_a_screen_stops_the_search(monkeypatch):
+    """The solver turns Ctrl-C into a flag on its result."""
+    code = ds.code_from_id(SMALL)
+    load_kernels()
+    monkeypatch.setattr(Prover, "advance", lambda _: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        Sketch(code.word, code.layout, code.strips).lightest_below("X", 5)
