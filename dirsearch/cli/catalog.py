@@ -69,7 +69,7 @@ def list_codes(
     if style.lower() not in _FORMATS:
         raise InputError(f"unknown format {style!r}; the choices are {', '.join(_FORMATS)}")
     setting = Setting(STANDARD_P if p is None else p)
-    records = filters.apply(_load(paths), setting.p)
+    records = filters.apply(_load(paths) if paths or filters.planar else Catalog.load(), setting.p)
     shown = setting if p is not None or filters.use_rates else None
     print_records(records, "json" if as_json else style.lower(), shown)
     if shown and not any(record.rate(setting) for record in records):

@@ -268,7 +268,8 @@ class Prover:
     def _search_through_the_fold(self) -> bool:
         """False if no fold pays. The history gets the nodes that the unfolded level was expected to take."""
         expected = self.expected_nodes
-        is_due = self.rules.eager or (expected > tuning.FEWEST_NODES_FOR_A_FOLD and self.generators is not None)
+        is_large = expected > tuning.FEWEST_NODES_FOR_A_FOLD and self.columns.size >= tuning.FEWEST_COLUMNS_FOR_A_FOLD
+        is_due = self.rules.eager or (is_large and self.generators is not None)
         if self.cluster_only or not self.rules.fold or not is_due or self._fold_search is None:
             return False
         try:
@@ -290,7 +291,7 @@ class Prover:
         """Information sets run on one thread, while the level runs on all."""
         if self.offer(None) <= self.lower + tuning.NARROW_BRACKET:
             return tuning.SHARE_IN_A_NARROW_ONE / self.control.jobs
-        enough = self.columns.size**2 / tuning.COLUMN_PAIRS_A_NODE_AT_THE_FULL_SHARE
+        enough = self.columns.size**tuning.FULL_SHARE_POWER / tuning.FULL_SHARE_DIVISOR
         if self._nodes_on_witnesses < min(enough, tuning.NODES_AT_THE_FULL_SHARE):
             return tuning.SHARE_IN_A_WIDE_BRACKET / max(1, self.control.jobs / 2)
         return tuning.SHARE_AFTERWARDS / self.control.jobs

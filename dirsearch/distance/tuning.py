@@ -9,7 +9,7 @@ COLUMNS_A_FIRST_NODE = 8  # Before there is any history.
 
 # Searching two weights at once. A long proof goes one by one, so that a time limit finds its lower bound up to date,
 # and since a leap saves a tenth but can cost tenfold if the witness is not the lightest.
-MOST_NODES_FOR_AN_EARLY_LEAP, MOST_NODES_FOR_A_LAST_LEAP = 400, 300_000
+MOST_NODES_FOR_AN_EARLY_LEAP, MOST_NODES_FOR_A_LAST_LEAP = 400, 600_000
 
 # Preparations that wait until the weight in hand repays them.
 EDGES_A_NODE_OF_SYMMETRY, NODES_FOR_SYMMETRY = 8, 200  # Finding and checking it: for each edge, and fixed.
@@ -41,13 +41,14 @@ MOST_HEAVY = 0, 0, 0, 25, 150
 # The filter of pairs.
 PAIRS_A_WORD = 12  # At the most. About a tenth of the other syndromes then pass.
 PAIRS_A_NODE = 40  # A node's time adds some 200 pairs, and the filter saves about a fifth of the nodes.
+PAIRS_A_NODE_WITHOUT_OVERLAPS = 3  # Packing has then stopped most children before the filter could.
 MOST_COLUMNS_FOR_PAIRS = 8_192  # 32 MiB. A larger filter misses the cache too often.
 
 # Witnesses.
 # Shares of a level for information sets. A level well below the upper bound is a small part of the whole proof.
 SHARE_IN_A_WIDE_BRACKET, SHARE_IN_A_NARROW_ONE, NARROW_BRACKET = 0.4, 0.02, 2
 NODES_AT_THE_FULL_SHARE, SHARE_AFTERWARDS = 10_000_000, 0.05  # By then they seldom gain.
-COLUMN_PAIRS_A_NODE_AT_THE_FULL_SHARE = 40  # A small problem's windows are used up sooner.
+FULL_SHARE_POWER, FULL_SHARE_DIVISOR = 2.75, 40_000  # Of the columns: a small problem's windows are used up sooner.
 FEWEST_NODES_FOR_INFORMATION_SETS = 200  # One basis costs about as much.
 MOST_NODES_BEFORE_A_LEVEL = 100_000  # The rest of the share is spent while the level runs.
 WORD_OPERATIONS_A_NODE = 300
@@ -57,7 +58,7 @@ SHARE_OF_NEW_WINDOWS, FIRST_WINDOWS = 0.3, 8  # The other tries go to the best s
 WINDOW_SIZE_STEP = 1.3  # One window is kept for each size, so that the smallest do not crowd out those with hooks.
 STEPS_A_WALK, MOST_WORDS_FOR_A_WALK = 2_000, 20_000  # A step reads the window's every word.
 SHARE_FOR_ONE_WALK = 0.2  # Of all the work on information sets so far.
-SHARE_FOR_HUNTS, FEWEST_NODES_FOR_HUNTS = 0.05, 200_000  # A shorter level finds its own witness as quickly.
+SHARE_FOR_HUNTS, FEWEST_NODES_FOR_HUNTS = 0.05, 600_000  # A shorter level finds its own witness as quickly.
 SHARE_FOR_HALVES, FEWEST_NODES_FOR_HALVES = 0.25, 300_000  # A narrower beam finds nothing that is not known.
 NODES_A_HALF, HALVES_A_SLICE, MOST_HALVES = 6, 5_000, 3_000_000  # So many take about 400 MB.
 HEAVIEST_FROM_HALVES = 24  # Longer halves stray too far from any small syndrome.
@@ -67,6 +68,7 @@ NODES_BEFORE_AN_INTEGER_PROGRAM = 20_000
 
 # Folds.
 FEWEST_NODES_FOR_A_FOLD = 10_000  # Its set-up, and its own low weights.
+FEWEST_COLUMNS_FOR_A_FOLD = 1_000  # A smaller part has few rounds, and its chains are seldom those of time.
 LEAST_FOLD_RATIO = 4  # Of the columns. One round of a directional circuit has about 2, and gains nothing.
 SHARE_FOR_A_LOOSE_FOLD = 0.3  # Of the unfolded level. Past this it is given up for good.
 MOST_FOLDED_ERRORS, MOST_FOLD_SYMMETRIES = 2_000_000, 1_024  # Memory.

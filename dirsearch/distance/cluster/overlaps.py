@@ -6,6 +6,7 @@ cheaper steps than the general one. A child gets all overlaps from its parent's:
 into planes so that one instruction works on a block of 256 columns.
 """
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,14 +67,24 @@ def incidence_of(columns: Columns, is_used: bool) -> Incidence:
 
 
 def new_overlaps(incidence: Incidence, depths: int) -> Overlaps:
-    depths = depths if incidence.blocks else 1
+    if not incidence.blocks:
+        return _unused_overlaps()
+    return _new_overlaps(incidence.blocks, int(incidence.degrees.max()), depths)
+
+
+@cache
+def _unused_overlaps() -> Overlaps:
+    return _new_overlaps(0, 0, 1)
+
+
+def _new_overlaps(blocks: int, degree: int, depths: int) -> Overlaps:
     return Overlaps(
-        new_vectors(depths * incidence.blocks * _PLANES, np.uint64).reshape(depths, -1),
+        new_vectors(depths * blocks * _PLANES, np.uint64).reshape(depths, -1),
         np.zeros((depths + 2, _COLUMN + 1), np.int64),
         np.zeros(depths + 8, np.uint64),
         np.zeros((depths, LONGEST_LIST + 8), np.int64),
-        np.zeros(incidence.degrees.max() + HIGHEST_DEGREE, np.uint64),
-        np.zeros(incidence.degrees.max() + HIGHEST_DEGREE, np.uint64),
+        np.zeros(degree + HIGHEST_DEGREE, np.uint64),
+        np.zeros(degree + HIGHEST_DEGREE, np.uint64),
         new_vectors(4, np.uint64).ravel(),
     )
 

@@ -177,7 +177,8 @@ class ClusterSearch:
 
     def _add_pairs(self, expected_nodes: float) -> None:
         size = self.columns.size
-        repaid = self.rules.eager or expected_nodes > size**2 / 2 / tuning.PAIRS_A_NODE
+        pairs_a_node = tuning.PAIRS_A_NODE if self.incidence.blocks else tuning.PAIRS_A_NODE_WITHOUT_OVERLAPS
+        repaid = self.rules.eager or expected_nodes > size**2 / 2 / pairs_a_node
         if self.rules.pairs and repaid and size <= tuning.MOST_COLUMNS_FOR_PAIRS and len(self.incidence.pairs) == 1:
             self.incidence = self.incidence._replace(pairs=pair_filter(self.tables[0].hashes))
 
