@@ -115,13 +115,25 @@ def test_heavy_columns_on_long_rows(seed):
     assert distance(problem, SEARCH_ONLY) == brute_force(problem)
 
 
-def test_overlaps_over_blocks_of_heavy_and_of_light_columns():
-    """From the root, the search must take a light column, then a heavy one, and end on two light ones."""
+@pytest.mark.parametrize("common", [7, 16])
+def test_overlaps_over_blocks_of_heavy_and_of_light_columns(common):
+    """From the root, the search must take a light column, then a heavy one, and end on two light ones.
+
+    With 16 rows in `common` with the root, the heavy one's counter wraps round.
+    """
     random, degrees = np.random.default_rng(0), np.repeat([14, 5], [VECTOR_BITS, 2 * VECTOR_BITS])
     checks = np.argsort(random.random((400, len(degrees))), axis=0) < degrees
     root, heavy, x, y, z = planted = 0, 1, 300, 301, 600
     checks[:, planted] = checks[0] = False
-    shared = {(root, x): 1, (root, heavy): 7, (root, y): 3, (root, z): 3, (heavy, x): 4, (heavy, y): 2, (heavy, z): 2}
+    shared = {
+        (root, x): 1,
+        (root, heavy): common,
+        (root, y): 3,
+        (root, z): 4,
+        (heavy, x): 4,
+        (heavy, y): 2,
+        (heavy, z): 1,
+    }
     for row, pair in enumerate(np.repeat(list(shared), list(shared.values()), axis=0)):
         checks[row, pair] = True
     rules = replace(NO_RULES, overlaps=True, pairs=True)
