@@ -13,15 +13,19 @@ from dirsearch.base import gf2
 from dirsearch.circuits.memory import detector_layout
 from dirsearch.codes.css import BASES
 from dirsearch.codes.cutout import Cutout
+from dirsearch.search.sketch import Sketch
 
 _TRIMMED = "N2ESEN2:patch:3,3", "N2E2SE2N2:patch:4,8", "N3ES3EN3:3:1,0,0,8:0,1,0,14"
 
 
-def needs_a_routing_fault(record: object) -> bool:
-    """If no fault of the witness raises a flag, no other routes could have given the patch a higher d_circ."""
-    code, basis = record.code(), record.d_circ.sector
+def may_lose_to_routing(record: object) -> bool:
+    """False if an error as light as d_circ has no fault on a routing qubit, so that no other routes could do better."""
+    code, basis, d_circ = record.code(), record.d_circ.sector, record.d_circ.upper
     checks = sparse.csr_array(circuit_problems(code, bases=basis)[basis].checks[:, list(record.d_circ.witness)])
-    return bool(checks[detector_layout(code, basis, code.circuit_rounds).flags.ravel()].nnz)
+    if not checks[detector_layout(code, basis, code.circuit_rounds).flags.ravel()].nnz:
+        return False
+    sketch = Sketch(code.word, code.layout, code.strips)
+    return not any(sketch.lightest_below(kind, d_circ + 1) for kind in BASES)
 
 
 def without(patch: dirsearch.Patch, qubit: int, basis: str) -> dirsearch.Patch:
@@ -60,7 +64,7 @@ def main() -> None:
     parser.add_argument("part", choices=["routing", "trimming"])
     if parser.parse_args().part == "routing":
         records = list(dirsearch.Catalog.shipped("planar"))
-        print(f"Of {len(records)} witnesses, these raise a flag:", *(r.id for r in records if needs_a_routing_fault(r)))
+        print(f"Of {len(records)}, these may lose to routing:", *(r.id for r in records if may_lose_to_routing(r)))
         return
     rows = []
     for patch in map(dirsearch.code_from_id, _TRIMMED):
