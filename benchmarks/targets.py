@@ -28,6 +28,7 @@ def commands(folder: Path) -> Iterator[tuple[str, str, str]]:
     surface.to_file(folder / "surface.stim")
     for label, arguments, target in (
         ("`--help`", ["--help"], "1 s"),
+        ("`recommend --qubits 600 --planar`", ["recommend", "--qubits", "600", "--planar"], "1 s"),
         ("`catalog list --n ..100`", ["catalog", "list", "--n", "..100"], "1 s"),
         ("`distance --circuit`", ["distance", "--circuit"], "10 s, 1 GB"),
         ("surface code, distance 25, 25 rounds", ["distance", folder / "surface.stim"], "60 s"),
