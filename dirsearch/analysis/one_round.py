@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from dirsearch.base import gf2
 from dirsearch.base.jit import random_words
 from dirsearch.circuits.memory import DetectorLayout
 from dirsearch.distance import checkpoint
@@ -40,14 +41,15 @@ def fold_to_one_round(
     layers = rows.checks[np.arange(len(long_rows.checks)) % 2]
     shape = faults.shape[0], long_faults.shape[0]
     fold = _sending(np.append(long_rows.checks, long_logicals), np.append(layers, logicals), shape)
-    fold += _flag_images(_product(fold, long_faults), long, long_rows.flags.ravel(), short, rows.flags[0], shape[1])
-    images = _product(fold, long_faults)
+    rests = gf2.product(fold, long_faults).tocsc()
+    fold += _flag_images(rests, long, long_rows.flags.ravel(), short, rows.flags[0], shape[1])
+    images = gf2.product(fold, long_faults).tocsc()
     folded = _positions(images, faults)
     if ((folded < 0) & (np.diff(images.indptr) > 0)).any():
         return None
     first_round = np.concatenate([long_rows.flags[0], *long_rows.checks[:2], long_logicals])
     embedding = _sending(np.concatenate([rows.flags[0], *rows.checks, logicals]), first_round, shape[::-1])
-    return OneRound(short, folded, _positions(_product(embedding, faults), long_faults))
+    return OneRound(short, folded, _positions(gf2.product(embedding, faults).tocsc(), long_faults))
 
 
 def solve_on_one_round(
@@ -106,14 +108,6 @@ def _flag_images(
 
 def _sending(sources: np.ndarray, targets: np.ndarray, shape: tuple[int, int]) -> sparse.csc_array:
     return sparse.csc_array((np.ones(len(sources), np.int64), (targets, sources)), shape=shape)
-
-
-def _product(left: sparse.csc_array, right: sparse.csc_array) -> sparse.csc_array:
-    product = sparse.csc_array(left @ right)
-    product.data %= 2
-    product.eliminate_zeros()
-    product.sort_indices()
-    return product
 
 
 def _lists(matrix: sparse.csc_array) -> Lists:

@@ -44,7 +44,7 @@ class PlanarSpace:
 class PlanarSearch:
     """Of the space's `cuts`, the first `len(promise)` are probed, and the `climbed` most promising are searched.
 
-    `kept` are the ids of the front so far. Of those, the search has itself `added` some to the catalogue.
+    `kept` are the ids of the front so far. The `adopted` ones were in the catalogue before the search met them.
     """
 
     space: PlanarSpace
@@ -52,7 +52,7 @@ class PlanarSearch:
     promise: tuple[int, ...] = ()
     climbed: int = 0
     kept: tuple[str, ...] = ()
-    added: tuple[str, ...] = ()
+    adopted: tuple[str, ...] = ()
 
     @property
     def complete(self) -> bool:
@@ -60,7 +60,7 @@ class PlanarSearch:
 
     def to_json(self) -> dict[str, Any]:
         progress = {"cuts": self.cuts, "climbed": self.climbed, "complete": self.complete, "kept": sorted(self.kept)}
-        unfinished = {"adopted": sorted(set(self.kept) - set(self.added)), "promise": self.promise}
+        unfinished = {"adopted": sorted(self.adopted), "promise": self.promise}
         return (
             {"planar": True, "screened": True} | asdict(self.space) | progress | ({} if self.complete else unfinished)
         )
@@ -75,6 +75,5 @@ class PlanarSearch:
         kept, adopted = tuple(field(entry, "kept", list)), field(entry, "adopted", list, optional=True) or ()
         if not all(isinstance(name, str) for name in (*kept, *adopted)):
             raise InputError("'kept' and 'adopted' must be lists of ids")
-        added = tuple(name for name in kept if name not in adopted)
         promise = integers(entry.get("promise", []), "promise")
-        return cls(space, field(entry, "cuts", int), promise, field(entry, "climbed", int), kept, added)
+        return cls(space, field(entry, "cuts", int), promise, field(entry, "climbed", int), kept, tuple(adopted))

@@ -89,10 +89,11 @@ def load_kernels() -> None:
     with announcing_compilation():
         for checks, solver in ((ring, "auto"), (steane, "auto"), (ring, "cluster")):
             _Run({None: Problem(checks, np.ones(7))}, solver, Control(), rules, None).close_bracket(np.inf)
-        walk = new_walk(Columns.from_problem(Problem(ring, np.ones(7))), 1, 7, 0)
+        columns = Columns.from_problem(Problem(ring, np.ones(7)))
+        walk = new_walk(columns, 1, 7, 0)
         find_basis(walk, np.arange(7))
         take_steps(walk, 1, 7)
-        lighter_error(Columns.from_problem(Problem(ring, np.ones(7))), 8, 100, lambda: None)
+        lighter_error(columns, 8, 100, lambda: None)
         rules = replace(rules, witnesses=False, brouwer_zimmermann=False)
         _Run({None: Problem(two_rounds, np.arange(17) < 14)}, "auto", Control(), rules, None).close_bracket(np.inf)
 

@@ -21,14 +21,14 @@ def plot_atlas(records: Iterable[Record]) -> Figure:
         raise InputError("the catalogue has no torus with a distance")
     figure = Picture(10, 7)
     grid = figure.subplots(2, 2, sharex=True, sharey="row")
-    handles: dict[str, Any] = {}
+    lines = {}
     for row, (metric, symbol) in zip(grid, (("d", "d"), ("d_circ", r"d_\mathrm{circ}")), strict=True):
         for axes, kind in zip(row, CONNECTIVITIES, strict=True):
             for weight in sorted({record.weight for record in shown}, reverse=True):
                 group = [r for r in shown if (r.weight, r.connectivity) == (weight, kind) and getattr(r, metric)]
                 if group:
                     style: dict[str, Any] = {"color": _colour(weight), "linewidth": 1.2, "marker": "o", "markersize": 3}
-                    (handles[f"weight {weight}"],) = axes.step(*_records_set(group, metric), where="post", **style)
+                    (lines[weight],) = axes.step(*_records_set(group, metric), where="post", **style)
             papers = [code for code in TABLE_3 if connectivity(Word.parse(code.word)) == kind]
             merits = [code.k * getattr(code, metric) ** 2 / code.n for code in papers]
             colours = [_colour(Word.parse(code.word).weight) for code in papers]
@@ -38,7 +38,7 @@ def plot_atlas(records: Iterable[Record]) -> Figure:
         row[0].set_ylabel(f"$k\\,{symbol}^2 / n$")
     for axes in grid[1]:
         axes.set_xlabel("data qubits $n$")
-    handles = dict(sorted(handles.items(), key=lambda item: -int(item[0].split()[1])))
+    handles: dict[str, Any] = {f"weight {weight}": lines[weight] for weight in sorted(lines, reverse=True)}
     handles["arXiv:2507.19430"] = grid[0][0].scatter([], [], s=130, color="white", marker="*", edgecolors="black")
     figure.legend(handles.values(), handles.keys(), loc="outside right center", frameon=False)
     return figure

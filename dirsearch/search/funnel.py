@@ -22,7 +22,7 @@ from dirsearch.search.sweep import fronts_in, search_codes
 from dirsearch.simulate.dispatch import require_limits
 from dirsearch.simulate.ranking import rank_codes
 
-_CHEAP_PROOFS = {"max_distance": 8, "max_circuit_distance": 6}  # Under a second each, at weight 13.
+_CHEAP_PROOFS = {"max_distance": 8, "max_circuit_distance": 6}  # Every survivor pays for these; only finalists go on.
 _MOST_SHOTS = 1_000_000
 
 

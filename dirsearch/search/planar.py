@@ -148,15 +148,15 @@ class _Search:
             record = known.merged(record)
         before = [one for one in self.front if one.id != record.id]
         self.front = pareto_front([*before, record], "d_circ", self.space.max_circuit_distance)
-        shared = self._kept_by_others()
+        protected = {*self.state.adopted, *self._kept_by_others()}
         for one in before:
-            if one not in self.front and not one.rates and one.id in self.state.added and one.id not in shared:
+            if one not in self.front and not one.rates and one.id not in protected:
                 self.catalog.discard(one.id)
         if record in self.front:
             self.catalog.add(record)
         kept = tuple(one.id for one in self.front)
-        added = {*self.state.added, *([] if known else [record.id])}
-        self.update(kept=kept, added=tuple(name for name in kept if name in added))
+        adopted = {*self.state.adopted, *([record.id] if known and record.id not in self.state.kept else [])}
+        self.update(kept=kept, adopted=tuple(name for name in kept if name in adopted))
         self.show()
 
     def _kept_by_others(self) -> set[str]:
