@@ -19,7 +19,7 @@ class Space:
 
     `circuit` adds d_circ. `keep_all` keeps every code, not just the fronts. A distance is exact up to its cap.
     A `screened` front is of the lightest circuit witnesses found, not of proven distances. A front also keeps the codes
-    that at most `runners_up` others beat.
+    that at most `runners_up` others beat. `max_overhead` limits the qubits for each logical qubit.
     """
 
     max_n: int
@@ -34,6 +34,7 @@ class Space:
     max_circuit_distance: int | None = None
     screened: bool = False
     runners_up: int = 0
+    max_overhead: int | None = None
 
     def __post_init__(self) -> None:
         if (self.word is None) == (self.max_weight is None):
@@ -52,6 +53,8 @@ class Space:
         if self.max_circuit_distance is not None and not self.circuit:
             raise InputError("--max-circuit-distance needs --circuit")
         require_between("--runners-up", self.runners_up, 0, _MOST_RUNNERS_UP)
+        if self.max_overhead is not None:
+            require_between("--max-overhead", self.max_overhead, 2, MAX_DATA_QUBITS)
         if self.screened and (self.keep_all or not self.circuit):
             raise InputError("a screened search needs --circuit, and takes no --all")
 
@@ -61,6 +64,9 @@ class Space:
         if self.screened:
             return {"d_circ": None}
         return {"d": self.max_distance} | ({"d_circ": self.max_circuit_distance} if self.circuit else {})
+
+    def least_k(self, n: int) -> int:
+        return max(self.min_k, -(-2 * n // self.max_overhead) if self.max_overhead else 0)
 
     def words(self) -> list[Word]:
         if self.max_weight is None:
@@ -94,7 +100,7 @@ class Search:
         required = {"max_n": int, "min_weight": int, "min_k": int, "circuit": bool, "keep_all": bool}
         optional = {"max_weight": int, "word": str, "layout": int, "max_distance": int, "max_circuit_distance": int}
         values = {key: field(entry, key, kind, key in optional) for key, kind in (required | optional).items()}
-        later = {"screened": bool, "runners_up": int}  # Version 1 has neither.
-        values |= {key: field(entry, key, kind) for key, kind in later.items() if key in entry}
+        later = {"screened": bool, "runners_up": int, "max_overhead": int}  # Version 1 has none of them.
+        values |= {key: field(entry, key, kind, key == "max_overhead") for key, kind in later.items() if key in entry}
         pending = map(Record.from_json, field(entry, "pending", list, optional=True) or ())
         return cls(Space(**values), field(entry, "searched_to_n", int), tuple(pending))

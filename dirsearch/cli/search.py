@@ -35,6 +35,9 @@ def search(
     word: options.OneWord = None,
     layout: Annotated[int | None, typer.Option(metavar="1|2|3", help="With --word. Default: every valid one.")] = None,
     min_k: Annotated[int, typer.Option(metavar="K", help="The fewest logical qubits.")] = 1,
+    max_overhead: Annotated[
+        int | None, typer.Option(metavar="Q", help="The most qubits of a torus for each logical qubit.")
+    ] = None,
     circuit: Annotated[bool, typer.Option("--circuit", help="Also solve d_circ, and keep its front.")] = False,
     keep_all: Annotated[bool, typer.Option("--all", help="Solve and keep every code, not just the fronts.")] = False,
     max_distance: Annotated[int | None, typer.Option(metavar="D", help="Leave a larger d as a bracket.")] = None,
@@ -59,14 +62,15 @@ def search(
         raise InputError("--planar needs --max-qubits, and takes no --max-n, --all or --max-distance")
     if not planar and (max_n is None or max_qubits is not None):
         raise InputError("give --max-n for tori, or --planar with --max-qubits")
-    if planar and (funnel or runners_up is not None):
-        raise InputError("--funnel and --runners-up are for tori, not --planar")
+    if planar and (funnel or runners_up is not None or max_overhead is not None):
+        raise InputError("--funnel, --runners-up and --max-overhead are for tori, not --planar")
     if not funnel and (p is not None or sampling_limit is not None):
         raise InputError("-p and --sampling-limit need --funnel")
     given = {
         "p": p,
         "sampling_limit": sampling_limit,
         "runners_up": runners_up,
+        "max_overhead": max_overhead,
         "proof_limit": proof_limit if funnel else None,
     }
     space |= {name: value for name, value in given.items() if value is not None}

@@ -5,17 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import random_words
+from dirsearch.distance import tuning
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.columns import Columns, Lists
 from dirsearch.distance.control import Control
 from dirsearch.distance.elimination import Eliminator
+from dirsearch.distance.reduce import distinct_columns
 from dirsearch.distance.rules import Rules
+from dirsearch.distance.witnesses import InformationSets
 from dirsearch.geometry.layout import is_x_ancilla, layout_translations
 from dirsearch.search import matrices
 from dirsearch.search.candidates import Candidate
 
 _INFORMATION_SETS = 12
 _NODES_A_HUNT = 60_000
+_NODES_A_STEP, _HEAVIEST_FOR_EFFORT = 2_000, 13
+_GLANCE_EFFORT = 8
 
 
 class Bounds(NamedTuple):
@@ -27,6 +32,26 @@ class Bounds(NamedTuple):
     def exceed(self, target: "Bounds") -> bool:
         """Whether the candidate might still reach one of the fronts."""
         return self.d > target.d or self.d_circ > target.d_circ
+
+
+def fault_columns(own: np.ndarray, other: np.ndarray, logicals: np.ndarray, circuit: bool) -> Columns:
+    """The problem of `matrices.faults`."""
+    start, rows, flip_start, flips = matrices.faults(own, other, logicals, circuit)
+    return Columns(Lists(start, rows), Lists(flip_start, flips), len(own) * (1 + circuit), logicals.shape[1])
+
+
+def lighter_than(upper: int, columns: Columns, enough: int, effort: float) -> np.ndarray | None:
+    """A logical error of under `upper` columns, from information sets. One within `enough` ends the search.
+
+    It goes on for `effort` w^4 nodes, where w is the least weight known: a light bound is seldom loose.
+    """
+    sets, lightest, spent = InformationSets(columns), None, 0
+    while upper > enough and spent < effort * min(upper, _HEAVIEST_FOR_EFFORT) ** 4:
+        spent += (nodes := max(spent // 2, _NODES_A_STEP))
+        for witness in sets.witnesses(nodes * tuning.WORD_OPERATIONS_A_NODE, lambda: None):
+            if len(witness) < upper and (upper := len(lightest := witness)) <= enough:
+                break
+    return lightest
 
 
 class Screen:
@@ -41,23 +66,32 @@ class Screen:
         self.logicals = matrices.x_logicals(*self.schedule, candidate.n)
 
     def columns(self, circuit: bool) -> Columns:
-        start, rows, flip_start, flips = matrices.faults(*self.schedule, self.logicals, circuit)
-        n, k = self.logicals.shape
-        return Columns(Lists(start, rows), Lists(flip_start, flips), n if circuit else n // 2, k)
+        return fault_columns(self.schedule[0], self.schedule[1], self.logicals, circuit)
 
     def bounds(self, target: Bounds) -> Bounds:
         """Tries for witnesses within the targets. A logical operator is a witness for the circuit too."""
         code = self.columns(circuit=False)
-        eliminator, random = Eliminator(code), np.random.default_rng(0)
-        d = code.size
-        for _ in range(_INFORMATION_SETS):
-            witness = eliminator.run(random.permutation(code.size), lambda: None)
-            d = d if witness is None else min(d, len(witness))
-            if d <= min(target):
-                return Bounds(d, d)
-        if d > target.d:
+        if (d := self._lightest_operator(code, min(target))) > target.d:
             d = self._hunt(code, target.d) or d
         return Bounds(d, d if d <= target.d_circ else self._hunt(self.columns(circuit=True), target.d_circ) or d)
+
+    def glance(self, target: Bounds) -> Bounds:
+        """Bounds for d_circ's sake alone, by information sets. Past weight 8 they find far more than a hunt does."""
+        if (d := self._lightest_operator(self.columns(circuit=False), target.d_circ)) <= target.d_circ:
+            return Bounds(d, d)
+        faults = self.columns(circuit=True)
+        if not (faults := faults.take(distinct_columns(faults))).checks.lengths().all():
+            return Bounds(d, 1)
+        witness = lighter_than(d, faults, target.d_circ, _GLANCE_EFFORT)
+        return Bounds(d, d if witness is None else len(witness))
+
+    def _lightest_operator(self, code: Columns, enough: int) -> int:
+        eliminator, random, d = Eliminator(code), np.random.default_rng(0), code.size
+        for _ in range(_INFORMATION_SETS):
+            witness = eliminator.run(random.permutation(code.size), lambda: None)
+            if (d := d if witness is None else min(d, len(witness))) <= enough:
+                break
+        return d
 
     def _hunt(self, columns: Columns, weight: int) -> int | None:
         if not columns.checks.lengths().all():

@@ -6,7 +6,7 @@ from scipy import sparse
 from dirsearch.codes.css import BASES, other_basis
 from dirsearch.codes.cutout import Cutout
 from dirsearch.distance import tuning
-from dirsearch.distance.columns import Columns, Lists
+from dirsearch.distance.columns import Columns
 from dirsearch.distance.halves import lighter_error
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.reduce import distinct_columns
@@ -15,6 +15,7 @@ from dirsearch.distance.witnesses import InformationSets
 from dirsearch.geometry.strips import Strips
 from dirsearch.geometry.word import Word
 from dirsearch.search import matrices
+from dirsearch.search.screening import fault_columns
 from dirsearch.search.solving import uninterrupted
 
 _HEAVIEST_RULED_OUT, _NODES_FOR_HALVES = 5, 1_500_000  # At weight 11, each takes about half a second.
@@ -64,6 +65,5 @@ class Sketch(Cutout):
 
     def _faults(self, basis: str, circuit: bool) -> Columns:
         """The distinct faults of one round on data qubits and ancillas. The real circuit has them all, and more."""
-        start, rows, flip_start, flips = matrices.faults(*self._schedules(basis), self.logicals[basis], circuit)
-        columns = Columns(Lists(start, rows), Lists(flip_start, flips), 2 * len(self.schedules[basis]), self.k)
+        columns = fault_columns(*self._schedules(basis), self.logicals[basis], circuit)
         return columns.take(distinct_columns(columns))

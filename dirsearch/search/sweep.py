@@ -41,8 +41,8 @@ def search_codes(
 ) -> Catalog:
     """Search a space into the catalogue at `path`, going on from where an earlier run stopped.
 
-    The space is `max_n` with `max_weight` (and `min_weight`) or `word` (and `layout`); then `min_k`, `circuit`,
-    `keep_all`, `max_distance`, `max_circuit_distance` and `runners_up`.
+    The space is `max_n` with `max_weight` (and `min_weight`) or `word` (and `layout`); then `min_k`,
+    `max_overhead`, `circuit`, `keep_all`, `max_distance`, `max_circuit_distance` and `runners_up`.
     """
     wanted, path = Space(**space), Path(path)
     families = distinct_families(wanted.words(), wanted.layout)
@@ -56,8 +56,9 @@ def search_codes(
 def fronts_in(catalog: Catalog, space: Space, max_n: int | None = None) -> list[Record]:
     """The catalogue's codes of this space, up to `max_n`, that are on one of its fronts."""
     families = set(distinct_families(space.words(), space.layout))
-    tori = catalog.select(planar=False, n=(None, space.max_n if max_n is None else max_n), k=(space.min_k, None))
-    return _on_a_front([record for record in tori if (record.word, record.layout) in families], space)
+    tori = catalog.select(planar=False, n=(None, space.max_n if max_n is None else max_n))
+    members = [one for one in tori if (one.word, one.layout) in families and one.k >= space.least_k(one.n)]
+    return _on_a_front(members, space)
 
 
 def _on_a_front(records: list[Record], space: Space) -> list[Record]:
@@ -145,7 +146,7 @@ class _Sweep:
             old, new = (tasks.to_beat(self.space, known[class_of(code.word)], code) for known in (before, rivals))
             if bounds.exceed(new):
                 survivors[code] = bounds
-                if new != old:
+                if new != old and not self.space.screened:  # A glance would see the same again.
                     again[class_of(code.word)].append(code)
         calls = [(self.space, rivals[key], group) for key, codes in again.items() for group in _groups(codes, 4)]
         still = dict(survivor for found in self.run(tasks.screened, calls) for survivor in found)

@@ -36,15 +36,16 @@ def screened(space: Space, rivals: Rivals, candidates: Sequence[Candidate]) -> l
     for candidate in candidates:
         target = to_beat(space, rivals, candidate)
         if min(target) < candidate.n:
-            bounds = Screen(candidate).bounds(target)
+            screen = Screen(candidate)
+            bounds = screen.glance(target) if space.screened else screen.bounds(target)
             if bounds.exceed(target):
                 survivors.append((candidate, bounds))
     return survivors
 
 
 def screen_family(space: Space, rivals: Rivals, word: Word, layout: int, sizes: range) -> list[Survivor]:
-    min_k = space.min_k if space.keep_all else max(space.min_k, 1)
-    candidates = [code for n in sizes for code in sound_codes(word, layout, n, min_k) if is_representative(code)]
+    codes = (code for n in sizes for code in sound_codes(word, layout, n, max(space.least_k(n), not space.keep_all)))
+    candidates = list(filter(is_representative, codes))
     if space.keep_all:
         return [(candidate, Bounds(candidate.n, candidate.n)) for candidate in candidates]
     return screened(space, rivals, candidates)
@@ -53,6 +54,6 @@ def screen_family(space: Space, rivals: Rivals, word: Word, layout: int, sizes: 
 def solve_candidates(space: Space, candidates: Sequence[Candidate]) -> list[Record]:
     caps = {"max_distance": space.max_distance, "max_circuit_distance": space.max_circuit_distance}
     return [
-        solve_record(DirectionalCode(word, torus, layout), circuit=space.circuit, jobs=1, **caps)
+        solve_record(DirectionalCode(word, torus, layout), circuit=space.circuit, probe=space.screened, jobs=1, **caps)
         for word, layout, torus, _ in candidates
     ]

@@ -40,7 +40,9 @@ class Quota:
     def order(self, workers: int, seconds_left: float) -> Order:
         free = self.shots - self.shots_in_hand
         longest = max(_USUAL_SECONDS, _TIMES_THE_SET_UP * self.set_up_seconds)
-        seconds = min(max(_FIRST_SECONDS, self.seconds), longest, max(seconds_left, _LEAST_SECONDS))
+        seconds = min(
+            max(_FIRST_SECONDS, self.seconds, self.set_up_seconds), longest, max(seconds_left, _LEAST_SECONDS)
+        )
         return Order(max(-(-free // workers), min(free, _FEW_SHOTS)), -(-self.errors // workers), seconds)
 
 

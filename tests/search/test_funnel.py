@@ -35,8 +35,24 @@ def test_only_the_finalists_are_proved_and_a_second_run_keeps_all(tmp_path):
 
 @pytest.mark.parametrize(
     ("flags", "cause"),
-    [("-p 0.003", "need --funnel"), ("--funnel --all", "no --all"), ("--funnel -p 2", "2"), ("--runners-up -1", "-1")],
+    [
+        ("--max-overhead 1", "--max-overhead"),
+        ("-p 0.003", "need --funnel"),
+        ("--funnel --all", "no --all"),
+        ("--funnel -p 2", "2"),
+        ("--runners-up -1", "-1"),
+    ],
 )
 def test_refusals_come_before_the_work(cli, tmp_path, flags, cause):
     outcome = cli(f"search --word NE3N --max-n 20 {flags} --catalog", path := tmp_path / "a.json")
     assert (outcome.status, cause in outcome.err, path.exists()) == (2, True, False)
+
+
+def test_a_limit_on_overhead_keeps_the_front_of_what_is_within_it(tmp_path):
+    whole = ds.search_codes(tmp_path / "all.json", keep_all=True, **SPACE)
+    within = [one for one in whole if one.qubits <= 15 * one.k]
+    front = {one.id for metric in ("d", "d_circ") for one in ds.pareto_front(within, metric)}
+    found = ds.search_codes(tmp_path / "a.json", max_overhead=15, **SPACE)
+    assert {one.id for one in found} == front
+    assert max(one.overhead for one in found) == 15 < max(one.overhead for one in whole)
+    assert ds.Catalog.load(tmp_path / "a.json").searches == found.searches

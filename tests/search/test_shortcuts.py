@@ -5,14 +5,14 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from dirsearch import DirectionalCode, Word, enumerate_codes, enumerate_words, gf2
+from dirsearch import DirectionalCode, Word, code_from_id, enumerate_codes, enumerate_words, gf2, verify_record
 from dirsearch.analysis.distances import circuit_problems
 from dirsearch.distance.columns import Columns
 from dirsearch.geometry.enumeration import tori_keeping
 from dirsearch.geometry.layout import valid_layouts
 from dirsearch.geometry.soundness import schedule_fault
 from dirsearch.search.candidates import distinct_families, is_representative
-from dirsearch.search.screening import Screen
+from dirsearch.search.screening import Bounds, Screen
 from dirsearch.search.solving import solve_record
 
 
@@ -56,3 +56,19 @@ def test_skipped_candidates_have_an_equal(words):
         found[is_kept][record.n, record.k, record.d.upper, record.d_circ.upper, record.components] += 1
     assert found[True]
     assert found[False] <= found[True]
+
+
+def test_a_glance_never_goes_below_the_circuit_distance_and_mostly_meets_it():
+    candidates = [code for word in enumerate_words(7) for code in enumerate_codes(word, 48) if code.k]
+    gaps = []
+    for index in np.random.default_rng(1).choice(len(candidates), 40, replace=False):
+        record = solve_record(build(candidates[index]), circuit=True, jobs=1)
+        gaps.append(Screen(candidates[index]).glance(Bounds(48, 0)).d_circ - record.d_circ.upper)
+    assert min(gaps) == 0 and gaps.count(0) >= 32
+
+
+def test_a_probe_finds_a_witness_that_a_capped_proof_misses():
+    code, caps = code_from_id("N2E2NE3NE2N2:2:52,21,5"), {"max_distance": 2, "max_circuit_distance": 2}
+    plain, probed = (solve_record(code, circuit=True, probe=probe, jobs=1, **caps) for probe in (False, True))
+    assert probed.d_circ.upper <= 10 < plain.d_circ.upper
+    assert verify_record(probed) == []
