@@ -27,6 +27,7 @@ FORMAT = "dirsearch-catalog"
 FORMAT_VERSION = 2
 
 _DERIVED = ("id", "n", "qubits", "weight", "connectivity", "rounds")
+_ONLY_ON_REQUEST = ("planar", "funnel")  # A look-up must be quick, and "rates" repeats the funnel's best.
 _KINDS: dict[str, Any] = {"torus": Record, "patch": PatchRecord, "comparison": ComparisonRecord}
 
 
@@ -53,14 +54,14 @@ class Catalog:
 
     @classmethod
     def load(cls, *paths: str | Path, problems: list[str] | None = None) -> "Catalog":
-        """The catalogues at `paths` joined; by default, the shipped ones of tori.
+        """The catalogues at `paths` joined; by default, the shipped ones of tori, without the funnel's runners-up.
 
         A stored value that follows from others, such as n, must agree with them. If `problems` is given,
         disagreements are listed there rather than raised.
         """
         catalog = cls()
         earlier: dict[Path, Catalog] = {}
-        for path in map(Path, paths or [path for path in shipped_paths() if path.stem != "planar"]):
+        for path in map(Path, paths or [path for path in shipped_paths() if path.stem not in _ONLY_ON_REQUEST]):
             with naming(path):
                 (one := cls())._read(read_text(path), problems)
             for record in one._records.values():

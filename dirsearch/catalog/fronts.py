@@ -22,7 +22,7 @@ class Entry(NamedTuple):
     """A code's place in the contest. Of two that tie, the one that is first in `order` wins."""
 
     n: int
-    k: int
+    k: float  # Or k / n, where a code competes with copies of a smaller one.
     distance: int
     order: Any
 
@@ -36,11 +36,17 @@ def capped(distance: int, cap: int | None) -> int:
     return distance if cap is None else min(distance, cap + 1)
 
 
-def entry_of(record: Findings, metric: str, cap: int | None, by_witness: bool = False) -> Entry:
+def entry_at(n: int, k: int, distance: int, order: Any, per_qubit: bool) -> Entry:
+    return Entry(n, k / n if per_qubit else k, distance, order)
+
+
+def entry_of(
+    record: Findings, metric: str, cap: int | None, by_witness: bool = False, per_qubit: bool = False
+) -> Entry:
     """A distance counts by its proven lower bound or, `by_witness`, by its upper bound."""
     distance = getattr(record, metric)
     value = 0 if distance is None else (by_witness and distance.upper) or distance.lower
-    return Entry(record.contest[1], record.k, capped(value, cap), record.order)
+    return entry_at(record.contest[1], record.k, capped(value, cap), record.order, per_qubit)
 
 
 def pareto_front(
@@ -50,13 +56,15 @@ def pareto_front(
     *,
     runners_up: int = 0,
     by_witness: bool = False,
+    per_qubit: bool = False,
 ) -> Records:
     """The records of distance 3 or more that at most `runners_up` others of their class beat.
 
-    `metric` is "d" or "d_circ". A patch's class is its grid, and its size is that of its chip.
+    `metric` is "d" or "d_circ". A patch's class is its grid, and its size is that of its chip. `by_witness` ranks by
+    upper bounds, and `per_qubit` by k / n in place of k.
     """
     fronts: dict[CodeClass, list[Entry]] = defaultdict(list)
-    entries = [(entry_of(record, metric, cap, by_witness), record) for record in records]
+    entries = [(entry_of(record, metric, cap, by_witness, per_qubit), record) for record in records]
     kept = Records()
     for entry, record in sorted(entries, key=lambda pair: (pair[0].n, -pair[0].k, -pair[0].distance, pair[0].order)):
         rivals = fronts[record.contest[0]]

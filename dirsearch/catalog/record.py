@@ -49,7 +49,7 @@ class Record(Findings):
         k = code.logicals("Z").shape[0]
         return cls(code.word, code.layout, code.torus, k, code.components, code.proposition1, d, d_circ, __version__)
 
-    @property
+    @cached_property
     def id(self) -> str:
         return code_id(self.word, self.layout, self.torus)
 

@@ -18,8 +18,9 @@ class Space:
     """The codes of one word, or of every word from `min_weight` to `max_weight`, with n <= max_n and k >= min_k.
 
     `circuit` adds d_circ. `keep_all` keeps every code, not just the fronts. A distance is exact up to its cap.
-    A `screened` front is of the lightest circuit witnesses found, not of proven distances. A front also keeps the codes
-    that at most `runners_up` others beat. `max_overhead` limits the qubits for each logical qubit.
+    A `screened` front is of the lightest circuit witnesses found, not of proven distances, and of k / n, not k. A
+    front also keeps the codes that at most `runners_up` others beat. `max_overhead` limits the qubits for each logical
+    qubit.
     """
 
     max_n: int

@@ -59,6 +59,10 @@ class Word:
         return cls(letters)
 
     def __str__(self) -> str:
+        return self._spelling
+
+    @cached_property
+    def _spelling(self) -> str:
         return "".join(letter + (str(count) if count > 1 else "") for letter, count in self.runs)
 
     @property

@@ -15,7 +15,7 @@ from dirsearch.base.jit import announcing_compilation
 from dirsearch.base.storage import exclusive
 from dirsearch.base.workers import Map, worker_pool
 from dirsearch.catalog.catalog import Catalog
-from dirsearch.catalog.fronts import CodeClass, Entry, capped, class_of, entry_of, pareto_front
+from dirsearch.catalog.fronts import CodeClass, Entry, capped, class_of, entry_at, entry_of, pareto_front
 from dirsearch.catalog.record import Record
 from dirsearch.catalog.space import Search, Space
 from dirsearch.distance.control import Progress
@@ -62,8 +62,8 @@ def fronts_in(catalog: Catalog, space: Space, max_n: int | None = None) -> list[
 
 
 def _on_a_front(records: list[Record], space: Space) -> list[Record]:
-    ties: dict[str, Any] = {"runners_up": space.runners_up, "by_witness": space.screened}
-    fronts = (pareto_front(records, metric, cap, **ties) for metric, cap in space.caps.items())
+    rules: dict[str, Any] = {"runners_up": space.runners_up, "by_witness": space.screened, "per_qubit": space.screened}
+    fronts = (pareto_front(records, metric, cap, **rules) for metric, cap in space.caps.items())
     return list({record.order: record for front in fronts for record in front}.values())
 
 
@@ -128,7 +128,8 @@ class _Sweep:
             for code, bounds in survivors:
                 target = tasks.to_beat(self.space, rivals[class_of(code.word)], code)
                 if getattr(bounds, metric) > getattr(target, metric):
-                    entry = Entry(code.n, code.k, capped(getattr(bounds, metric), cap), code.order)
+                    distance = capped(getattr(bounds, metric), cap)
+                    entry = entry_at(code.n, code.k, distance, code.order, self.space.screened)
                     hopes[class_of(code.word)].append((entry, code))
             for group in hopes.values():
                 wave |= {code for entry, code in group if not any(other.beats(entry) for other, _ in group)}
@@ -173,7 +174,8 @@ class _Sweep:
         rivals: dict[CodeClass, tasks.Rivals] = defaultdict(lambda: {metric: [] for metric in self.space.caps})
         for record in records:
             for metric, cap in self.space.caps.items():
-                rivals[class_of(record.word)][metric].append(entry_of(record, metric, cap, self.space.screened))
+                entry = entry_of(record, metric, cap, by_witness=self.space.screened, per_qubit=self.space.screened)
+                rivals[class_of(record.word)][metric].append(entry)
         return rivals
 
     def show(self, sizes: range, activity: str) -> None:

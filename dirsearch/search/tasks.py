@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from heapq import heappushpop
 
-from dirsearch.catalog.fronts import LOWEST_DISTANCE, Entry, capped
+from dirsearch.catalog.fronts import LOWEST_DISTANCE, Entry, capped, entry_at
 from dirsearch.catalog.record import Record
 from dirsearch.catalog.space import Space
 from dirsearch.codes.directional import DirectionalCode
@@ -20,11 +20,12 @@ Survivor = tuple[Candidate, Bounds]
 def to_beat(space: Space, rivals: Rivals, candidate: Candidate) -> Bounds:
     """For each distance, the largest value at which enough kept codes beat the candidate. n stands for any value."""
     targets = dict.fromkeys(Bounds._fields, candidate.n)
+    own = entry_at(candidate.n, candidate.k, 0, candidate.order, space.screened)
     for metric, cap in space.caps.items():
         bests = [LOWEST_DISTANCE - 1] * (space.runners_up + 1)  # A heap, with the one to beat on top.
         for rival in rivals[metric]:
-            if rival.n <= candidate.n and rival.k >= candidate.k and rival.distance > bests[0]:
-                wins_tie = rival.beats(Entry(candidate.n, candidate.k, rival.distance, candidate.order))
+            if rival.n <= own.n and rival.k >= own.k and rival.distance > bests[0]:
+                wins_tie = rival.beats(own._replace(distance=rival.distance))
                 heappushpop(bests, rival.distance - (not wins_tie))
         targets[metric] = candidate.n if bests[0] >= capped(candidate.n, cap) else bests[0]
     return Bounds(**targets)

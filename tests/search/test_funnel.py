@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import jsonschema
 import pytest
@@ -56,3 +57,13 @@ def test_a_limit_on_overhead_keeps_the_front_of_what_is_within_it(tmp_path):
     assert {one.id for one in found} == front
     assert max(one.overhead for one in found) == 15 < max(one.overhead for one in whole)
     assert ds.Catalog.load(tmp_path / "a.json").searches == found.searches
+
+
+def test_the_screen_keeps_no_code_that_copies_of_a_smaller_one_match(tmp_path):
+    space = SPACE | {"word": "NE2N", "max_n": 48}
+    whole = ds.search_codes(tmp_path / "all.json", keep_all=True, **space)
+    dense = {one.id for one in ds.pareto_front(whole, "d_circ", per_qubit=True)}
+    assert {one.id for one in ds.search_codes(tmp_path / "a.json", screened=True, **space)} == dense
+    pair = [ds.Catalog.shipped("paper")[name] for name in ("N2E3N2:1:12,6,8", "N2E3N2:1:18,0,8")]
+    doubled = [pair[0], replace(pair[1], k=18)]
+    assert [len(ds.pareto_front(doubled, per_qubit=flag)) for flag in (False, True)] == [2, 1]
