@@ -7,6 +7,7 @@ failures. One that is left was picked for a low count, so its reported rate come
 import math
 import secrets
 import time
+from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -35,6 +36,7 @@ from dirsearch.simulate.own_decoders import load_decoder_kernels
 _SCREENING_SHARE = 0.25  # Of a code's failures and shots.
 _SCREENING_SHARE_OF_TIME = 0.5
 _FEWEST_SCREENING_FAILURES = 5
+_OPTIMISM, _RIVALS_OF_A_HOPEFUL = 0.8, 2  # In standard deviations; and how many may look better.
 _SECONDS_BETWEEN_SAVES = 2
 _SECONDS_FOR_A_DISTANCE = 10
 
@@ -144,6 +146,7 @@ class _Runner(Quota):
         }
         shots, failures = map(sum, zip(*self.totals.values(), strict=True))
         self.low, self.high = rate.interval_of(failures, shots) if rate else (0.0, 1.0)
+        self.hope = (failures + 1 - _OPTIMISM * math.sqrt(failures + 1)) / (shots * self.record.k) if shots else 0.0
 
 
 class _Race:
@@ -169,8 +172,19 @@ class _Race:
         screened = [runner for runner in unfinished if runner.screening]
         self.status = f"{len(screened):,} to screen, {len(unfinished) - len(screened):,} to measure afresh"
         # Fresh shots wait for the screening while there is time, since it may yet rule their code out.
-        first = screened if is_early else [runner for runner in unfinished if not runner.screening]
-        return first if any(not runner.batches_in_hand for runner in first) else unfinished
+        fresh = [runner for runner in unfinished if not runner.screening]
+        hopefuls = self._hopefuls()
+        groups = [[runner for runner in screened if runner in hopefuls], screened] if is_early else [fresh]
+        return next((group for group in groups if any(not runner.batches_in_hand for runner in group)), unfinished)
+
+    def _hopefuls(self) -> set[_Runner]:
+        """Those at or near the front if every code has been a little unlucky. Most rivals never need many shots."""
+        hopefuls, lowest = set(), list[float]()
+        for runner in sorted(self.runners, key=lambda runner: (runner.record.overhead, runner.hope)):
+            if bisect_left(lowest, runner.hope) <= _RIVALS_OF_A_HOPEFUL:
+                hopefuls.add(runner)
+                insort(lowest, runner.hope)
+        return hopefuls
 
     def _contenders(self) -> list[_Runner]:
         """Those whose interval reaches down to that of every code with no more qubits per logical qubit."""

@@ -7,7 +7,7 @@ from dirsearch.plots.code import VIEWS
 from dirsearch.plots.files import render
 from dirsearch.simulate.statistics import Point
 
-SAMPLES = Path(__file__).parents[2] / "data" / "samples.csv"
+SAMPLES = Path(__file__).parent / "samples.csv"
 MARKS = {"svg": b"<svg", "png": b"PNG", "pdf": b"%PDF"}
 
 

@@ -95,3 +95,15 @@ def test_real_shots_on_two_workers(cli, tmp_path):
         assert rate["shots"]["X"] == rate["shots"]["Z"] and sum(rate["failures"].values()) >= 30
         assert 1e-3 < rate["low"] < rate["rate"] < rate["high"] < 0.1
     assert cli("catalog verify --prove --catalog", tmp_path / "a.json").status == 0
+
+
+def test_screening_goes_first_to_the_codes_that_may_lead():
+    """All have 8 qubits for each logical qubit, and intervals that overlap."""
+    counts = {"unseen": None, "clean": (100, 0), "best": (2_000, 1), "near": (2_000, 2), "far": (2_000, 5)}
+    rivals = [
+        records()[1].with_runs([Run(Setting(), "a", True, count[0], (count[1], 0))] if count else [])
+        for count in counts.values()
+    ]
+    race = ranking._Race(rivals, Setting(), (10**6, 100), True, None)
+    assert len(race._contenders()) == 5
+    assert [runner.record for runner in race.wanted()] == [rivals[0], rivals[2], rivals[3]]
