@@ -6,12 +6,20 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from dirsearch.cli import main
+from dirsearch.distance.solve import load_kernels
+from dirsearch.simulate.own_decoders import load_decoder_kernels
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
 
 # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_xdist_setupnodes():
+    """Compile once, before the workers race to fill one cache."""
+    load_kernels()
+    load_decoder_kernels()
 
 
 class Outcome(NamedTuple):
