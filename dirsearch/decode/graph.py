@@ -21,6 +21,7 @@ class Graph(NamedTuple):
     flips: np.ndarray  # Each fault's observables, bit-packed.
     labels: np.ndarray  # A linear hash of those.
     salts: np.ndarray  # From which each leg draws a fault's memory strength.
+    cancellations: float  # Expected for each detector that fires: flips of a detector that another fault undoes.
 
 
 class Model(NamedTuple):
@@ -44,6 +45,9 @@ def model_of(columns: Columns, probabilities: np.ndarray) -> Model:
     origin, merged = origin[is_kept], merged[is_kept]
     kept = columns.take(origin)
     costs = np.clip(np.round(UNIT * (np.log1p(-merged) - np.log(merged))), 1, UNIT * _HIGHEST_COST).astype(np.int16)
+    flips = merged[kept.checks.owners()]
+    with np.errstate(divide="ignore"):
+        fired = -np.expm1(np.bincount(kept.checks.items, np.log1p(-2 * flips))).sum() / 2
     graph = Graph(
         kept.checks,
         kept.checks.transposed(kept.check_count),
@@ -51,5 +55,6 @@ def model_of(columns: Columns, probabilities: np.ndarray) -> Model:
         kept.logical_words(),
         kept.logicals.hashes(random_words(kept.logical_count)),
         (random_words(kept.size) >> np.uint64(48)).astype(np.int16),
+        max(float(flips.sum() / fired) - 1, 0.0) if fired else 0.0,
     )
     return Model(graph, origin, expected)

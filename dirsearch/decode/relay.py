@@ -11,16 +11,22 @@ from dirsearch.decode.beliefs import Beliefs, update_detectors, update_faults, u
 from dirsearch.decode.effort import Effort
 from dirsearch.decode.graph import UNIT, Graph
 from dirsearch.decode.ordered import Tableau, solve_in_order
+from dirsearch.distance.columns import entries
 
 _U: Any = np.uint64
 
 
 _FIRST_MEMORY, _FIRST_SHRINK = 0.2, 0.75  # The first leg is mild, and alike for all faults.
 _MEMORY, _SHRINK = (-0.15, 0.3), 0.9  # Stronger memories settle sooner, but on worse solutions.
-_BLUR = 2 * UNIT
+_BLUR, _LATE_BLUR, _FIRST_LATE_LEG = 2 * UNIT, 5 * UNIT, 8  # A shot that lasts so long is stuck.
 _ITERATIONS_A_LEG = 8  # The fallback does best on young marginals.
 _MARGIN = 2 * UNIT  # Solutions whose costs differ by less are about as good.
-_SHOT, _LEG, _ITERATION, _CLASSES, _LEADER = range(5)
+_SPREAD_OF_CANCELLATIONS = (
+    2.5  # Their standard deviation over the root of their mean, as measured on directional codes.
+)
+_DOUBT_FROM = 1.3
+_LEGS_A_FURTHER_VOTE, _MOST_TIMES_THE_LEGS = 8, 5
+_SHOT, _LEG, _ITERATION, _CLASSES, _LEADER, _FIRED, _MORE_VOTES = range(7)
 
 
 class Ballots(NamedTuple):
@@ -35,9 +41,9 @@ class Ballots(NamedTuple):
 
 
 def new_ballots(graph: Graph, effort: Effort) -> Ballots:
-    table = SHORT_LANES, effort.legs + 1
+    table = SHORT_LANES, _MOST_TIMES_THE_LEGS * effort.legs + 1
     return Ballots(
-        np.zeros((SHORT_LANES, _LEADER + 1), np.int64),
+        np.zeros((SHORT_LANES, _MORE_VOTES + 1), np.int64),
         np.zeros(table, np.uint64),
         np.zeros(table, np.int64),
         np.zeros(table, np.int64),
@@ -71,17 +77,22 @@ def _start_leg(beliefs: Beliefs, effort: Effort, lane: int, leg: int) -> None:
     controls[rows.MEAN_MEMORY, lane] = 32_767 * (low + high) / 2
     controls[rows.MEMORY_SPREAD, lane] = 32_767 * (high - low)
     controls[rows.SHRINK, lane] = 32_767 * (_SHRINK if leg else _FIRST_SHRINK)
-    controls[rows.PRIOR_SPREAD, lane] = _BLUR if leg and _starts_afresh(leg) else 0
+    blur = _BLUR if leg < _FIRST_LATE_LEG else _LATE_BLUR
+    controls[rows.PRIOR_SPREAD, lane] = blur if leg and _starts_afresh(leg) else 0
     if _starts_afresh(leg):
         controls[rows.SAME_SHOT, lane] = 0
 
 
 @inlined
-def _start_shot(beliefs: Beliefs, lane: int, events: np.ndarray) -> None:
+def _start_shot(beliefs: Beliefs, lane: int, events: np.ndarray) -> int:
+    """Returns how many detectors fired."""
+    count = 0
     for detector in range(len(beliefs.events)):
         fired = np.int64(events[detector >> 3]) >> (detector & 7) & 1
         beliefs.unexplained[detector] ^= (fired ^ (beliefs.events[detector, lane] & 1)) << lane
         beliefs.events[detector, lane] = -fired
+        count += fired
+    return count
 
 
 @inlined
@@ -106,7 +117,22 @@ def _list_fired(beliefs: Beliefs, lane: int, out: np.ndarray) -> int:
 
 
 @inlined
-def _vote(graph: Graph, ballots: Ballots, batch: Batch, lane: int, count: int, votes: int, discount: int) -> None:
+def _more_votes(graph: Graph, effort: Effort, solution: np.ndarray, fired: int) -> int:
+    """A wrong solution holds most of a logical error, whose faults undo each other's flips far beyond chance.
+
+    So the votes grow with the square of the excess past `_DOUBT_FROM` standard deviations.
+    """
+    undone, expected = -fired, graph.cancellations * fired
+    for fault in solution:
+        undone += len(entries(graph.detectors, fault))
+    excess = (undone - expected) / (_SPREAD_OF_CANCELLATIONS * np.sqrt(expected + 1)) - _DOUBT_FROM
+    return int(effort.patience * max(excess, 0.0) ** 2)
+
+
+@inlined
+def _vote(
+    graph: Graph, ballots: Ballots, effort: Effort, batch: Batch, lane: int, count: int, votes: int, discount: int
+) -> None:
     """Count a solution for its class, and make it the answer if it is the cheapest so far."""
     progress, costs, solution = ballots.progress[lane], ballots.costs[lane], ballots.solution[:count]
     cost, label, own = -discount, _U(0), 0
@@ -126,6 +152,7 @@ def _vote(graph: Graph, ballots: Ballots, batch: Batch, lane: int, count: int, v
     if not is_cheapest:
         return
     progress[_LEADER], shot = own, progress[_SHOT]
+    progress[_MORE_VOTES] = _more_votes(graph, effort, solution, progress[_FIRED])
     for word in range(batch.flips.shape[1]):
         batch.flips[shot, word] = 0
         for fault in solution:
@@ -158,20 +185,15 @@ def _end_leg(
         count, discount = solve_in_order(graph, tableau, ranking, lane, fired, effort.cycles, ballots.solution)
     if count < 0:  # No faults of the model give these events.
         return True
-    _vote(
-        graph,
-        ballots,
-        batch,
-        lane,
-        count,
-        1 + (is_solved and _starts_afresh(progress[_LEG])),
-        discount * effort.weigh_classes,
-    )
+    # The doubtful solutions that prove wrong come from the fallback, so a leg that converges lifts the doubt.
+    votes = 1 + is_solved * (_starts_afresh(progress[_LEG]) + progress[_MORE_VOTES])
+    _vote(graph, ballots, effort, batch, lane, count, votes, discount * effort.weigh_classes)
     if is_solved and progress[_LEG] == 0 and progress[_ITERATION] <= effort.quick:
         return True
     progress[_LEG], progress[_ITERATION] = progress[_LEG] + 1, 0
     _start_leg(beliefs, effort, lane, progress[_LEG])
-    return progress[_LEG] == effort.legs or ballots.votes[lane, progress[_LEADER]] >= effort.agreement
+    legs = min(effort.legs + _LEGS_A_FURTHER_VOTE * progress[_MORE_VOTES], _MOST_TIMES_THE_LEGS * effort.legs)
+    return progress[_LEG] >= legs or ballots.votes[lane, progress[_LEADER]] >= effort.agreement + progress[_MORE_VOTES]
 
 
 @lean_kernel
@@ -180,10 +202,11 @@ def decode(graph: Graph, beliefs: Beliefs, tableau: Tableau, ballots: Ballots, e
     while busy or taken < len(batch.order):
         for lane in range(SHORT_LANES):
             if not busy >> lane & 1 and taken < len(batch.order):
-                _start_shot(beliefs, lane, batch.events[batch.order[taken]])
+                fired = _start_shot(beliefs, lane, batch.events[batch.order[taken]])
                 _start_leg(beliefs, effort, lane, 0)
                 for entry in range(ballots.progress.shape[1]):
                     ballots.progress[lane, entry] = batch.order[taken] if entry == _SHOT else 0
+                ballots.progress[lane, _FIRED] = fired
                 taken, busy = taken + 1, busy | 1 << lane
         update_faults(graph, beliefs)
         update_detectors(graph, beliefs)

@@ -7,7 +7,7 @@ import stim
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dirsearch import InputError, Problem, comparison_code, family_code, memory_circuit, sinter_decoders
+from dirsearch import InputError, Problem, code_from_id, comparison_code, family_code, memory_circuit, sinter_decoders
 from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode.decoder import Decoder
 from dirsearch.decode.effort import EFFORTS
@@ -109,3 +109,15 @@ def test_sinter_collects_with_it():
     options = {"decoders": ["dirsearch"], "custom_decoders": sinter_decoders(), "max_shots": 500}
     (stats,) = sinter.collect(num_workers=1, tasks=[sinter.Task(circuit=circuit)], **options)
     assert (stats.shots, stats.errors < 50) == (500, True)
+
+
+def test_a_solution_full_of_cancellations_is_not_trusted():
+    """14 faults gave these events. Four early legs agree on a wrong solution with 25."""
+    fired = [9, 22, 36, 39, 52, 62, 65, 66, 67, 78, 79, 82, 86, 87, 91, 95, 113, 125, 140, 143, 158, 177, 196, 207]
+    fired += [208, 217, 221, 226, 237, 238, 264, 273, 276, 277, 281, 285, 289, 307, 343, 346, 352, 356, 360, 364]
+    fired += [370, 374, 375, 378, 387, 394, 400, 404]
+    options = {"rounds": 6, "gates": "iswap", "noise": "si1000", "p": 0.0012, "basis_detectors_only": True}
+    model = memory_circuit(code_from_id("N2ESESESEN2:2:136,118,2"), **options).detector_error_model()
+    events, effort = packed([np.isin(np.arange(model.num_detectors), fired)]), EFFORTS["dirsearch"]
+    hasty, patient = (Decoder(*merged_faults(model), one) for one in (effort._replace(patience=0.0), effort))
+    assert patient.correct(events).sum() <= 14 < hasty.correct(events).sum()
