@@ -49,3 +49,12 @@ def test_an_lp_file_solves_to_the_distance():
 @pytest.mark.parametrize(("name", "d_circ"), [("NE3N_36_4_4", 4), ("NE3N_72_4_6", 5), ("N2E3N2_48_12_4", 4)])
 def test_the_error_models(name, d_circ):
     assert str(dirsearch.circuit_distance(dirsearch.read_file(ROOT / "models" / f"{name}.dem"))) == str(d_circ)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/error-rates.md", "docs/planar.md"])
+def test_the_counts_in_a_page_are_the_catalogues(page):
+    catalog = dirsearch.Catalog.shipped("rates", "planar")
+    rows = re.findall(r"(?m)^\|[^`\n]*`([^`\n]+:[^`\n]+)`.*\| ([\d,]+ / [\d,]+) \|", (ROOT / page).read_text())
+    rates = [catalog[name].rate() for name, _ in rows]
+    assert len(rows) > 4
+    assert [counts for _, counts in rows] == [f"{rate.failures:,} / {rate.shots:,}" for rate in rates]
