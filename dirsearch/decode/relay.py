@@ -21,9 +21,7 @@ _MEMORY, _SHRINK = (-0.15, 0.3), 0.9  # Stronger memories settle sooner, but on 
 _BLUR, _LATE_BLUR, _FIRST_LATE_LEG = 2 * UNIT, 5 * UNIT, 8  # A shot that lasts so long is stuck.
 _ITERATIONS_A_LEG = 8  # The fallback does best on young marginals.
 _MARGIN = 2 * UNIT  # Solutions whose costs differ by less are about as good.
-_SPREAD_OF_CANCELLATIONS = (
-    2.5  # Their standard deviation over the root of their mean, as measured on directional codes.
-)
+_SPREAD_OF_CANCELLATIONS = 2.5  # Their standard deviation over the root of their mean, in directional codes.
 _DOUBT_FROM = 1.3
 _LEGS_A_FURTHER_VOTE, _MOST_TIMES_THE_LEGS = 8, 5
 _SHOT, _LEG, _ITERATION, _CLASSES, _LEADER, _FIRED, _MORE_VOTES = range(7)
@@ -86,7 +84,7 @@ def _start_leg(beliefs: Beliefs, effort: Effort, lane: int, leg: int) -> None:
 @inlined
 def _start_shot(beliefs: Beliefs, lane: int, events: np.ndarray) -> int:
     """Returns how many detectors fired."""
-    count = 0
+    count: Any = 0
     for detector in range(len(beliefs.events)):
         fired = np.int64(events[detector >> 3]) >> (detector & 7) & 1
         beliefs.unexplained[detector] ^= (fired ^ (beliefs.events[detector, lane] & 1)) << lane
@@ -185,7 +183,7 @@ def _end_leg(
         count, discount = solve_in_order(graph, tableau, ranking, lane, fired, effort.cycles, ballots.solution)
     if count < 0:  # No faults of the model give these events.
         return True
-    # The doubtful solutions that prove wrong come from the fallback, so a leg that converges lifts the doubt.
+    # A leg that converges lifts the doubt: that saves much time, and seldom lets a wrong solution through.
     votes = 1 + is_solved * (_starts_afresh(progress[_LEG]) + progress[_MORE_VOTES])
     _vote(graph, ballots, effort, batch, lane, count, votes, discount * effort.weigh_classes)
     if is_solved and progress[_LEG] == 0 and progress[_ITERATION] <= effort.quick:
