@@ -12,10 +12,14 @@ from dirsearch.codes.published import TABLE_3
 from dirsearch.geometry.coupling import CONNECTIVITIES, connectivity
 from dirsearch.geometry.word import Word
 from dirsearch.plots.files import Picture
+from dirsearch.plots.ticks import plain_log_x
 
 
 def plot_atlas(records: Iterable[Record]) -> Figure:
-    """The best proven k d^2 / n and k d_circ^2 / n up to each n, for each grid and weight. Stars are the paper's."""
+    """The best proven k d^2 / n and k d_circ^2 / n up to each n and weight, for each grid. Stars are the paper's.
+
+    A heavier weight's line shows only where it passes the lighter ones, so no two lines cross.
+    """
     shown = [record for record in records if record.d and record.kind == "torus"]
     if not shown:
         raise InputError("the catalogue has no torus with a distance")
@@ -25,32 +29,32 @@ def plot_atlas(records: Iterable[Record]) -> Figure:
     for row, (metric, symbol) in zip(grid, (("d", "d"), ("d_circ", r"d_\mathrm{circ}")), strict=True):
         for axes, kind in zip(row, CONNECTIVITIES, strict=True):
             for weight in sorted({record.weight for record in shown}, reverse=True):
-                group = [r for r in shown if (r.weight, r.connectivity) == (weight, kind) and getattr(r, metric)]
+                group = [r for r in shown if r.weight <= weight and r.connectivity == kind and getattr(r, metric)]
                 if group:
-                    style: dict[str, Any] = {"color": _colour(weight), "linewidth": 1.2, "marker": "o", "markersize": 3}
-                    (lines[weight],) = axes.step(*_records_set(group, metric), where="post", **style)
+                    style: dict[str, Any] = {"color": _colour(weight), "marker": ".", "markevery": [-1]}
+                    (lines[weight],) = axes.step(*_steps(group, metric), where="post", **style)
             papers = [code for code in TABLE_3 if connectivity(Word.parse(code.word)) == kind]
             merits = [code.k * getattr(code, metric) ** 2 / code.n for code in papers]
             colours = [_colour(Word.parse(code.word).weight) for code in papers]
-            axes.scatter([code.n for code in papers], merits, s=130, c=colours, marker="*", edgecolors="black")
+            axes.scatter([code.n for code in papers], merits, s=90, c=colours, marker="*", edgecolors="black")
             axes.grid(alpha=0.25)
             grid[0][CONNECTIVITIES.index(kind)].set_title("hexagonal grid" if kind == "hex" else "square grid")
         row[0].set_ylabel(f"$k\\,{symbol}^2 / n$")
     for axes in grid[1]:
-        axes.set_xlabel("data qubits $n$")
-    handles: dict[str, Any] = {f"weight {weight}": lines[weight] for weight in sorted(lines, reverse=True)}
-    handles["arXiv:2507.19430"] = grid[0][0].scatter([], [], s=130, color="white", marker="*", edgecolors="black")
+        plain_log_x(axes, "data qubits $n$")
+    handles: dict[str, Any] = {f"weight ≤ {weight}": lines[weight] for weight in sorted(lines, reverse=True)}
+    handles["arXiv:2507.19430"] = grid[0][0].scatter([], [], s=90, color="white", marker="*", edgecolors="black")
     figure.legend(handles.values(), handles.keys(), loc="outside right center", frameon=False)
     return figure
 
 
-def _records_set(group: list[Record], metric: str) -> tuple[list[int], list[float]]:
-    """The n and the merit of each code that is better than all smaller ones."""
+def _steps(group: list[Record], metric: str) -> tuple[list[int], list[float]]:
+    """The n and the merit of each code that is better than all smaller ones. The last step runs to the largest n."""
     best: dict[int, float] = {}
     for n, merit in sorted((record.n, record.merit(metric) or 0) for record in group):
         if merit > max(best.values(), default=0):
             best[n] = merit
-    return list(best), list(best.values())
+    return [*best, max(record.n for record in group)], [*best.values(), max(best.values())]
 
 
 def _colour(weight: int) -> tuple[float, ...]:

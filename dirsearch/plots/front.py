@@ -5,7 +5,6 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 from dirsearch.base.errors import InputError
 from dirsearch.catalog.catalog import Catalog
@@ -13,6 +12,7 @@ from dirsearch.catalog.findings import Findings
 from dirsearch.catalog.fronts import rate_front
 from dirsearch.catalog.rates import STANDARD_P, Setting
 from dirsearch.plots.files import Picture
+from dirsearch.plots.ticks import plain_log_x
 
 _FRONTS = (
     ("torus", "square", "tori, square grid", "#2a6fbb", "s"),
@@ -42,11 +42,10 @@ def plot_front(catalog: Catalog, p: float = STANDARD_P) -> Figure:
     _series(axes, gross, setting, label="gross code [[144,12,12]]", color="black", marker="D")
     surface = (record for record in known.comparisons if record.family == "planar")
     _series(axes, surface, setting, label="rotated surface codes", color="#777777", marker="o", linestyle="--")
-    axes.set(xscale="log", yscale="log", xlabel="qubits per logical qubit")
+    plain_log_x(axes, "qubits per logical qubit")
+    axes.set_yscale("log")
     axes.set_ylabel("failures per round and logical qubit")
     axes.set_title(f"SI1000 noise, p = {p:g}, {setting.rounds} rounds", fontsize=10)
-    axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=ScalarFormatter())
-    axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid(alpha=0.25)
     figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return figure

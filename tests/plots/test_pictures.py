@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from dirsearch import Catalog, code_distance, family_code, plot_rates
+from dirsearch import Catalog, code_distance, family_code, plot_atlas, plot_rates
 from dirsearch.plots.code import VIEWS
 from dirsearch.plots.files import render
 from dirsearch.simulate.statistics import Point
@@ -36,3 +36,10 @@ def test_jupyter_views():
     assert MARKS["png"] in code._repr_png_()
     assert "<td>6</td>" in code_distance(code)._repr_html_()
     assert "<td>NE3N:1:18,0,8</td>" in Catalog.load().select(word="NE3N")._repr_html_()
+
+
+def test_a_line_of_the_atlas_is_the_best_up_to_its_weight():
+    paper = Catalog.shipped("paper")
+    lines = plot_atlas(paper).axes[3].lines
+    expected = [max(one.merit("d_circ") for one in paper.select(weight=(6, weight))) for weight in (8, 7, 6)]
+    assert [line.get_ydata()[-1] for line in lines] == expected == [4.5, 4, 3]
