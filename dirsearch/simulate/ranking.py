@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import stim
+from scipy.special import gammaincinv
 
 from dirsearch.analysis.distances import code_distance
 from dirsearch.base.errors import InputError
@@ -36,7 +37,7 @@ from dirsearch.simulate.own_decoders import load_decoder_kernels
 _SCREENING_SHARE = 0.25  # Of a code's failures and shots.
 _SCREENING_SHARE_OF_TIME = 0.5
 _FEWEST_SCREENING_FAILURES = 5
-_OPTIMISM, _RIVALS_OF_A_HOPEFUL = 0.8, 2  # In standard deviations; and how many may look better.
+_BAD_LUCK, _RIVALS_OF_A_HOPEFUL = 0.05, 2  # A quantile of the rate; and how many may look better.
 _SECONDS_BETWEEN_SAVES = 2
 _SECONDS_FOR_A_DISTANCE = 10
 
@@ -126,9 +127,12 @@ class _Runner(Quota):
     def plan(self, max_shots: int, max_errors: int, may_screen: bool) -> None:
         """Set the quota of its stage. The stage changes only between batches."""
         screening_errors = max(_FEWEST_SCREENING_FAILURES, math.ceil(_SCREENING_SHARE * max_errors))
-        targets = {True: (math.ceil(_SCREENING_SHARE * max_shots), screening_errors), False: (max_shots, max_errors)}
-        left = {stage: [a - b for a, b in zip(targets[stage], self.totals[stage], strict=True)] for stage in targets}
-        is_screened = not may_screen or self.totals[False][0] > 0 or min(left[True]) <= 0
+        shots, errors = self.totals[False]
+        left = {
+            True: (math.ceil(_SCREENING_SHARE * max_shots) - self.seen[0], screening_errors - self.seen[1]),
+            False: (max_shots - shots, max_errors - errors),
+        }
+        is_screened = not may_screen or min(left[True]) <= 0
         if not self.batches_in_hand:
             self.screening = not is_screened
         shots, self.errors = (0, 0) if self.screening and is_screened else left[self.screening]
@@ -144,9 +148,10 @@ class _Runner(Quota):
             stage: (len(BASES) * sum(run.shots for run in own), sum(sum(run.failures) for run in own))
             for stage, own in runs.items()
         }
-        shots, failures = map(sum, zip(*self.totals.values(), strict=True))
+        self.seen = shots, failures = tuple(map(sum, zip(*self.totals.values(), strict=True)))
         self.low, self.high = rate.interval_of(failures, shots) if rate else (0.0, 1.0)
-        self.hope = (failures + 1 - _OPTIMISM * math.sqrt(failures + 1)) / (shots * self.record.k) if shots else 0.0
+        # Jeffreys's prior: a few clean shots say almost nothing against a code.
+        self.hope = gammaincinv(failures + 0.5, _BAD_LUCK) / (shots * self.record.k) if shots else 0.0
 
 
 class _Race:
@@ -167,18 +172,18 @@ class _Race:
         contenders = self._contenders() if self.screens else self.runners
         is_early = time.monotonic() < self.screening_ends
         for runner in contenders:
-            runner.plan(*self.limits, self.screens and (is_early or not runner.totals[True][0]))
+            runner.plan(*self.limits, self.screens and (is_early or not runner.seen[0]))
         unfinished = [runner for runner in contenders if runner.is_open]
         screened = [runner for runner in unfinished if runner.screening]
         self.status = f"{len(screened):,} to screen, {len(unfinished) - len(screened):,} to measure afresh"
         # Fresh shots wait for the screening while there is time, since it may yet rule their code out.
-        fresh = [runner for runner in unfinished if not runner.screening]
-        hopefuls = self._hopefuls()
-        groups = [[runner for runner in screened if runner in hopefuls], screened] if is_early else [fresh]
+        due = screened if is_early else [runner for runner in unfinished if not runner.screening]
+        hopefuls = self._hopefuls() if self.screens else set()
+        groups = [runner for runner in due if runner in hopefuls], due
         return next((group for group in groups if any(not runner.batches_in_hand for runner in group)), unfinished)
 
     def _hopefuls(self) -> set[_Runner]:
-        """Those at or near the front if every code has been a little unlucky. Most rivals never need many shots."""
+        """Those at or near the front if every code has been unlucky. Most rivals never need many shots."""
         hopefuls, lowest = set(), list[float]()
         for runner in sorted(self.runners, key=lambda runner: (runner.record.overhead, runner.hope)):
             if bisect_left(lowest, runner.hope) <= _RIVALS_OF_A_HOPEFUL:

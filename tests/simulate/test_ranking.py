@@ -97,13 +97,25 @@ def test_real_shots_on_two_workers(cli, tmp_path):
     assert cli("catalog verify --prove --catalog", tmp_path / "a.json").status == 0
 
 
-def test_screening_goes_first_to_the_codes_that_may_lead():
-    """All have 8 qubits for each logical qubit, and intervals that overlap."""
-    counts = {"unseen": None, "clean": (100, 0), "best": (2_000, 1), "near": (2_000, 2), "far": (2_000, 5)}
+def race_of(counts, screening=True, time_limit=None):
+    """All have 8 qubits for each logical qubit."""
     rivals = [
-        records()[1].with_runs([Run(Setting(), "a", True, count[0], (count[1], 0))] if count else [])
-        for count in counts.values()
+        records()[1].with_runs([Run(Setting(), "a", screening, shots, (failures, 0))] if shots else [])
+        for shots, failures in counts
     ]
-    race = ranking._Race(rivals, Setting(), (10**6, 100), True, None)
+    return ranking._Race(rivals, Setting(), (10**6, 100), True, time_limit)
+
+
+@pytest.mark.parametrize("screening", [True, False])
+def test_screening_goes_first_to_the_codes_that_may_lead(screening):
+    """Neither a few clean shots nor a few fresh ones, as a stop can leave, cost a code its turn."""
+    race = race_of([(0, 0), (100, 0), (2_000, 1), (2_000, 2), (2_000, 5)], screening)
     assert len(race._contenders()) == 5
-    assert [runner.record for runner in race.wanted()] == [rivals[0], rivals[2], rivals[3]]
+    assert race.wanted() == race.runners[:3]
+    assert all(runner.screening for runner in race.runners)
+
+
+def test_so_do_fresh_shots_when_the_time_for_screening_is_over():
+    race = race_of([(2_000, failures) for failures in (1, 2, 3, 4, 5)], time_limit=1e-9)
+    assert race.wanted() == race.runners[:3]
+    assert not any(runner.screening for runner in race.runners)
