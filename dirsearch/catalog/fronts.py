@@ -22,12 +22,17 @@ class Entry(NamedTuple):
     """A code's place in the contest. Of two that tie, the one that is first in `order` wins."""
 
     n: int
-    k: float  # Or k / n, where a code competes with copies of a smaller one.
+    encoded: float  # k; or k / n, where a code competes with copies of a smaller one.
     distance: int
     order: Any
 
+    @property
+    def rank(self) -> tuple[Any, ...]:
+        """In this order, an entry comes after all that beat it."""
+        return self.n, -self.encoded, -self.distance, self.order
+
     def beats(self, other: "Entry") -> bool:
-        no_worse = self.n <= other.n and self.k >= other.k and self.distance >= other.distance
+        no_worse = self.n <= other.n and self.encoded >= other.encoded and self.distance >= other.distance
         return no_worse and (self[:3] != other[:3] or self.order < other.order)
 
 
@@ -66,7 +71,7 @@ def pareto_front(
     fronts: dict[CodeClass, list[Entry]] = defaultdict(list)
     entries = [(entry_of(record, metric, cap, by_witness, per_qubit), record) for record in records]
     kept = Records()
-    for entry, record in sorted(entries, key=lambda pair: (pair[0].n, -pair[0].k, -pair[0].distance, pair[0].order)):
+    for entry, record in sorted(entries, key=lambda pair: pair[0].rank):
         rivals = fronts[record.contest[0]]
         if entry.distance >= LOWEST_DISTANCE and sum(rival.beats(entry) for rival in rivals) <= runners_up:
             rivals.append(entry)

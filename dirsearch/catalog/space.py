@@ -67,7 +67,9 @@ class Space:
         return {"d": self.max_distance} | ({"d_circ": self.max_circuit_distance} if self.circuit else {})
 
     def least_k(self, n: int) -> int:
-        return max(self.min_k, -(-2 * n // self.max_overhead) if self.max_overhead else 0)
+        """A code with k = 0 has no distance, so it is on no front."""
+        dense_enough = -(-2 * n // self.max_overhead) if self.max_overhead else 0
+        return max(self.min_k, dense_enough, 0 if self.keep_all else 1)
 
     def words(self) -> list[Word]:
         if self.max_weight is None:
@@ -100,8 +102,9 @@ class Search:
     def from_json(cls, entry: Any) -> "Search":
         required = {"max_n": int, "min_weight": int, "min_k": int, "circuit": bool, "keep_all": bool}
         optional = {"max_weight": int, "word": str, "layout": int, "max_distance": int, "max_circuit_distance": int}
+        optional["max_overhead"] = int
         values = {key: field(entry, key, kind, key in optional) for key, kind in (required | optional).items()}
-        later = {"screened": bool, "runners_up": int, "max_overhead": int}  # Version 1 has none of them.
-        values |= {key: field(entry, key, kind, key == "max_overhead") for key, kind in later.items() if key in entry}
+        later = {"screened": bool, "runners_up": int}  # Version 1 has neither.
+        values |= {key: field(entry, key, kind) for key, kind in later.items() if key in entry}
         pending = map(Record.from_json, field(entry, "pending", list, optional=True) or ())
         return cls(Space(**values), field(entry, "searched_to_n", int), tuple(pending))

@@ -153,7 +153,7 @@ def _may_join(space: PlanarSpace, rung: Rung, k: int, known: Sequence[Entry]) ->
 
 
 def _distance_wanted(known: Sequence[Entry], qubits: int, k: int) -> int:
-    return max((one.distance + 1 for one in known if one.n <= qubits and one.k >= k), default=LOWEST_DISTANCE)
+    return max((one.distance + 1 for one in known if one.n <= qubits and one.encoded >= k), default=LOWEST_DISTANCE)
 
 
 def _sound_patches(cut: Cut, lines: Sequence[int], min_k: int) -> Iterator[Sketch]:

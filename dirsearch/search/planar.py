@@ -179,7 +179,9 @@ class _Search:
 
 
 def _is_matched(entry: Entry, rivals: Sequence[Entry]) -> bool:
-    return any(rival.n <= entry.n and rival.k >= entry.k and rival.distance >= entry.distance for rival in rivals)
+    return any(
+        rival.n <= entry.n and rival.encoded >= entry.encoded and rival.distance >= entry.distance for rival in rivals
+    )
 
 
 def _beats(one: Hope, other: Hope) -> bool:

@@ -24,7 +24,7 @@ def to_beat(space: Space, rivals: Rivals, candidate: Candidate) -> Bounds:
     for metric, cap in space.caps.items():
         bests = [LOWEST_DISTANCE - 1] * (space.runners_up + 1)  # A heap, with the one to beat on top.
         for rival in rivals[metric]:
-            if rival.n <= own.n and rival.k >= own.k and rival.distance > bests[0]:
+            if rival.n <= own.n and rival.encoded >= own.encoded and rival.distance > bests[0]:
                 wins_tie = rival.beats(own._replace(distance=rival.distance))
                 heappushpop(bests, rival.distance - (not wins_tie))
         targets[metric] = candidate.n if bests[0] >= capped(candidate.n, cap) else bests[0]
@@ -45,7 +45,7 @@ def screened(space: Space, rivals: Rivals, candidates: Sequence[Candidate]) -> l
 
 
 def screen_family(space: Space, rivals: Rivals, word: Word, layout: int, sizes: range) -> list[Survivor]:
-    codes = (code for n in sizes for code in sound_codes(word, layout, n, max(space.least_k(n), not space.keep_all)))
+    codes = (code for n in sizes for code in sound_codes(word, layout, n, space.least_k(n)))
     candidates = list(filter(is_representative, codes))
     if space.keep_all:
         return [(candidate, Bounds(candidate.n, candidate.n)) for candidate in candidates]
