@@ -5,12 +5,11 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from dirsearch.base.display import Table
-from dirsearch.base.errors import InputError
 from dirsearch.base.limits import require_between
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.findings import Findings
 from dirsearch.catalog.rates import MeasuredRate, Setting
-from dirsearch.geometry.coupling import CONNECTIVITIES
+from dirsearch.geometry.coupling import require_connectivity
 
 _MOST_QUBITS = 10**9
 
@@ -91,8 +90,7 @@ def recommend(
     """
     require_between("the number of qubits", qubits, 1, _MOST_QUBITS)
     require_between("the limit", limit, 1, _MOST_QUBITS)
-    if connectivity not in CONNECTIVITIES:
-        raise InputError(f"unknown connectivity {connectivity!r}; the choices are {', '.join(CONNECTIVITIES)}")
+    require_connectivity(connectivity)
     shipped = Catalog.shipped("rates", *["planar"] * (planar and catalog is None))
     known = Catalog([*shipped.comparisons, *(shipped if catalog is None else [*catalog, *catalog.comparisons])])
     surfaces = [record for record in known.comparisons if record.family == "planar" and record.rate(setting)]

@@ -9,7 +9,7 @@ from dirsearch.base.errors import InputError
 from dirsearch.catalog.findings import METRICS, Findings, Records
 from dirsearch.catalog.fronts import pareto_front, rate_front
 from dirsearch.catalog.rates import STANDARD_P, Setting
-from dirsearch.geometry.coupling import CONNECTIVITIES
+from dirsearch.geometry.coupling import require_connectivity
 from dirsearch.geometry.layout import require_layout
 from dirsearch.geometry.word import Word
 
@@ -66,8 +66,8 @@ def select(
     p: float = STANDARD_P,
 ) -> Records:
     """A distance matches only if its whole bracket lies in the range."""
-    if connectivity not in (None, *CONNECTIVITIES):
-        raise InputError(f"unknown connectivity {connectivity!r}; the choices are {', '.join(CONNECTIVITIES)}")
+    if connectivity is not None:
+        require_connectivity(connectivity)
     if layout is not None:
         require_layout(layout)
     if limit is not None and limit < 0:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from dirsearch.base.errors import InputError
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Vector, Word
 
@@ -9,6 +10,11 @@ if TYPE_CHECKING:
     import networkx
 
 CONNECTIVITIES = ("hex", "square")
+
+
+def require_connectivity(name: str) -> None:
+    if name not in CONNECTIVITIES:
+        raise InputError(f"unknown connectivity {name!r}; the choices are {', '.join(CONNECTIVITIES)}")
 
 
 def coupler_directions(word: Word) -> frozenset[Vector]:

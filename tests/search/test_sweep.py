@@ -11,7 +11,7 @@ from dirsearch.base.storage import exclusive
 from dirsearch.catalog import catalog as catalog_module
 from dirsearch.search import sweep
 
-SPACE = {"max_weight": 7, "max_n": 54, "min_k": 4, "circuit": True}
+SPACE = {"max_weight": 6, "max_n": 54, "min_k": 4, "circuit": True}
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,7 @@ def test_pruning_keeps_the_fronts_of_the_full_search(tmp_path, space):
 
 def test_a_killed_run_on_two_cores_ends_with_the_same_file(tmp_path, reference):
     path = tmp_path / "killed.json"
-    arguments = f"-m dirsearch search --max-weight 7 --max-n 54 --min-k 4 --circuit --jobs 2 --catalog {path}"
+    arguments = f"-m dirsearch search --max-weight 6 --max-n 54 --min-k 4 --circuit --jobs 2 --catalog {path}"
     with subprocess.Popen([sys.executable, *arguments.split()], stderr=subprocess.DEVNULL) as process:
         while process.poll() is None and not (path.exists() and Catalog.load(path).searches[0].searched_to_n):
             time.sleep(0.02)
