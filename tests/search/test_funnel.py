@@ -60,7 +60,7 @@ def test_a_limit_on_overhead_keeps_the_front_of_what_is_within_it(tmp_path):
 
 
 def test_the_screen_keeps_no_code_that_copies_of_a_smaller_one_match(tmp_path):
-    space = SPACE | {"word": "NE2N", "max_n": 36}
+    space = SPACE | {"word": "NE2N", "max_n": 48}
     whole = ds.search_codes(tmp_path / "all.json", keep_all=True, **space)
     dense = {one.id for one in ds.pareto_front(whole, "d_circ", per_qubit=True)}
     assert {one.id for one in ds.search_codes(tmp_path / "a.json", screened=True, **space)} == dense
