@@ -19,7 +19,7 @@ from dirsearch.distance.result import Distance
 def verify_record(record: Findings, *, prove: bool = False, **options: Any) -> list[str]:
     """What is wrong with a record; nothing if it holds. `prove` redoes the lower bounds, with `solve`'s `options`.
 
-    Raises TimeoutError if a time limit cuts a proof short.
+    Raises TimeoutError if a time limit cuts a proof short, and nothing is found wrong.
     """
     try:
         code = record.code()
@@ -94,16 +94,21 @@ def _circuit_fault(code: CodeWithSchedule, distance: Distance, rounds: int) -> s
     return None if flipped else "the witness flips no observable"
 
 
-def _lower_bound_faults(record: Findings, code: CodeWithSchedule, options: dict[str, Any]) -> Iterator[str]:
+def _lower_bound_faults(record: Findings, code: CodeWithSchedule, options: dict[str, Any]) -> list[str]:
     from dirsearch.analysis.distances import circuit_distance, code_distance
 
     measures: dict[str, Any] = {"d": code_distance, "d_circ": partial(circuit_distance, rounds=record.circuit_rounds)}
+    faults, unfinished = [], []
     for metric, measure in measures.items():
         claimed = getattr(record, metric)
         if claimed is not None and (proven := measure(code, max_weight=claimed.lower - 1, **options)) is not None:
             if proven.interrupted:
                 raise KeyboardInterrupt
             if proven.upper is not None and proven.upper < claimed.lower:
-                yield f"{metric}: the lower bound {claimed.lower} is false: {proven.witness} has weight {proven.upper}"
+                refutation = f"{proven.witness} has weight {proven.upper}"
+                faults.append(f"{metric}: the lower bound {claimed.lower} is false: {refutation}")
             elif proven.lower < claimed.lower:
-                raise TimeoutError(f"{record.id}: {metric}: time ran out at {proven.lower} of {claimed.lower}")
+                unfinished.append(f"{metric}: time ran out at {proven.lower} of {claimed.lower}")
+    if unfinished and not faults:
+        raise TimeoutError(f"{record.id}: {'; '.join(unfinished)}")
+    return faults
