@@ -31,9 +31,12 @@ class Entry(NamedTuple):
         """In this order, an entry comes after all that beat it."""
         return self.n, -self.encoded, -self.distance, self.order
 
+    def matches(self, other: "Entry") -> bool:
+        """Whether it is no worse in any respect."""
+        return self.n <= other.n and self.encoded >= other.encoded and self.distance >= other.distance
+
     def beats(self, other: "Entry") -> bool:
-        no_worse = self.n <= other.n and self.encoded >= other.encoded and self.distance >= other.distance
-        return no_worse and (self[:3] != other[:3] or self.order < other.order)
+        return self.matches(other) and (self[:3] != other[:3] or self.order < other.order)
 
 
 def capped(distance: int, cap: int | None) -> int:

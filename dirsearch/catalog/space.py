@@ -101,8 +101,8 @@ class Search:
     @classmethod
     def from_json(cls, entry: Any) -> "Search":
         required = {"max_n": int, "min_weight": int, "min_k": int, "circuit": bool, "keep_all": bool}
-        optional = {"max_weight": int, "word": str, "layout": int, "max_distance": int, "max_circuit_distance": int}
-        optional["max_overhead"] = int
+        counts = "max_weight", "layout", "max_distance", "max_circuit_distance", "max_overhead"
+        optional = {"word": str, **dict.fromkeys(counts, int)}
         values = {key: field(entry, key, kind, key in optional) for key, kind in (required | optional).items()}
         later = {"screened": bool, "runners_up": int}  # Version 1 has neither.
         values |= {key: field(entry, key, kind) for key, kind in later.items() if key in entry}

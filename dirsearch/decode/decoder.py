@@ -49,7 +49,7 @@ class Decoder:
         fired = np.bitwise_count(events).sum(axis=1, dtype=np.int64)
         # Hard shots go first, so that few lanes stand idle at the end.
         order = np.argsort(-fired, kind="stable")[: np.count_nonzero(fired)]
-        batch = relay.Batch(events, order, np.zeros((len(events), self.graph.flips.shape[1]), np.uint64), corrections)
+        flips = np.zeros((len(events), self.graph.flips.shape[1]), np.uint64)
         with announcing_compilation():
-            relay.decode(self.graph, *self.workspace, batch)
-        return batch.flips
+            relay.decode(self.graph, *self.workspace, relay.Batch(events, fired, order, flips, corrections))
+        return flips

@@ -24,7 +24,7 @@ _MARGIN = 2 * UNIT  # Solutions whose costs differ by less are about as good.
 _SPREAD_OF_CANCELLATIONS = 2.5  # Their standard deviation over the root of their mean, in directional codes.
 _DOUBT_FROM = 1.3
 _LEGS_A_FURTHER_VOTE, _MOST_TIMES_THE_LEGS = 8, 5
-_SHOT, _LEG, _ITERATION, _CLASSES, _LEADER, _FIRED, _MORE_VOTES = range(7)
+_SHOT, _LEG, _ITERATION, _CLASSES, _LEADER, _MORE_VOTES = range(6)
 
 
 class Ballots(NamedTuple):
@@ -54,6 +54,7 @@ class Batch(NamedTuple):
     """A row for each shot, taken in `order`. `corrections` has a bit for each fault, or no rows if it is not wanted."""
 
     events: np.ndarray
+    fired: np.ndarray  # How many of a shot's events are set.
     order: np.ndarray
     flips: np.ndarray
     corrections: np.ndarray
@@ -82,15 +83,11 @@ def _start_leg(beliefs: Beliefs, effort: Effort, lane: int, leg: int) -> None:
 
 
 @inlined
-def _start_shot(beliefs: Beliefs, lane: int, events: np.ndarray) -> int:
-    """Returns how many detectors fired."""
-    count: Any = 0
+def _start_shot(beliefs: Beliefs, lane: int, events: np.ndarray) -> None:
     for detector in range(len(beliefs.events)):
         fired = np.int64(events[detector >> 3]) >> (detector & 7) & 1
         beliefs.unexplained[detector] ^= (fired ^ (beliefs.events[detector, lane] & 1)) << lane
         beliefs.events[detector, lane] = -fired
-        count += fired
-    return count
 
 
 @inlined
@@ -150,7 +147,7 @@ def _vote(
     if not is_cheapest:
         return
     progress[_LEADER], shot = own, progress[_SHOT]
-    progress[_MORE_VOTES] = _more_votes(graph, effort, solution, progress[_FIRED])
+    progress[_MORE_VOTES] = _more_votes(graph, effort, solution, batch.fired[shot])
     for word in range(batch.flips.shape[1]):
         batch.flips[shot, word] = 0
         for fault in solution:
@@ -200,11 +197,10 @@ def decode(graph: Graph, beliefs: Beliefs, tableau: Tableau, ballots: Ballots, e
     while busy or taken < len(batch.order):
         for lane in range(SHORT_LANES):
             if not busy >> lane & 1 and taken < len(batch.order):
-                fired = _start_shot(beliefs, lane, batch.events[batch.order[taken]])
+                _start_shot(beliefs, lane, batch.events[batch.order[taken]])
                 _start_leg(beliefs, effort, lane, 0)
                 for entry in range(ballots.progress.shape[1]):
                     ballots.progress[lane, entry] = batch.order[taken] if entry == _SHOT else 0
-                ballots.progress[lane, _FIRED] = fired
                 taken, busy = taken + 1, busy | 1 << lane
         update_faults(graph, beliefs)
         update_detectors(graph, beliefs)

@@ -136,7 +136,7 @@ class _Search:
                 self.consider(record)
 
     def is_matched(self, hope: Hope) -> bool:
-        return _is_matched(hope.entry, self.rivals(hope.cut.word))
+        return any(rival.matches(hope.entry) for rival in self.rivals(hope.cut.word))
 
     def rivals(self, word: Word) -> list[Entry]:
         cap, grid = self.space.max_circuit_distance, connectivity(word)
@@ -176,12 +176,6 @@ class _Search:
         self.catalog.note_planar_search(self.state)
         self.catalog.save(self.path)
         self.save_after = time.monotonic() + _SECONDS_BETWEEN_SAVES
-
-
-def _is_matched(entry: Entry, rivals: Sequence[Entry]) -> bool:
-    return any(
-        rival.n <= entry.n and rival.encoded >= entry.encoded and rival.distance >= entry.distance for rival in rivals
-    )
 
 
 def _beats(one: Hope, other: Hope) -> bool:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import stim
 from scipy.special import gammaincinv
@@ -106,6 +106,17 @@ def rank_codes(
     return Records(record for _, record in sorted(rated, key=lambda pair: pair[0]))
 
 
+class _Tally(NamedTuple):
+    """Over both memories."""
+
+    shots: int
+    failures: int
+
+    @classmethod
+    def of(cls, runs: Sequence[Run]) -> "_Tally":
+        return cls(len(BASES) * sum(run.shots for run in runs), sum(sum(run.failures) for run in runs))
+
+
 class _Runner(Quota):
     """One code in the race. A shot of its quota is one shot of each memory."""
 
@@ -127,28 +138,22 @@ class _Runner(Quota):
     def plan(self, max_shots: int, max_errors: int, may_screen: bool) -> None:
         """Set the quota of its stage. The stage changes only between batches."""
         screening_errors = max(_FEWEST_SCREENING_FAILURES, math.ceil(_SCREENING_SHARE * max_errors))
-        shots, errors = self.totals[False]
-        left = {
-            True: (math.ceil(_SCREENING_SHARE * max_shots) - self.seen[0], screening_errors - self.seen[1]),
-            False: (max_shots - shots, max_errors - errors),
-        }
-        is_screened = not may_screen or min(left[True]) <= 0
+        to_screen = math.ceil(_SCREENING_SHARE * max_shots) - self.seen.shots, screening_errors - self.seen.failures
+        is_screened = not may_screen or min(to_screen) <= 0
         if not self.batches_in_hand:
             self.screening = not is_screened
-        shots, self.errors = (0, 0) if self.screening and is_screened else left[self.screening]
+        if self.screening:
+            shots, self.errors = (0, 0) if is_screened else to_screen
+        else:
+            shots, self.errors = max_shots - self.fresh.shots, max_errors - self.fresh.failures
         self.shots = -(-shots // len(BASES))
 
     def _take_stock(self) -> None:
         """All shots, of either stage, decide who stays in the race."""
         rate = self.record.rate(self.setting)
-        runs = {
-            stage: [run for run in (rate.runs if rate else ()) if run.screening == stage] for stage in (False, True)
-        }
-        self.totals = {
-            stage: (len(BASES) * sum(run.shots for run in own), sum(sum(run.failures) for run in own))
-            for stage, own in runs.items()
-        }
-        self.seen = shots, failures = tuple(map(sum, zip(*self.totals.values(), strict=True)))
+        runs = rate.runs if rate else ()
+        self.fresh = _Tally.of([run for run in runs if not run.screening])
+        self.seen = shots, failures = _Tally.of(runs)
         self.low, self.high = rate.interval_of(failures, shots) if rate else (0.0, 1.0)
         # Jeffreys's prior: a few clean shots say almost nothing against a code.
         self.hope = gammaincinv(failures + 0.5, _BAD_LUCK) / (shots * self.record.k) if shots else 0.0
@@ -172,13 +177,13 @@ class _Race:
         contenders = self._contenders() if self.screens else self.runners
         is_early = time.monotonic() < self.screening_ends
         for runner in contenders:
-            runner.plan(*self.limits, self.screens and (is_early or not runner.seen[0]))
+            runner.plan(*self.limits, self.screens and (is_early or not runner.seen.shots))
         unfinished = [runner for runner in contenders if runner.is_open]
         screened = [runner for runner in unfinished if runner.screening]
         self.status = f"{len(screened):,} to screen, {len(unfinished) - len(screened):,} to measure afresh"
         # Fresh shots wait for the screening while there is time, since it may yet rule their code out.
         due = screened if is_early else [runner for runner in unfinished if not runner.screening]
-        hopefuls = self._hopefuls() if self.screens else set()
+        hopefuls = self._hopefuls() if self.screens and due else set()
         groups = [runner for runner in due if runner in hopefuls], due
         return next((group for group in groups if any(not runner.batches_in_hand for runner in group)), unfinished)
 

@@ -7,6 +7,7 @@ import jsonschema
 import pytest
 
 from dirsearch import Catalog, InputError, circuit_distance, enumerate_words, memory_circuit, verify_record
+from dirsearch.analysis import distances
 from dirsearch.catalog.catalog import shipped_paths
 from dirsearch.codes.published import TABLE_3
 
@@ -94,6 +95,18 @@ def test_only_a_proof_catches_a_false_lower_bound(cli, tmp_path, solver):
     assert cli("catalog verify --catalog", path).status == 0
     outcome = cli(f"catalog verify --prove --solver {solver} --catalog", path)
     assert (outcome.status, "is false" in outcome.out) == (1, True)
+
+
+@pytest.mark.parametrize(("slow", "wrong"), [("code_distance", "d_circ"), ("circuit_distance", "d")])
+def test_a_proof_that_runs_out_of_time_hides_no_false_bound(monkeypatch, slow, wrong):
+    record = Catalog.shipped("paper")[NAME]
+    bare = replace(record.d, lower=1, upper=None, witness=None)
+    monkeypatch.setattr(distances, slow, lambda *_, **__: bare)
+    with pytest.raises(TimeoutError, match="time ran out at 1 of"):
+        verify_record(record, prove=True)
+    false_bound = replace(bare, lower=getattr(record, wrong).lower + 1)
+    (fault,) = verify_record(replace(record, **{wrong: false_bound}), prove=True)
+    assert f"{wrong}: the lower bound {false_bound.lower} is false" in fault
 
 
 @pytest.mark.parametrize(
