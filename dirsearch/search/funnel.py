@@ -3,6 +3,7 @@
 Each stage works from what the catalogue holds, so the same command goes on after a stop.
 """
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from dirsearch.base.limits import require_seconds
 from dirsearch.base.storage import exclusive
 from dirsearch.base.workers import worker_pool
 from dirsearch.catalog.catalog import Catalog
-from dirsearch.catalog.findings import METRICS, Findings
+from dirsearch.catalog.findings import METRICS, Findings, Records
 from dirsearch.catalog.fronts import rate_front
 from dirsearch.catalog.rates import FUNNEL_P, Setting
 from dirsearch.catalog.space import Space
@@ -57,7 +58,7 @@ def search_funnel(
     for group in grids:
         seconds = sampling_limit and sampling_limit * len(group) / len(survivors)
         limits: dict[str, Any] = {"max_errors": max_errors, "max_shots": _MOST_SHOTS, "time_limit": seconds}
-        finalists += rate_front(rank_codes(group, path, setting, **limits, **workers), setting, runners_up)
+        finalists += _finalists(rank_codes(group, path, setting, **limits, **workers), setting, runners_up)
     unproved = [one for one in finalists if not all(getattr(one, metric).exact for metric in METRICS)]
     with exclusive(Path(path)), worker_pool(jobs, scheduler) as run:
         catalog = Catalog.load(path)
@@ -66,6 +67,16 @@ def search_funnel(
             catalog.save(path)
             show(f"{count:,} of {len(unproved):,} finalists solved", count / len(unproved))
     return catalog
+
+
+def _finalists(ranked: Records, setting: Setting, runners_up: int) -> list[Findings]:
+    """The front of the reported rates, and that of all shots: a time limit can leave a leader only a few fresh ones."""
+    pooled = [
+        replace(one, rates=()).with_runs(run._replace(screening=True) for rate in one.rates for run in rate.runs)
+        for one in ranked
+    ]
+    names = {one.id for records in (ranked, pooled) for one in rate_front(records, setting, runners_up)}
+    return [one for one in ranked if one.id in names]
 
 
 def _prove(record: Findings, seconds: float | None) -> Findings:

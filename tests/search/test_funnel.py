@@ -7,6 +7,7 @@ import pytest
 import dirsearch as ds
 from dirsearch.catalog.catalog import shipped_paths
 from dirsearch.catalog.fronts import rate_front
+from dirsearch.catalog.rates import Run
 
 SPACE = {"word": "NE3N", "max_n": 36, "min_k": 2, "circuit": True, "jobs": 1}
 
@@ -32,6 +33,21 @@ def test_only_the_finalists_are_proved_and_a_second_run_keeps_all(tmp_path):
     assert [(search["screened"], search["complete"]) for search in document["searches"]] == [(True, True)]
     again = ds.search_funnel(path, **options)
     assert all(again[one.id].d_circ.lower >= one.d_circ.lower for one in found)
+
+
+def test_a_leader_with_few_fresh_shots_is_still_proved(tmp_path):
+    path, setting = tmp_path / "a.json", ds.Setting(0.004)
+    options = SPACE | {"max_distance": 1, "max_circuit_distance": 1, "runners_up": 0}
+    survivors = ds.search_codes(path, screened=True, **options)
+    leader = max(survivors, key=lambda one: (one.overhead, one.n))
+    assert not leader.d_circ.exact
+    for one in list(survivors):
+        screening, fresh = (Run(setting, "a", True, 10**5, (4, 4)), Run(setting, "b", False, 8, (4, 4)))
+        survivors.add(one.with_runs([screening, fresh] if one is leader else [fresh._replace(shots=100)]))
+    survivors.save(path)
+    found = ds.search_funnel(path, p=setting.p, max_errors=8, **options)
+    assert leader.id not in {one.id for one in rate_front(found, setting)}
+    assert found[leader.id].d_circ.exact
 
 
 @pytest.mark.parametrize(
