@@ -27,6 +27,7 @@ class Decoder:
             np.packbits(matrix[:, self.expected].sum(axis=1) % 2 == 1, bitorder="little")
             for matrix in (problem.checks, problem.logicals)
         )
+        self.detector_bits = np.packbits(np.ones(self.detectors, bool), bitorder="little")  # All but the padding.
         self.workspace = new_beliefs(self.graph), new_tableau(self.graph), relay.new_ballots(self.graph, effort), effort
 
     def predict(self, events: np.ndarray) -> np.ndarray:
@@ -45,7 +46,7 @@ class Decoder:
     def _decode(self, events: np.ndarray, corrections: np.ndarray) -> np.ndarray:
         if events.dtype != np.uint8 or events.shape[1:] != self.expected_events.shape:
             raise InputError(f"the events must be bit-packed: {len(self.expected_events)} bytes for each shot")
-        events = np.ascontiguousarray(events ^ self.expected_events)
+        events = np.ascontiguousarray((events ^ self.expected_events) & self.detector_bits)
         fired = np.bitwise_count(events).sum(axis=1, dtype=np.int64)
         # Hard shots go first, so that few lanes stand idle at the end.
         order = np.argsort(-fired, kind="stable")[: np.count_nonzero(fired)]

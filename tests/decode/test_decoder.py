@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from dirsearch import InputError, Problem, code_from_id, comparison_code, family_code, memory_circuit, sinter_decoders
 from dirsearch.circuits.error_model import merged_faults
+from dirsearch.decode import relay
 from dirsearch.decode.decoder import Decoder
 from dirsearch.decode.effort import EFFORTS
 from dirsearch.simulate import own_decoders
@@ -84,6 +85,14 @@ def test_any_error_model(name, text, events, flipped):
     model = stim.DetectorErrorModel(text)
     expected = packed([np.isin(np.arange(model.num_observables), flipped)])
     assert np.array_equal(predict(name, model, packed([events])), expected)
+
+
+def test_the_padding_of_a_shot_does_not_count_as_fired(monkeypatch):
+    batches = []
+    monkeypatch.setattr(relay, "decode", lambda *arguments: batches.append(arguments[-1]))
+    events = np.arange(4, dtype=np.uint8)[:, None] | 0b11111100
+    Decoder(Problem([[1, 1, 0], [0, 1, 1]], [[1, 0, 0]]), np.full(3, 0.1)).predict(events)
+    assert batches[0].fired.tolist() == [0, 1, 1, 2]
 
 
 def test_events_of_another_shape_are_refused():
