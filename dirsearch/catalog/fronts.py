@@ -82,9 +82,15 @@ def pareto_front(
     return kept
 
 
-def rate_front(records: Iterable[Findings], setting: Setting | None = None, runners_up: int = 0) -> Records:
-    """The records that fail less often than all but `runners_up` with as few qubits per logical qubit, fewest first."""
-    rated = [(record.overhead, rate.ranking, record) for record in records if (rate := record.rate(setting))]
+def rate_front(
+    records: Iterable[Findings], setting: Setting | None = None, runners_up: int = 0, *, pooled: bool = False
+) -> Records:
+    """The records that fail less often than all but `runners_up` with as few qubits per logical qubit, fewest first.
+
+    `pooled` ranks by the shots of both stages, not by the reported ones.
+    """
+    rates = [(record, rate) for record in records if (rate := record.rate(setting))]
+    rated = [(record.overhead, (rate.pooled if pooled else rate).ranking, record) for record, rate in rates]
     kept, rankings = Records(), list[float]()
     for _, ranking, record in sorted(rated, key=lambda entry: entry[:2]):
         if sum(other <= ranking for other in rankings) <= runners_up:

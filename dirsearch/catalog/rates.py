@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from dirsearch.base.errors import InputError
@@ -69,10 +70,15 @@ class MeasuredRate:
         return [run for run in self.runs if run.screening != self.fresh]
 
     @property
+    def pooled(self) -> "MeasuredRate":
+        """Over the shots of both stages. It is for choosing codes: a chosen code's pooled rate is biased low."""
+        return MeasuredRate(self.setting, self.k, tuple(run._replace(screening=True) for run in self.runs))
+
+    @cached_property
     def shots(self) -> int:
         return 2 * sum(run.shots for run in self.counted)
 
-    @property
+    @cached_property
     def failures(self) -> int:
         return sum(sum(run.failures) for run in self.counted)
 

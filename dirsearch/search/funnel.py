@@ -3,7 +3,6 @@
 Each stage works from what the catalogue holds, so the same command goes on after a stop.
 """
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -71,11 +70,7 @@ def search_funnel(
 
 def _finalists(ranked: Records, setting: Setting, runners_up: int) -> list[Findings]:
     """The front of the reported rates, and that of all shots: a time limit can leave a leader only a few fresh ones."""
-    pooled = [
-        replace(one, rates=()).with_runs(run._replace(screening=True) for rate in one.rates for run in rate.runs)
-        for one in ranked
-    ]
-    names = {one.id for records in (ranked, pooled) for one in rate_front(records, setting, runners_up)}
+    names = {one.id for pooled in (False, True) for one in rate_front(ranked, setting, runners_up, pooled=pooled)}
     return [one for one in ranked if one.id in names]
 
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import stim
 from scipy.special import gammaincinv
@@ -24,7 +24,7 @@ from dirsearch.base.storage import exclusive
 from dirsearch.base.workers import worker_pool
 from dirsearch.catalog.catalog import Catalog, record_of
 from dirsearch.catalog.findings import Findings, Records
-from dirsearch.catalog.rates import Run, Setting
+from dirsearch.catalog.rates import MeasuredRate, Run, Setting
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import scaled_noise
 from dirsearch.codes.css import BASES
@@ -106,17 +106,6 @@ def rank_codes(
     return Records(record for _, record in sorted(rated, key=lambda pair: pair[0]))
 
 
-class _Tally(NamedTuple):
-    """Over both memories."""
-
-    shots: int
-    failures: int
-
-    @classmethod
-    def of(cls, runs: Sequence[Run]) -> "_Tally":
-        return cls(len(BASES) * sum(run.shots for run in runs), sum(sum(run.failures) for run in runs))
-
-
 class _Runner(Quota):
     """One code in the race. A shot of its quota is one shot of each memory."""
 
@@ -150,11 +139,11 @@ class _Runner(Quota):
 
     def _take_stock(self) -> None:
         """All shots, of either stage, decide who stays in the race."""
-        rate = self.record.rate(self.setting)
-        runs = rate.runs if rate else ()
-        self.fresh = _Tally.of([run for run in runs if not run.screening])
-        self.seen = shots, failures = _Tally.of(runs)
-        self.low, self.high = rate.interval_of(failures, shots) if rate else (0.0, 1.0)
+        unmeasured = MeasuredRate(self.setting, self.record.k, ())
+        rate = self.record.rate(self.setting) or unmeasured
+        self.seen, self.fresh = rate.pooled, rate if rate.fresh else unmeasured
+        self.low, self.high = self.seen.interval
+        shots, failures = self.seen.shots, self.seen.failures
         # Jeffreys's prior: a few clean shots say almost nothing against a code.
         self.hope = gammaincinv(failures + 0.5, _BAD_LUCK) / (shots * self.record.k) if shots else 0.0
 

@@ -73,6 +73,12 @@ def test_no_shot_counts_twice_in_any_order_of_merging(copies, random):
 PAPER_CODE = records()[0]
 
 
+def test_only_the_pooled_rate_counts_screening_shots_beside_fresh_ones():
+    rate = PAPER_CODE.with_runs([Run(Setting(), "a", True, 500, (1, 2)), Run(Setting(), "b", False, 40, (4, 0))]).rate()
+    assert (rate.shots, rate.failures, rate.fresh) == (80, 4, True)
+    assert (rate.pooled.shots, rate.pooled.failures, rate.pooled.fresh) == (1_080, 7, False)
+
+
 def test_no_failure_is_an_upper_limit_and_a_changed_count_is_refused(tmp_path):
     record = PAPER_CODE.with_runs([Run(Setting(), "a", False, 500, (0, 0))])
     entry = record.to_json()["rates"][0]
