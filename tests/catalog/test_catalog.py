@@ -46,6 +46,7 @@ def test_shipped_contents():
         assert record.d_circ.exact or record.d_circ.lower > 10
 
 
+@pytest.mark.slow
 def test_the_best_atlas_codes_hold_on_three_rounds():
     atlas, best = Catalog.shipped("atlas"), set()
     for paper in Catalog.shipped("paper"):

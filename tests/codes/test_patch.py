@@ -112,6 +112,7 @@ def test_bad_patches(cli, name, cause):
     assert (outcome.status, cause in outcome.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_search_that_is_interrupted_ends_with_the_same_front(tmp_path, monkeypatch):
     space = {"word": "N2ESEN2", "max_qubits": 140, "max_slope": 1, "jobs": 1}
     whole = ds.search_patches(tmp_path / "a.json", **space)

@@ -154,6 +154,7 @@ def test_a_long_logical_error_passes_the_packing_limit():
     assert distance(Problem(ring, np.arange(150) == 0), SEARCH_ONLY) == 150
 
 
+@pytest.mark.slow
 def test_directional_codes_and_circuits_with_and_without_the_rules():
     codes = [code for word in enumerate_words(8) for code in enumerate_codes(word, 56) if code.k and code.n > 30]
     for index in np.random.default_rng(1).choice(len(codes), 60, replace=False):

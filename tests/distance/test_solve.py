@@ -173,6 +173,7 @@ def test_a_slab_of_rows_finds_the_code_inside_a_long_circuit():
     assert circuit_distance(circuit, max_weight=8, jobs=1).upper <= 12
 
 
+@pytest.mark.slow
 def test_a_proof_on_a_cluster_that_loses_a_worker(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(tuning, "FEWEST_NODES_FOR_A_CLUSTER", 100_000)

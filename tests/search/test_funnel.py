@@ -75,6 +75,7 @@ def test_a_limit_on_overhead_keeps_the_front_of_what_is_within_it(tmp_path):
     assert ds.Catalog.load(tmp_path / "a.json").searches == found.searches
 
 
+@pytest.mark.slow
 def test_the_screen_keeps_no_code_that_copies_of_a_smaller_one_match(tmp_path):
     space = SPACE | {"word": "NE2N", "max_n": 48}
     whole = ds.search_codes(tmp_path / "all.json", keep_all=True, **space)

@@ -24,8 +24,8 @@ def reference(tmp_path_factory):
 @pytest.mark.parametrize(
     "space",
     [
-        {"max_weight": 6, "max_n": 24, "min_k": 2},
-        {"word": "NE2S2E2N", "max_n": 48, "min_k": 4},
+        pytest.param({"max_weight": 6, "max_n": 24, "min_k": 2}, marks=pytest.mark.slow),
+        pytest.param({"word": "NE2S2E2N", "max_n": 48, "min_k": 4}, marks=pytest.mark.slow),
         {"word": "NE5N", "max_n": 54, "min_k": 4, "max_distance": 5, "max_circuit_distance": 4},
     ],
 )
@@ -37,6 +37,7 @@ def test_pruning_keeps_the_fronts_of_the_full_search(tmp_path, space):
     assert set(pruned) == {record for metric, cap in caps.items() for record in pareto_front(full, metric, cap)}
 
 
+@pytest.mark.slow
 def test_a_killed_run_on_two_cores_ends_with_the_same_file(tmp_path, reference):
     path = tmp_path / "killed.json"
     arguments = f"-m dirsearch search --max-weight 6 --max-n 54 --min-k 4 --circuit --jobs 2 --catalog {path}"
@@ -78,6 +79,7 @@ def test_a_larger_n_goes_on_from_a_smaller_one(tmp_path, reference):
     assert (tmp_path / "grown.json").read_text() == reference
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker(tmp_path, reference):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}

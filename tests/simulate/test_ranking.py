@@ -92,6 +92,7 @@ def test_no_failure_is_an_upper_limit_and_a_changed_count_is_refused(tmp_path):
     assert "does not follow from its counts" in verify_record(Catalog.load(path)[record.id])[0]
 
 
+@pytest.mark.slow
 def test_real_shots_on_two_workers(cli, tmp_path):
     command = "catalog rank planar:3 NE3N:rectangular:4 -p 0.004 --max-errors 30 --jobs 2 --json -o"
     ranked = cli(command, tmp_path / "a.json").json()
