@@ -28,6 +28,7 @@ def edit(path, change):
 
 
 @pytest.mark.parametrize("path", shipped_paths(), ids=lambda path: path.name)
+@pytest.mark.slow
 def test_shipped_files_follow_the_schema_and_the_stable_order(path, tmp_path):
     jsonschema.validate(json.loads(path.read_text()), json.loads((FOLDER / "schema.json").read_text()))
     catalog = Catalog.load(path)

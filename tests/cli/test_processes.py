@@ -40,6 +40,7 @@ def is_gone(process):
         ("simulate N2E3N2:filler -p 0.003 --jobs 2", "popen_loky", signal.SIGTERM, 143),
     ],
 )
+@pytest.mark.slow
 def test_a_signal_leaves_no_child_and_no_traceback(tmp_path, arguments, child, number, status):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([*COMMAND, *arguments.split()], cwd=tmp_path, process_group=0, **pipes) as process:
