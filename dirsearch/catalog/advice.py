@@ -85,7 +85,7 @@ def recommend(
 ) -> Choices:
     """The codes that fail less often than any that gives as many logical qubits, lowest rate first.
 
-    A square grid can run hexagonal codes too. Of more than `limit`, some are taken at even steps from end to end.
+    A square grid can run hexagonal codes too. At most `limit` are kept, spread over the range of rates.
     `catalog` defaults to the shipped ones, and `setting` to the standard experiment.
     """
     require_between("the number of qubits", qubits, 1, _MOST_QUBITS)
@@ -102,9 +102,15 @@ def recommend(
     for choice in sorted(choices, key=lambda one: (one.rate.ranking, -one.logical_qubits)):
         if not front or choice.logical_qubits > front[-1].logical_qubits:
             front.append(choice)
-    if len(front) <= limit:
-        return front
-    return Choices(front[round(step * (len(front) - 1) / max(limit - 1, 1))] for step in range(limit))
+    return _thinned(front, limit)
+
+
+def _thinned(front: Choices, limit: int) -> Choices:
+    """The ends stay. A code is least missed if the next, with more logical qubits, fails hardly more often."""
+    kept = Choices(front)
+    while len(kept) > max(limit, 2):
+        del kept[min(range(1, len(kept) - 1), key=lambda at: kept[at + 1].rate.ranking / kept[at].rate.ranking)]
+    return Choices(kept[:limit])
 
 
 def _choice(record: Findings, rate: MeasuredRate, qubits: int, surfaces: Iterable[Findings]) -> Choice:

@@ -31,6 +31,16 @@ def test_a_small_catalogue_by_hand():
     assert advice(95) == advice(300, planar=True) == []
 
 
+@pytest.mark.parametrize(
+    ("limit", "logical_qubits"), [(5, [8, 12, 16, 36, 72]), (4, [8, 12, 36, 72]), (3, [8, 12, 72]), (1, [8])]
+)
+def test_a_short_list_keeps_the_code_before_a_leap_in_rate(limit, logical_qubits):
+    """Each rate is about 2, 100, 1.2 and 3 times the one before."""
+    names = "NE3N:1:36,0,8", "N2E3N2:1:36,0,16", "NE3N:1:18,0,8", "N2E2N2:1:12,0,8", "N2E3N2:1:12,6,8"
+    catalog = ds.Catalog(map(rated, names, (1, 6, 200, 360, 2_000)))
+    assert [one.logical_qubits for one in ds.recommend(600, limit=limit, catalog=catalog)] == logical_qubits
+
+
 @given(qubits=st.integers(1, 5_000), grid=st.sampled_from(["hex", "square"]))
 def test_no_shipped_code_beats_a_choice(qubits, grid):
     rivals = [one for one in SHIPPED.select(planar=False) if one.rate() and grid in ("square", one.connectivity)]
