@@ -60,7 +60,8 @@ def test_the_counts_in_a_page_are_the_catalogues(page):
     assert [counts for _, counts in rows] == [f"{rate.failures:,} / {rate.shots:,}" for rate in rates]
 
 
-def test_so_are_the_counts_with_more_rounds_and_the_careful_decoder():
-    rates = [rate for record in dirsearch.Catalog.shipped("rates") for rate in record.rates if rate.setting.p == 0.002]
-    stated = re.findall(r"from ([\d,]+ / [\d,]+) \|", (ROOT / "docs" / "error-rates.md").read_text())
+def test_so_are_the_counts_at_higher_noise():
+    catalog = dirsearch.Catalog.shipped("rates")
+    rates = [rate for record in (*catalog, *catalog.comparisons) for rate in record.rates if rate.setting.p > 0.001]
+    stated = re.findall(r"from ([\d,]+ / [\d,]+)", (ROOT / "docs" / "error-rates.md").read_text())
     assert sorted(stated) == sorted(f"{rate.failures:,} / {rate.shots:,}" for rate in rates) != []
