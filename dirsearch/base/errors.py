@@ -1,4 +1,4 @@
-"""The errors that end a command with one message."""
+"""The errors that end a command with one message, and the warning that does not."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class WorkerDied(OSError):
     """A worker process crashed or was killed. The message names the cause, where it is known."""
+
+
+class CountWarning(UserWarning):
+    """Something to know before quoting a count. The command line prints it as one line."""

@@ -47,6 +47,20 @@ def build_of(module: str) -> str:
     return f"{source_digest(module)} {numba.__version__} {np.__version__} {platform.machine()}"
 
 
+def digest_of(*values: Any) -> str:
+    """A hash of arrays and numbers, in any nesting of tuples and lists."""
+    hasher, waiting = hashlib.sha256(), list(values)
+    for value in waiting:
+        if isinstance(value, np.ndarray):
+            hasher.update(f"{value.dtype.str}{value.shape}".encode() + value.tobytes())
+        elif isinstance(value, tuple | list):
+            hasher.update(f"({len(value)})".encode())
+            waiting += value
+        else:
+            hasher.update(f"{value} ".encode())
+    return hasher.hexdigest()
+
+
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
     # numba names its cache files after the function, and would miss a change in an inlined helper or a constant.
     function.__qualname__ += "_" + source_digest(function.__module__)

@@ -72,6 +72,8 @@ def deferring_interrupts(note: Callable[[], None]) -> Iterator[None]:
         if noted:
             handlers[number](number, frame)  # type: ignore[index, misc, operator]
         noted = True
+        if isinstance(handler := handlers[number], _Interrupter):  # type: ignore[index]
+            handler.received = number
         note()
 
     raising = [n for n, old in handlers.items() if old is signal.default_int_handler or isinstance(old, _Interrupter)]

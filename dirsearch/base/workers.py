@@ -8,9 +8,9 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager
-from itertools import islice
+from itertools import starmap
 from typing import Any
 
 from dirsearch.base.errors import InputError, WorkerDied
@@ -22,7 +22,6 @@ Map = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], Iterator[Any]]
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.2
-_TASKS_A_WORKER = 4
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 
 
@@ -36,23 +35,19 @@ class Pool:
         future.set_result(function(*arguments))
         return future
 
-    def sharing(self, data: bytes) -> Callable[..., Future[Any]]:
-        """A `submit` that gives each function `data` as its first argument. A cluster's workers get it just once."""
-        return lambda function, *arguments: self.submit(function, data, *arguments)
-
     def __call__(self, function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
         """The pool as a `Map`."""
-        waiting, running = iter(calls), set[Future[Any]]()
-        while True:
-            room = (_TASKS_A_WORKER * self.size if self.size > 1 else 1) - len(running)
-            running |= {self.submit(function, *arguments) for arguments in islice(waiting, max(room, 0))}
-            if not running:
-                return
-            done, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
-            yield from (future.result() for future in done)
+        return starmap(function, calls)
 
 
-class _Processes(Pool):
+class _Workers(Pool):
+    def __call__(self, function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
+        from dirsearch.base.parallel import Tasks
+
+        return Tasks(self.submit, self.size)(function, calls)
+
+
+class _Processes(_Workers):
     def __init__(self, size: int) -> None:
         from multiprocessing import resource_tracker
 
@@ -74,7 +69,7 @@ class _Processes(Pool):
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-class _Cluster(Pool):
+class Cluster(_Workers):
     """Dask repeats the tasks of a worker that is lost."""
 
     def __init__(self, client: Any) -> None:
@@ -90,13 +85,23 @@ class _Cluster(Pool):
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         return self.executor.submit(_on_release, __version__, _Call(function, arguments))
 
-    def sharing(self, data: bytes) -> Callable[..., Future[Any]]:
+    @contextmanager
+    def sharing(self, data: bytes) -> Iterator[Map]:
+        """A `Map` that gives each function `data` first; a worker gets it just once. Leaving cancels its tasks."""
+        from dirsearch.base.parallel import Tasks
+
         # As a task's result, unlike scattered data, it outlives the loss of every worker that holds it.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             shared = self.client.submit(_on_release, __version__, _Call(bytes, (data,)), pure=False)
-        return lambda function, *arguments: self.executor.submit(
-            _on_release, __version__, _Call(function, arguments), shared
-        )
+
+        def send(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+            return self.executor.submit(_on_release, __version__, _Call(function, arguments), shared)
+
+        tasks = Tasks(send, self.size)
+        try:
+            yield tasks
+        finally:
+            tasks.cancel()
 
 
 class _Call:
@@ -117,13 +122,8 @@ def worker_pool(jobs: int | None, scheduler: str | None, isolated: bool = False)
     """With `isolated`, even one job gets a process, so that it can be stopped at any moment and may crash."""
     count = worker_count(jobs)
     if scheduler is not None:
-        with _connect(scheduler) as client:
-            from distributed import KilledWorker
-
-            try:
-                yield _Cluster(client)
-            except KilledWorker:
-                raise WorkerDied("one task killed several Dask workers in turn; they may be out of memory") from None
+        with cluster_at(scheduler) as cluster:
+            yield cluster
     elif count == 1 and not isolated:
         yield Pool()
     else:
@@ -134,6 +134,17 @@ def worker_pool(jobs: int | None, scheduler: str | None, isolated: bool = False)
             raise WorkerDied(_cause_of_death(str(error))) from None
         finally:
             pool.executor.shutdown(kill_workers=True)
+
+
+@contextmanager
+def cluster_at(address: str) -> Iterator[Cluster]:
+    with _connect(address) as client:
+        from distributed import KilledWorker
+
+        try:
+            yield Cluster(client)
+        except KilledWorker:
+            raise WorkerDied("one task killed several Dask workers in turn; they may be out of memory") from None
 
 
 def _cause_of_death(report: str) -> str:

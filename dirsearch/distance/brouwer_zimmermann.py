@@ -1,6 +1,5 @@
 """Brouwer-Zimmermann enumeration, for small dense parts on which cluster search has no locality to use."""
 
-import hashlib
 from collections.abc import Iterator
 from functools import partial
 from math import comb
@@ -9,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dirsearch.base import gf2
-from dirsearch.base.jit import lean_kernel, popcount
+from dirsearch.base.jit import digest_of, lean_kernel, popcount
 from dirsearch.distance import tuning
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Level, Worker
@@ -56,10 +55,7 @@ class BrouwerZimmermann:
             for first in range(self.dimension - count + 1)
         ]
 
-        def fingerprint() -> str:
-            content = repr((weight, batches)).encode() + b"".join(basis.cycles.tobytes() for basis in self.bases)
-            return hashlib.sha256(content).hexdigest()
-
+        fingerprint = partial(digest_of, weight, batches, self.bases)
         return Level(len(batches), partial(self._new_worker, batches, weight), self.nodes(weight), fingerprint)
 
     def _new_worker(self, batches: list[tuple[int, int, int]], weight: int) -> Worker:

@@ -1,20 +1,22 @@
 """Time limits, Ctrl-C, progress and where batches run."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, closing
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.base.errors import WorkerDied
 from dirsearch.base.limits import require_seconds, worker_count
 from dirsearch.base.signals import deferring_interrupts
-from dirsearch.base.workers import Pool
+from dirsearch.base.workers import Cluster, Map
 from dirsearch.distance import tuning
-from dirsearch.distance.remote import run_remotely
+from dirsearch.distance.remote import packed_level, run_remotely
 
 Progress = Callable[[str, float | None], None]
 # Given a batch's number, works on it in short slices. Each slice yields its node count and its solutions, a row each.
@@ -55,7 +57,7 @@ class Control:
         require_seconds(time_limit)
         self.jobs = worker_count(jobs)
         self.time_limit = time_limit
-        self.cluster: Pool | None = None
+        self.cluster: Cluster | None = None
         self.interrupted = False
         self.report: Callable[[], None] = lambda: None
         self.start_clock()
@@ -122,33 +124,37 @@ class Control:
                     between_slices()
                 tally.finished[batch] = total
 
-        threads = min(self.jobs, level.batches)
-        if self.cluster is not None and level.expected_nodes >= tuning.FEWEST_NODES_FOR_A_CLUSTER:
+        def work_remotely(run: Map) -> None:
             together = int(tuning.NODES_A_CLUSTER_TASK * level.batches / max(level.expected_nodes, 1)) + 1
-            with closing(run_remotely(self.cluster, level.new_worker, unfinished, together, most_found)) as results:
-                for done in results:
+            try:
+                for done in run_remotely(run, unfinished, together, most_found):
                     for batch, nodes, found in done:
                         if not count(batch, nodes, found):
                             return
                         tally.finished[batch] = nodes
-                    attend()
-                    if halt.is_set():
-                        return
-        elif threads <= 1 or level.expected_nodes < tuning.FEWEST_NODES_FOR_THREADS:
+            except CancelledError:
+                if not halt.is_set():  # A level that ends without cause would pass for exhausted.
+                    raise WorkerDied("the Dask cluster cancelled a task; run the command again") from None
+
+        threads = min(self.jobs, level.batches)
+        cluster = self.cluster if level.expected_nodes >= tuning.FEWEST_NODES_FOR_A_CLUSTER else None
+        if cluster is None and (threads <= 1 or level.expected_nodes < tuning.FEWEST_NODES_FOR_THREADS):
             work(attend)
-        else:
-            with ThreadPoolExecutor(threads) as pool:
-                try:
-                    futures = [pool.submit(work, lambda: None) for _ in range(threads)]
-                    while wait(futures, _POLL_SECONDS).not_done:
-                        attend()
-                finally:
-                    halt.set()
-            for future in futures:
-                future.result()
+            return
+        with ThreadPoolExecutor(max(threads, 1)) as pool, ExitStack() as stack:
+            if cluster is None:
+                futures = [pool.submit(work, lambda: None) for _ in range(threads)]
+            else:
+                run = stack.enter_context(cluster.sharing(packed_level(level.new_worker)))
+                futures = [pool.submit(work_remotely, run)]
+            stack.callback(halt.set)
+            while not halt.is_set() and wait(futures, _POLL_SECONDS).not_done:
+                attend()
+        for future in futures:
+            future.result()
 
 
 def next_nodes(history: list[int], columns: int) -> float:
     """A guess at the next level, from the growth of the last ones."""
     *_, earlier, _, last = [columns // tuning.COLUMNS_A_FIRST_NODE] * 3 + history
-    return last * min(max((last / max(earlier, 1)) ** 0.5, tuning.LEAST_GROWTH), tuning.MOST_GROWTH)
+    return last * min(max(math.sqrt(last / max(earlier, 1)), tuning.LEAST_GROWTH), tuning.MOST_GROWTH)

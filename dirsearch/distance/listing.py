@@ -1,5 +1,6 @@
 """All lightest logical errors."""
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -53,7 +54,7 @@ def _list_part(columns: Columns, weight: int, control: Control, rules: Rules, ta
     if rules.symmetry:
         generators = symmetry.find_generators(columns, control.poll)
     search = ClusterSearch(columns, generators, rules, listing=True)
-    expected = min(1e7, len(search.roots) * search.branching ** (weight / 3))
+    expected = min(1e7, len(search.roots) * math.prod([search.branching] * min((weight + 1) // 3, 20)))
     search.learn_exchanges(weight, expected, control)
     control.run(search.level(weight, expected, control), tally, most_found=4 * MAX_LISTED_ERRORS)
     _require_listable(tally.found_count // 4 + 1)

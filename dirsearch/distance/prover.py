@@ -1,6 +1,7 @@
 """Raises one part's lower bound a step at a time, with whichever method is cheapest."""
 
 import hashlib
+import math
 import time
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -229,7 +230,7 @@ class Prover:
         """A search up to `weight` has ended. It was exhaustive, unless a witness within that weight is now known."""
         if self.offer(witness) > weight:
             history = self.state.history
-            passed_over = [int((history[-1] * nodes) ** 0.5)] if history and weight > self.lower else []
+            passed_over = [math.isqrt(int(history[-1] * nodes))] if history and weight > self.lower else []
             self.state = PartState(weight + 1, [*history, *passed_over, int(min(nodes, 2**60))])
 
     def _search_unfolded(self) -> None:
@@ -291,7 +292,7 @@ class Prover:
         """Information sets run on one thread, while the level runs on all."""
         if self.offer(None) <= self.lower + tuning.NARROW_BRACKET:
             return tuning.SHARE_IN_A_NARROW_ONE / self.control.jobs
-        enough = self.columns.size**tuning.FULL_SHARE_POWER / tuning.FULL_SHARE_DIVISOR
+        enough = math.isqrt(math.isqrt(self.columns.size**11)) / tuning.FULL_SHARE_DIVISOR
         if self._nodes_on_witnesses < min(enough, tuning.NODES_AT_THE_FULL_SHARE):
             return tuning.SHARE_IN_A_WIDE_BRACKET / max(1, self.control.jobs / 2)
         return tuning.SHARE_AFTERWARDS / self.control.jobs

@@ -29,9 +29,16 @@ def reduced_parts(columns: Columns) -> list[Part]:
 
 def distinct_columns(columns: Columns) -> np.ndarray:
     """The first of each set of equal columns, less the empty one."""
+    return equal_columns(columns)[0]
+
+
+def equal_columns(columns: Columns) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct columns, and each column's place among them. An empty one's is their number."""
     stacked = columns.stacked()
-    first = stacked.first_equal(columns.check_count + columns.logical_count)
-    return np.flatnonzero((first == np.arange(columns.size)) & (stacked.lengths() > 0))
+    first, is_used = stacked.first_equal(columns.check_count + columns.logical_count), stacked.lengths() > 0
+    is_distinct = (first == np.arange(columns.size)) & is_used
+    places = np.cumsum(is_distinct) - 1
+    return np.flatnonzero(is_distinct), np.where(is_used, places[first], np.count_nonzero(is_distinct))
 
 
 def components(columns: Columns, kept: np.ndarray) -> list[Part]:

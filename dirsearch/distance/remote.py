@@ -2,43 +2,29 @@
 
 import pickle
 import zlib
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.jit import build_of
-from dirsearch.base.workers import Pool
+from dirsearch.base.workers import Map
 
 _SOLVER = "dirsearch.distance.prover"
-_POLL_SECONDS = 0.05
-_TASKS_A_WORKER = 2
 
 Done = tuple[int, int, list[np.ndarray]]  # A batch's number, its nodes and its solutions.
 
 
-def run_remotely(
-    pool: Pool, new_worker: Callable[[], Any], batches: Sequence[int], batches_a_task: int, most_found: float
-) -> Generator[list[Done], None, None]:
-    """Yields the batches that have ended since the last time, which may be none."""
-    submit = pool.sharing(zlib.compress(pickle.dumps(new_worker), 1))
-    groups = (batches[first : first + batches_a_task] for first in range(0, len(batches), batches_a_task))
-    running, build = set[Future[Any]](), build_of(_SOLVER)
-    try:
-        while True:
-            room = max(0, _TASKS_A_WORKER * pool.size - len(running))
-            running |= {submit(_work, build, group, most_found) for group in islice(groups, room)}
-            if not running:
-                return
-            done, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
-            yield [batch for future in done for batch in future.result()]
-    finally:
-        for future in running:
-            future.cancel()
+def packed_level(new_worker: Callable[[], Any]) -> bytes:
+    return zlib.compress(pickle.dumps(new_worker), 1)
+
+
+def run_remotely(run: Map, batches: Sequence[int], batches_a_task: int, most_found: float) -> Iterator[list[Done]]:
+    """`run` shares the packed level. Yields the batches of each task that ends."""
+    build, firsts = build_of(_SOLVER), range(0, len(batches), batches_a_task)
+    return run(_work, ((build, batches[first : first + batches_a_task], most_found) for first in firsts))
 
 
 @lru_cache(maxsize=1)

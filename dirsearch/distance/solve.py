@@ -15,7 +15,7 @@ from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation
 from dirsearch.base.limits import require_solver
 from dirsearch.base.storage import exclusive
-from dirsearch.base.workers import worker_pool
+from dirsearch.base.workers import cluster_at
 from dirsearch.distance import checkpoint as checkpoints
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Control, Progress, Stopped
@@ -59,7 +59,7 @@ def solve(
         if scheduler is not None:
             if solver in _INTEGER_SOLVERS:
                 raise InputError(f"{solver} runs on one machine; --scheduler needs the solver auto or cluster")
-            control.cluster = stack.enter_context(worker_pool(None, scheduler))
+            control.cluster = stack.enter_context(cluster_at(scheduler))
         if checkpoint is not None:
             stack.enter_context(exclusive(Path(checkpoint)))
             run.resume(Path(checkpoint))

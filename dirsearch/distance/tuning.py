@@ -48,7 +48,7 @@ MOST_COLUMNS_FOR_PAIRS = 8_192  # 32 MiB. A larger filter misses the cache too o
 # Shares of a level for information sets. A level well below the upper bound is a small part of the whole proof.
 SHARE_IN_A_WIDE_BRACKET, SHARE_IN_A_NARROW_ONE, NARROW_BRACKET = 0.4, 0.02, 2
 NODES_AT_THE_FULL_SHARE, SHARE_AFTERWARDS = 10_000_000, 0.05  # By then they seldom gain.
-FULL_SHARE_POWER, FULL_SHARE_DIVISOR = 2.75, 40_000  # Of the columns: a small problem's windows are used up sooner.
+FULL_SHARE_DIVISOR = 40_000  # Of columns^2.75: a small problem's windows are used up sooner.
 FEWEST_NODES_FOR_INFORMATION_SETS = 200  # One basis costs about as much.
 MOST_NODES_BEFORE_A_LEVEL = 100_000  # The rest of the share is spent while the level runs.
 WORD_OPERATIONS_A_NODE = 300

@@ -42,9 +42,9 @@ _MOST_PACKED = PACKED - 2
 _FEW_HEAVY = 2
 
 # Guessed subtree sizes: by how many packed rows a column frees (3 stands for a banned one), and by how many more rows
-# it cancels than it violates, counted from -BRANCH_WIDTH.
-_WORK_BY_FREED = np.array([0.01, 0.1, 1, 0], np.float32)
-_WORK_BY_CANCELLED = (1 / 0.55) ** np.arange(3 * BRANCH_WIDTH, dtype=np.float32)
+# it cancels than it violates, counted from -BRANCH_WIDTH. They choose the branches, and so what each shard holds. That
+# must be alike on every machine, so they are whole numbers.
+WORK = np.array([[by_freed * (16 * 20**i // 11**i) for i in range(3 * BRANCH_WIDTH)] for by_freed in (1, 10, 100, 0)])
 
 _U: Any = np.uint64
 _SIGNED: Any = np.int64
@@ -228,9 +228,9 @@ def _list_branches(tables: Tables, stack: Stack, row: int, slack: int, out: np.n
 
 
 @inlined
-def _guess_work(tables: Tables, stack: Stack, row: int) -> Any:
+def _guess_work(tables: Tables, stack: Stack, row: int) -> int:
     """The relative size of the subtree if `row` is branched on. It is zero only if all its columns are banned."""
-    work = np.float32(0)
+    work = 0
     own = stack.marks[row]
     for branch in range(_U(tables.branch_start[row]), _U(tables.branch_start[row + 1])):
         column = tables.branches[branch * _U(BRANCH_WIDTH)]
@@ -238,8 +238,7 @@ def _guess_work(tables: Tables, stack: Stack, row: int) -> Any:
         freed = min(np.int64(least), 2 if (union | own) & PACKED else 1)
         degree = np.int64(min(tables.rows.start[column + 1] - tables.rows.start[column], _U(BRANCH_WIDTH)))
         alive = stack.bans[column] == 0
-        by_cancelled = _WORK_BY_CANCELLED[_U(BRANCH_WIDTH + 2 * np.int64(hits) - degree)]
-        work += _WORK_BY_FREED[_U(freed * alive + 3 * (not alive))] * by_cancelled
+        work += WORK[_U(freed * alive + 3 * (not alive)), _U(BRANCH_WIDTH + 2 * np.int64(hits) - degree)]
     return work
 
 
@@ -249,12 +248,12 @@ def _choose_branches(tables: Tables, stack: Stack, look_ahead: bool, depth: int,
     violated, count = stack.violated[depth], stack.violated_count[depth]
     for index in range(count):
         stack.marks[violated[index]] = VIOLATED | (PACKED if index < stack.packed_count[depth] else 0)
-    best, least = violated[0], np.float32(np.inf)
+    best, least = violated[0], 1 << 62
     for index in range(count):
         if look_ahead:
             work = _guess_work(tables, stack, violated[index])
         else:
-            work = np.float32(_list_branches(tables, stack, violated[index], slack, stack.candidates[depth]))
+            work = _list_branches(tables, stack, violated[index], slack, stack.candidates[depth])
         if work == 0:
             return
         if work < least:

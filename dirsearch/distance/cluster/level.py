@@ -1,15 +1,15 @@
 """One weight's search, as batches that any thread or machine can run."""
 
-import hashlib
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.base.jit import digest_of
 from dirsearch.distance import tuning
 from dirsearch.distance.cluster.exclusions import Exchanges, Patterns
-from dirsearch.distance.cluster.kernel import TASK_FLOOR, Settings, search
+from dirsearch.distance.cluster.kernel import TASK_FLOOR, WORK, Settings, search
 from dirsearch.distance.cluster.overlaps import Incidence
 from dirsearch.distance.cluster.stack import FOUND, STEPS, STEPS_A_NODE, Stack, new_stack
 from dirsearch.distance.cluster.tables import Tables
@@ -53,14 +53,14 @@ class Job(NamedTuple):
 
         return work
 
-    def fingerprint(self, generators: np.ndarray) -> str:
-        base, exchanges = self.tables[0], self.exchanges
-        arrays = *base.rows, base.logicals, generators, exchanges.cost, *exchanges.members, self.tasks
-        rejections = self.incidence.blocks, len(self.incidence.pairs)
-        text = repr((self.settings, self.batches, sorted(self.tables), rejections)).encode()
-        return hashlib.sha256(
-            text + b"".join(array.tobytes() for array in (*arrays, self.patterns.lengths))
-        ).hexdigest()
+    def fingerprint(self) -> str:
+        """It covers every table that the kernel reads."""
+        lengths, others = self.patterns
+        used = others[np.arange(others.shape[1]) < lengths[:, None]]
+        tables = sorted(self.tables.items())
+        return digest_of(
+            WORK, tables, self.exchanges, lengths, used, self.incidence, self.settings, self.tasks, self.batches
+        )
 
 
 def batches_of(count: int, nodes: float, eager: bool) -> list[Batch]:

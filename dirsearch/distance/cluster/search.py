@@ -1,6 +1,7 @@
 """Cluster search on one part. It prepares as much as the expected length of each level repays."""
 
-from functools import partial
+import math
+from functools import cache
 
 import numpy as np
 
@@ -56,7 +57,9 @@ class ClusterSearch:
         # Ties go to light columns and late orbits, whose tasks are the cheapest.
         self.cost = (degree[self.origin] << 30) + (len(self.orbit_starts) + 1 - np.cumsum(is_first)) ** 2
         self.tables = {0: base_tables(self.columns)}
-        self.branching = float(np.mean(np.diff(self.tables[0].branch_start).astype(float) ** 2)) ** 0.5
+        self.branching = math.sqrt(
+            int(np.square(np.diff(self.tables[0].branch_start), dtype=np.int64).sum()) / columns.check_count
+        )
         pays = rules.eager or any(
             degree.mean() >= mean and columns.size <= size for mean, size in tuning.OVERLAP_RANGES
         )
@@ -161,7 +164,7 @@ class ClusterSearch:
         """As deep as the level repays, and as leaves the kernel few enough patterns to scan."""
         depth = 1
         while self.rules.patterns and depth < min(LONGEST_PATTERN, lightest - 1):
-            children = max(self.branching - 1, 1) ** depth
+            children = math.prod([max(self.branching - 1, 1)] * depth)
             repaid = len(self.images.generators) and len(self.roots) * children * tuning.NODES_A_TASK < expected_nodes
             if (depth + 1) * children > tuning.PATTERNS_A_COLUMN or not (repaid or self.rules.eager):
                 break
@@ -205,4 +208,4 @@ class ClusterSearch:
         return Job(dict(self.tables), self.exchanges, patterns, self.incidence, settings, tasks, batches, budget, room)
 
     def _level(self, job: Job, nodes: float) -> Level:
-        return Level(len(job.batches), job.new_worker, nodes, partial(job.fingerprint, self.images.generators))
+        return Level(len(job.batches), job.new_worker, nodes, cache(job.fingerprint))

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from dirsearch.distance import symmetry
 from dirsearch.distance.columns import Columns, Lists, connected_labels
+from dirsearch.distance.reduce import equal_columns
 
 
 class Fold(NamedTuple):
@@ -33,10 +34,7 @@ def fold_of(columns: Columns, labels: np.ndarray) -> Fold:
     summed.data %= 2
     summed.eliminate_zeros()
     folded = columns._replace(checks=Lists.of(np.diff(summed.indptr), summed.indices))
-    stacked = folded.stacked()
-    first = stacked.first_equal(folded.check_count + folded.logical_count)
-    distinct = np.flatnonzero((first == np.arange(columns.size)) & (stacked.lengths() > 0))
-    class_of = np.where(stacked.lengths() > 0, np.searchsorted(distinct, first), len(distinct))
+    distinct, class_of = equal_columns(folded)
     return Fold(folded.take(distinct).without_empty_rows(), class_of)
 
 
