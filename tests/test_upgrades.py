@@ -1,4 +1,4 @@
-"""Files of release 0.1.0 open whole, and nothing of an old release's search or kernels is trusted."""
+"""Files of earlier releases open whole, and nothing of an old release's search or kernels is trusted."""
 
 import json
 import shutil
@@ -25,13 +25,25 @@ def test_the_released_catalogue(tmp_path):
         assert all(a.items() <= b.items() for a, b in zip(old[section], new[section], strict=True))
 
 
-def test_the_released_checkpoint(tmp_path):
-    path = shutil.copy(RELEASED / "checkpoint.json", tmp_path)
+def test_the_catalogue_of_version_2(tmp_path):
+    catalog = Catalog.load(source := RELEASED / "0.2.0" / "catalog.json")
+    assert {
+        fault for record in (*catalog, *catalog.comparisons) for fault in verify_record(record, prove=True)
+    } == set()
+    catalog.save(tmp_path / "new.json")
+    new = (tmp_path / "new.json").read_text().replace('"engine":"unrecorded","revision":"unrecorded",', "")
+    assert json.loads(new) == json.loads(source.read_text()) | {"version": 3}
+
+
+@pytest.mark.parametrize("folder", [".", "0.2.0"])
+def test_the_released_checkpoint(tmp_path, folder):
+    path = shutil.copy(RELEASED / folder / "checkpoint.json", tmp_path)
     assert str(circuit_distance(family_code("N2E3N2", "rotated", 12), checkpoint=path, max_weight=10)) == "11..12"
 
 
-def test_the_released_samples():
-    assert [(point.shots, point.errors) for point in read_points(RELEASED / "samples.csv")] == [(200, 12), (200, 26)]
+@pytest.mark.parametrize(("folder", "counts"), [(".", [(200, 12), (200, 26)]), ("0.2.0", [(2_000, 140), (2_000, 71)])])
+def test_the_released_samples(folder, counts):
+    assert [(point.shots, point.errors) for point in read_points(RELEASED / folder / "samples.csv")] == counts
 
 
 @pytest.mark.parametrize("is_the_same_search", [True, False])

@@ -13,7 +13,7 @@ from dirsearch.analysis.operators import operator_faults
 from dirsearch.analysis.possible import with_possible_witness
 from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
-from dirsearch.circuits.error_model import error_model, problem_of
+from dirsearch.circuits.error_model import Faults, error_model, problem_of
 from dirsearch.circuits.memory import detector_layout, memory_circuit
 from dirsearch.codes.css import BASES, CSSCode, other_basis, require_basis
 from dirsearch.codes.schedule import CodeWithSchedule
@@ -60,9 +60,9 @@ def circuit_distance(
         return _of_memories(source, rounds, (), d, options)
     if not isinstance(source, stim.Circuit) or rounds is not None:
         return solve(circuit_problems(source, rounds), **options)
-    problem = problem_of(model := error_model(source))
+    problem = problem_of((faults := Faults(source)).model)
     found = solve(problem, **options)
-    return found and with_possible_witness(found, source, model, problem, options)
+    return found and with_possible_witness(found, faults, problem, options)
 
 
 def sector_distance(code: CSSCode | StabiliserCode, basis: str, **options: Any) -> Distance | None:

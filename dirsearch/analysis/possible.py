@@ -3,11 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-import stim
-
 from dirsearch.base.errors import InputError
-from dirsearch.circuits.channels import Channels, has_exclusive_outcomes
-from dirsearch.circuits.error_model import error_lines, symptom_of
+from dirsearch.circuits.channels import Channels
+from dirsearch.circuits.error_model import Faults, error_lines, symptom_of
 from dirsearch.distance.listing import list_errors
 from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
@@ -16,13 +14,11 @@ from dirsearch.distance.result import Distance
 _TIMES_THE_PROOF, _LEAST_SECONDS = 10, 10
 
 
-def with_possible_witness(
-    found: Distance, circuit: stim.Circuit, model: stim.DetectorErrorModel, problem: Problem, options: dict[str, Any]
-) -> Distance:
+def with_possible_witness(found: Distance, faults: Faults, problem: Problem, options: dict[str, Any]) -> Distance:
     """Swap a witness that needs outcomes which exclude each other for one that does not, or else warn."""
-    if found.witness is None or not has_exclusive_outcomes(circuit):
+    if found.witness is None or not faults.has_exclusive_outcomes:
         return found
-    channels, errors = Channels(circuit), error_lines(model)
+    channels, errors = Channels(faults), error_lines(faults.model)
 
     def can_happen(witness: tuple[int, ...]) -> bool:
         return channels.assign([symptom_of(errors[index]) for index in witness]) is not None

@@ -24,7 +24,7 @@ from dirsearch.geometry.names import canonical_id
 from dirsearch.geometry.word import Word
 
 FORMAT = "dirsearch-catalog"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _DERIVED = ("id", "n", "qubits", "weight", "connectivity", "rounds")
 _ONLY_ON_REQUEST = ("planar", "funnel")  # A look-up must be quick, and "rates" repeats the funnel's best.

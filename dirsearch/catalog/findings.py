@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from dirsearch.base.display import Table
 from dirsearch.base.errors import InputError
 from dirsearch.catalog.fields import field, integers
-from dirsearch.catalog.rates import MeasuredRate, Run, Setting, with_runs
+from dirsearch.catalog.rates import Engine, MeasuredRate, Run, Setting, with_runs
 from dirsearch.distance.result import Distance
 
 if TYPE_CHECKING:
@@ -73,9 +73,13 @@ class Findings(ABC):
         distance = getattr(self, metric)
         return f"{'' if distance.exact else '>='}{self.merit(metric, size):.2f}" if distance else "-"
 
-    def rate(self, setting: Setting | None = None) -> MeasuredRate | None:
-        """Its measured rate in this setting, by default the standard experiment at p = 0.001."""
-        return next((rate for rate in self.rates if rate.setting == (setting or Setting())), None)
+    def rate(self, setting: Setting | None = None, engine: Engine | None = None) -> MeasuredRate | None:
+        """Its measured rate in this setting, by default the standard experiment at p = 0.001.
+
+        If several engines have counts, and none is named, it is that of the latest.
+        """
+        rates = (one for one in self.rates if one.setting == (setting or Setting()) and engine in (None, one.engine))
+        return max(rates, key=lambda rate: rate.recency, default=None)
 
     def with_runs(self, runs: Iterable[Run]) -> Self:
         return replace(self, rates=with_runs(self.rates, runs, self.k))
@@ -112,8 +116,8 @@ class Findings(ABC):
         k, rates = field(entry, "k", int), field(entry, "rates", list, optional=True) or ()
         found = {metric: _distance(field(entry, metric, dict, optional=True)) for metric in METRICS}
         measured = tuple(MeasuredRate.from_json(rate, k) for rate in rates)
-        if len({rate.setting for rate in measured}) < len(measured):
-            raise InputError("two rates have the same settings")
+        if len({(rate.setting, rate.engine) for rate in measured}) < len(measured):
+            raise InputError("two rates have the same settings and engine")
         return found | {"k": k, "rates": measured, "tool_version": field(entry, "tool_version", str)}
 
 

@@ -54,7 +54,9 @@ def entry_of(
     """A distance counts by its proven lower bound or, `by_witness`, by its upper bound."""
     distance = getattr(record, metric)
     value = 0 if distance is None else (by_witness and distance.upper) or distance.lower
-    return entry_at(record.contest[1], record.k, capped(value, cap), record.order, per_qubit)
+    return entry_at(
+        record.qubits if record.kind == "patch" else record.n, record.k, capped(value, cap), record.order, per_qubit
+    )
 
 
 def pareto_front(
@@ -71,11 +73,11 @@ def pareto_front(
     `metric` is "d" or "d_circ". A patch's class is its grid, and its size is that of its chip. `by_witness` ranks by
     upper bounds, and `per_qubit` by k / n in place of k.
     """
-    fronts: dict[CodeClass, list[Entry]] = defaultdict(list)
+    fronts: dict[CodeClass | str, list[Entry]] = defaultdict(list)
     entries = [(entry_of(record, metric, cap, by_witness, per_qubit), record) for record in records]
     kept = Records()
     for entry, record in sorted(entries, key=lambda pair: pair[0].rank):
-        rivals = fronts[record.contest[0]]
+        rivals = fronts[record.connectivity if record.kind == "patch" else class_of(record.word)]
         if entry.distance >= LOWEST_DISTANCE and sum(rival.beats(entry) for rival in rivals) <= runners_up:
             rivals.append(entry)
             kept.append(record)

@@ -62,10 +62,6 @@ class PatchRecord(Findings):
         return word_order(self.word), self.layout, self.qubits, self.strips
 
     @property
-    def contest(self) -> tuple[Any, int]:
-        return self.connectivity, self.qubits
-
-    @property
     def shape(self) -> str:
         return ",".join(f"({strip})" for strip in self.strips)
 

@@ -1,6 +1,7 @@
 """Counts of shots and failures, as a catalogue keeps them. A rate is always worked out from its counts."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -9,12 +10,15 @@ from typing import Any, NamedTuple
 
 from dirsearch.base.errors import InputError
 from dirsearch.catalog import fields
+from dirsearch.decode.effort import REVISIONS
 
 STANDARD_P, STANDARD_NOISE, STANDARD_ROUNDS, STANDARD_DECODER = 0.001, "si1000", 6, "dirsearch"
 FUNNEL_P = 0.002  # Good codes fail often enough here to be told apart in seconds.
 
 _BASES = ("X", "Z")
 _DIGITS = 6
+_ENGINE_NAME = re.compile(r"\w[\w.+!-]*")
+_SATURATED, _FEWEST_TO_TELL = 0.6, 3
 
 
 def clopper_pearson(errors: int, shots: int, alpha: float = 0.05) -> tuple[float, float]:
@@ -35,6 +39,36 @@ class Setting(NamedTuple):
     decoder: str = STANDARD_DECODER
 
 
+class Engine(NamedTuple):
+    """What decoded some shots. Counts are never added across engines."""
+
+    name: str
+    revision: str
+
+    def __str__(self) -> str:
+        return "an unrecorded engine" if self == UNRECORDED else f"{self.name} revision {self.revision}"
+
+    def to_json(self) -> dict[str, str]:
+        return {"engine": self.name, "revision": self.revision}
+
+
+UNRECORDED = Engine("unrecorded", "unrecorded")  # Of counts from before release 0.3.0.
+
+
+def own_engine(decoder: str) -> Engine | None:
+    return Engine("dirsearch", str(REVISIONS[decoder])) if decoder in REVISIONS else None
+
+
+def saturation_warning(failures: int, shots: int, rounds: int, k: int) -> str | None:
+    """Random guesses fail all but 2^-k of the shots. Near that, failures undo and hide each other."""
+    if rounds > 1 and failures > max(_SATURATED * (1 - 0.5**k) * shots, _FEWEST_TO_TELL):
+        return (
+            f"{failures:,} of {shots:,} shots fail, which is too near to random guessing for a rate per round to mean "
+            "anything; use a lower p or fewer rounds"
+        )
+    return None
+
+
 class Run(NamedTuple):
     """What one command sampled of one code: so many `shots` of each memory, and the failures of X and of Z.
 
@@ -47,6 +81,7 @@ class Run(NamedTuple):
     screening: bool
     shots: int
     failures: tuple[int, int]
+    engine: Engine = UNRECORDED
 
     def to_json(self) -> dict[str, Any]:
         return {"id": self.id, "screening": self.screening, "shots": self.shots, "failures": list(self.failures)}
@@ -60,6 +95,20 @@ class MeasuredRate:
     k: int
     runs: tuple[Run, ...]
     stored_interval: tuple[float, float] | None = field(default=None, compare=False)  # Spares a look-up scipy.
+
+    @property
+    def engine(self) -> Engine:
+        return self.runs[0].engine if self.runs else UNRECORDED
+
+    @property
+    def recency(self) -> tuple[Any, ...]:
+        """Of the rates of one setting, that of today's decoder is quoted, or else that of the latest revision."""
+        numbers = [int(number) for number in re.findall(r"[0-9]{1,9}", self.engine.revision)]
+        return self.engine == own_engine(self.setting.decoder), self.engine != UNRECORDED, numbers
+
+    @property
+    def warning(self) -> str | None:
+        return saturation_warning(self.failures, self.shots, self.setting.rounds, self.k)
 
     @property
     def fresh(self) -> bool:
@@ -104,10 +153,11 @@ class MeasuredRate:
     def __str__(self) -> str:
         low, high = self.interval
         figure = f"< {high:.1e}" if self.value is None else f"{self.value:.1e} ({low:.1e}, {high:.1e})"
-        return figure + ("" if self.fresh else " screened")
+        return figure + ("" if self.fresh else " screened") + (" saturated" if self.warning else "")
 
     def to_json(self) -> dict[str, Any]:
         return self.setting._asdict() | {
+            **self.engine.to_json(),
             "shots": dict.fromkeys(_BASES, self.shots // 2),
             "failures": {basis: sum(run.failures[at] for run in self.counted) for at, basis in enumerate(_BASES)},
             "rate": self.value,
@@ -121,7 +171,11 @@ class MeasuredRate:
     def from_json(cls, entry: Any, k: int) -> "MeasuredRate":
         kinds = {"p": float, "noise": str, "rounds": int, "decoder": str}
         setting = Setting(**{key: fields.field(entry, key, kind) for key, kind in kinds.items()})
-        runs = tuple(_run(setting, run) for run in fields.field(entry, "runs", list))
+        entry = UNRECORDED.to_json() | entry  # Version 2 has no engine.
+        engine = Engine(fields.field(entry, "engine", str), fields.field(entry, "revision", str))
+        if not all(map(_ENGINE_NAME.fullmatch, engine)):
+            raise InputError("an engine and its revision must be made of letters, digits and . _ + -")
+        runs = tuple(_run(setting, engine, run) for run in fields.field(entry, "runs", list))
         if not (runs and 0 < setting.p < 1 and setting.rounds > 0 and k > 0 and len(runs) == len({r.id for r in runs})):
             raise InputError("a rate needs 0 < p < 1, rounds, a logical qubit and distinct runs")
         rate = cls(setting, k, runs, (fields.field(entry, "low", float), fields.field(entry, "high", float)))
@@ -139,20 +193,28 @@ class MeasuredRate:
 
 def with_runs(rates: Iterable[MeasuredRate], runs: Iterable[Run], k: int) -> tuple[MeasuredRate, ...]:
     """The rates with more runs. A run that is already there is not counted again."""
-    known = {rate.setting: rate for rate in rates}
-    longest: dict[Setting, dict[str, Run]] = defaultdict(dict)
+    known = {(rate.setting, rate.engine): rate for rate in rates}
+    longest: dict[tuple[Setting, str], Run] = {}
     for run in [*(run for rate in known.values() for run in rate.runs), *runs]:
-        short, long = sorted([longest[run.setting].get(run.id, run), run], key=lambda copy: copy.shots)
+        short, long = sorted([longest.get((run.setting, run.id), run), run], key=lambda copy: copy.shots)
         added = [more - less for less, more in zip(short.failures, long.failures, strict=True)]
-        if short.screening != long.screening or not 0 <= min(added) <= max(added) <= long.shots - short.shots:
+        engines = {short.engine, long.engine} - {UNRECORDED} or {UNRECORDED}  # An old copy may lack its engine.
+        if (
+            short.screening != long.screening
+            or not 0 <= min(added) <= max(added) <= long.shots - short.shots
+            or len(engines) > 1
+        ):
             raise InputError(f"two copies of the sampling run {run.id} contradict each other")
-        longest[run.setting][run.id] = long
-    joined = (MeasuredRate(setting, k, tuple(sorted(longest[setting].values()))) for setting in sorted(longest))
-    return tuple(known[rate.setting] if known.get(rate.setting) == rate else rate for rate in joined)
+        longest[run.setting, run.id] = long._replace(engine=engines.pop())
+    groups = defaultdict(list)
+    for run in sorted(longest.values()):
+        groups[run.setting, run.engine].append(run)
+    joined = {key: MeasuredRate(key[0], k, tuple(groups[key])) for key in sorted(groups)}
+    return tuple(known[key] if known.get(key) == rate else rate for key, rate in joined.items())
 
 
-def _run(setting: Setting, entry: Any) -> Run:
+def _run(setting: Setting, engine: Engine, entry: Any) -> Run:
     shots, failures = fields.field(entry, "shots", int), fields.integers(entry.get("failures"), "failures")
     if shots < 1 or len(failures) != 2 or not 0 <= min(failures) <= max(failures) <= shots:
         raise InputError("a run needs shots, and for each memory at most as many failures")
-    return Run(setting, fields.field(entry, "id", str), fields.field(entry, "screening", bool), shots, failures)
+    return Run(setting, fields.field(entry, "id", str), fields.field(entry, "screening", bool), shots, failures, engine)

@@ -74,11 +74,6 @@ class Record(Findings):
         return code_order(self.word, self.layout, self.torus)
 
     @property
-    def contest(self) -> tuple[Any, int]:
-        """Its class on a front, and the size that counts there."""
-        return (self.weight, self.connectivity), self.n
-
-    @property
     def shape(self) -> str:
         return self.torus.sides
 

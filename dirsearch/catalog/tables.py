@@ -10,12 +10,12 @@ from dirsearch.distance.result import Distance
 
 
 def as_csv(records: Iterable[Findings], setting: Setting | None = None) -> str:
-    """Every cell is computed from a checked word or a number, so none can hold a formula."""
+    """Every cell is a number, or a name that was checked as it was read, so none can hold a formula."""
     records, output = list(records), io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
     brackets = [metric + suffix for metric in METRICS for suffix in ("_lower", "_upper", "_exact")]
     shape = list(records[0].shape_columns()) if records else ["a", "b", "c"]
-    counts = ["p", "shots", "failures", "rate", "low", "high", "fresh"] if setting else []
+    counts = ["p", "shots", "failures", "rate", "low", "high", "fresh", "engine", "revision"] if setting else []
     parameters = ["weight", "connectivity", "components", "n", "k"]
     writer.writerow(["id", "word", "layout", *shape, *parameters, *brackets, "qubits", *counts])
     for record in records:
@@ -28,6 +28,7 @@ def as_csv(records: Iterable[Findings], setting: Setting | None = None) -> str:
         ]
         if setting and (rate := record.rate(setting)):
             measured = [setting.p, rate.shots, rate.failures, rate.value, *rate.interval, str(rate.fresh).lower()]
+            measured += rate.engine
         else:
             measured = [""] * len(counts)
         writer.writerow([*cells, record.qubits, *measured])

@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import stim
 
-from dirsearch.circuits.error_model import with_safe_probabilities
-from dirsearch.circuits.text import Instruction, qubits_in
+from dirsearch.circuits.error_model import Faults
+from dirsearch.circuits.text import CORRELATED, MAY_EXCLUDE, Instruction, qubits_in
 
 _PAULIS = {size: ["".join(letters) for letters in product("IXYZ", repeat=size)] for size in (1, 2)}
-_MAY_EXCLUDE = ("PAULI_CHANNEL_", "HERALDED_", "ELSE_CORRELATED_ERROR")
-_CORRELATED = ("E", "ELSE_CORRELATED_ERROR")
 
 
 class Site(NamedTuple):
@@ -27,30 +25,25 @@ class Site(NamedTuple):
     channel: int | None
 
 
-def has_exclusive_outcomes(circuit: stim.Circuit) -> bool:
-    text = str(circuit)
-    return any(name in text for name in _MAY_EXCLUDE)
-
-
 class Channels:
     """A symptom is an error's targets, as stim prints them."""
 
-    def __init__(self, circuit: stim.Circuit) -> None:
-        text = str(with_safe_probabilities(circuit).flattened())
+    def __init__(self, faults: Faults) -> None:
+        text = str(faults.safe.flattened())
         self.instructions = [Instruction.parse(line)._replace(tag="") for line in text.split("\n")]
         self.sites: list[Site] = []
-        self._spare_qubit = circuit.num_qubits
+        self._spare_qubit = faults.safe.num_qubits
         lines, chain = [], 0
         for line, operation in enumerate(self.instructions):
             chain = -line - 1 if operation.name == "E" else chain
             if not operation.is_noise:
                 lines.append(str(operation))
                 continue
-            is_closed = not operation.name.startswith(_MAY_EXCLUDE) or (
+            is_closed = not operation.name.startswith(MAY_EXCLUDE) or (
                 operation.name.startswith("PAULI") and all(operation.probabilities)
             )
             for application, targets in enumerate(operation.applications()):
-                channel = chain if operation.name in _CORRELATED else None if is_closed else len(self.sites)
+                channel = chain if operation.name in CORRELATED else None if is_closed else len(self.sites)
                 lines.append(str(operation._replace(tag=f"[{len(self.sites)}]", targets=targets)))
                 self.sites.append(Site(line, application, operation._replace(targets=targets), channel))
         self._causes: dict[str, list[int]] = defaultdict(list)
@@ -87,7 +80,7 @@ class Channels:
         wanted, lines = {site[:2] for site in sites}, []
         for line, operation in enumerate(self.instructions):
             if not operation.is_noise:
-                lines += [] if operation.name in _CORRELATED else [str(operation)]
+                lines += [] if operation.name in CORRELATED else [str(operation)]
                 continue
             for application, targets in enumerate(operation.applications()):
                 label = f"{line},{application}," if (line, application) in wanted else None
@@ -114,7 +107,7 @@ class Channels:
 
 
 def _outcomes(noise: Instruction) -> Iterator[list[str]]:
-    if noise.name in _CORRELATED:
+    if noise.name in CORRELATED:
         yield noise.targets.split()
         return
     qubits = qubits_in(noise.targets)

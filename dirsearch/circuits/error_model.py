@@ -1,6 +1,7 @@
 """From a stim circuit or detector error model to the parity problem: a column for each `error` instruction."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import stim
@@ -9,14 +10,13 @@ from scipy import sparse
 from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation, kernel
 from dirsearch.base.limits import MAX_FAULTS, MAX_OBSERVABLES, require_between
-from dirsearch.circuits.noise import is_noise
-from dirsearch.circuits.text import Instruction
+from dirsearch.circuits.text import CORRELATED, MAY_EXCLUDE, Instruction
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.problem import Problem
 
 _PAULIS_TWO_TARGETS = {"DEPOLARIZE1": 6, "PAULI_CHANNEL_1": 6, "DEPOLARIZE2": 15, "PAULI_CHANNEL_2": 15}
 _WITH_ARGUMENTS = re.compile(r"(?m)^ *(?!DETECTOR|QUBIT|SHIFT|OBSERVABLE)\w+(?:\[[^\]]*\])?\([^)]*\)")
-_SAFE_PROBABILITY = 0.01
+_SAFE_TOTAL = 0.01
 _LEAST_SAFE, _MOST_SAFE = 1e-9, 0.5
 _NEWLINE, _SPACE, _CLOSE, _TAG_OPEN, _TAG_CLOSE, _ZERO, _NINE, _D, _L, _E = b"\n )[]09DLe"
 _KEYWORD_LENGTH = len("error")
@@ -36,37 +36,53 @@ def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
 
     It has every fault whose probability is above zero, but is no model to sample from.
     """
-    is_noisy = require_modest_size(circuit)
-    try:
-        model = with_safe_probabilities(circuit).detector_error_model(approximate_disjoint_errors=True)
-    except (ValueError, IndexError) as error:
-        raise InputError(why_not_analysable(str(error))) from None
-    if not is_noisy:
-        raise InputError(
-            "the circuit has no noise, so it has no faults; add noise channels, or pass --noise si1000 "
-            "(dirsearch.add_noise in Python)"
-        )
-    return model
+    return Faults(circuit).model
 
 
-def with_safe_probabilities(circuit: stim.Circuit) -> stim.Circuit:
-    """The same faults, with any probability replaced at which stim would lose one.
+class Faults:
+    """A circuit's `model`, and `safe`: the same faults, with any probability replaced at which stim would lose one.
 
-    stim drops very small ones, cancels two certain ones, refuses large ones, and factors a PAULI_CHANNEL_1.
+    stim drops very small ones, cancels two certain ones, refuses large ones, and factors a PAULI_CHANNEL_1. Outcomes
+    that exclude each other can also add up to a certain one.
     """
 
-    def safe(head: re.Match[str]) -> str:
-        noise = Instruction.parse(head[0])
-        is_certain_branch = noise.name in ("E", "ELSE_CORRELATED_ERROR") and noise.probabilities == [1]
-        in_range = all(_LEAST_SAFE <= p <= _MOST_SAFE for p in noise.probabilities if p)
-        if (in_range and noise.name != "PAULI_CHANNEL_1") or (is_certain_branch and has_branches):
-            return head[0]
-        return str(noise._replace(arguments=",".join(str(_SAFE_PROBABILITY * bool(p)) for p in noise.probabilities)))
+    def __init__(self, circuit: stim.Circuit) -> None:
+        is_noisy, text = require_modest_size(circuit), str(circuit)
+        self.has_exclusive_outcomes = any(name in text for name in MAY_EXCLUDE)
+        branches = _possible_branches(circuit)
 
-    text = str(circuit)
-    has_branches = "ELSE_CORRELATED_ERROR" in text
-    changed = _WITH_ARGUMENTS.sub(safe, text)
-    return circuit if changed == text else stim.Circuit(changed)
+        def made_safe(head: re.Match[str]) -> str:
+            noise = Instruction.parse(head[0])
+            if noise.name in CORRELATED:
+                return str(noise._replace(arguments=str(_LEAST_SAFE * next(branches))))
+            chances = noise.probabilities
+            if len(chances) <= 1 and all(_LEAST_SAFE <= p <= _MOST_SAFE for p in chances if p):
+                return head[0]
+            return str(noise._replace(arguments=",".join(str(_SAFE_TOTAL / len(chances) * bool(p)) for p in chances)))
+
+        changed = _WITH_ARGUMENTS.sub(made_safe, text)
+        self.safe = circuit if changed == text else stim.Circuit(changed)
+        try:
+            self.model = self.safe.detector_error_model(approximate_disjoint_errors=True)
+        except (ValueError, IndexError) as error:
+            raise InputError(why_not_analysable(str(error))) from None
+        if not is_noisy:
+            raise InputError(
+                "the circuit has no noise, so it has no faults; add noise channels, or pass --noise si1000 "
+                "(dirsearch.add_noise in Python)"
+            )
+
+
+def _possible_branches(circuit: stim.Circuit) -> Iterator[bool]:
+    """For each correlated error, whether it can happen. The printed text would round 0.9999999 to a certainty."""
+    is_reached = True
+    for operation in circuit:
+        if isinstance(operation, stim.CircuitRepeatBlock):
+            yield from _possible_branches(operation.body_copy())
+        elif operation.name in CORRELATED:
+            (chance,), is_reached = operation.gate_args_copy(), is_reached or operation.name == "E"
+            yield is_reached and chance > 0
+            is_reached &= chance < 1
 
 
 def error_lines(model: stim.DetectorErrorModel) -> list[str]:
@@ -122,8 +138,8 @@ def _unrolled_size(circuit: stim.Circuit) -> tuple[int, int]:
             faults += operation.repeat_count * body_faults
             steps += operation.repeat_count * (body_steps + 1)
         else:
-            targets = Instruction.parse(operation).targets.count(" ")
-            faults += targets * _PAULIS_TWO_TARGETS.get(operation.name, 2) * is_noise(operation)
+            targets = (parsed := Instruction.parse(operation)).targets.count(" ")
+            faults += targets * _PAULIS_TWO_TARGETS.get(operation.name, 2) * parsed.is_noise
             steps += targets + 1
     return faults, steps
 

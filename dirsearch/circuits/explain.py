@@ -7,7 +7,7 @@ from typing import NamedTuple
 import stim
 
 from dirsearch.circuits.channels import Channels, Site
-from dirsearch.circuits.error_model import error_lines, error_model, symptom_of
+from dirsearch.circuits.error_model import Faults, error_lines, symptom_of
 from dirsearch.circuits.text import Instruction, qubits_in
 
 
@@ -40,7 +40,8 @@ def witness_errors(model: stim.DetectorErrorModel, witness: Sequence[int]) -> li
 
 def explain_witness(circuit: stim.Circuit, witness: Sequence[int]) -> list[Fault]:
     """The faults of a witness of `circuit_distance(circuit)`, in order of time. If they can, they fit in one shot."""
-    errors, channels = error_lines(error_model(circuit)), Channels(circuit)
+    known = Faults(circuit)
+    errors, channels = error_lines(known.model), Channels(known)
     symptoms = [symptom_of(errors[index]) for index in witness]
     sites = channels.assign(symptoms) or [channels.causes(symptom)[0] for symptom in symptoms]
     ticks = list(accumulate(operation.name == "TICK" for operation in channels.instructions))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import stim
 
 from dirsearch.base.errors import InputError
-from dirsearch.circuits.text import Instruction, gate_data, instruction, qubits_in
+from dirsearch.circuits.text import Instruction, instruction, qubits_in
 
 
 class NoiseModel(NamedTuple):
@@ -47,12 +47,6 @@ def add_noise(circuit: stim.Circuit, model: str = "si1000", p: float = 0.001) ->
     return stim.Circuit("\n".join(writer.lines))
 
 
-def is_noise(operation: stim.CircuitInstruction) -> bool:
-    """Whether this is a noise channel or a noisy measurement, with a probability above zero."""
-    gate = gate_data(operation.name)
-    return (gate.is_noisy_gate or gate.produces_measurements) and any(operation.gate_args_copy())
-
-
 def _used_qubits(circuit: stim.Circuit) -> set[str]:
     qubits: set[str] = set()
     for operation in circuit:
@@ -84,7 +78,7 @@ class _NoisyWriter:
         for operation in circuit:
             if isinstance(operation, stim.CircuitRepeatBlock):
                 self.add_loop(operation)
-            elif is_noise(operation):
+            elif (parsed := Instruction.parse(operation)).is_noise:
                 raise InputError(
                     f"the circuit already has noise ({operation.name}); noise is added only to a noiseless circuit"
                 )
@@ -93,7 +87,7 @@ class _NoisyWriter:
                     self.end_layer()
                 self.lines.append(str(operation))
             else:
-                self.add_gate(Instruction.parse(operation))
+                self.add_gate(parsed)
 
     def add_loop(self, loop: stim.CircuitRepeatBlock) -> None:
         body, count = loop.body_copy(), loop.repeat_count

@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 import stim
 
+CORRELATED = ("E", "ELSE_CORRELATED_ERROR")
+MAY_EXCLUDE = ("PAULI_CHANNEL_", "HERALDED_", "ELSE_CORRELATED_ERROR")  # Names of channels with exclusive outcomes.
+
 _PARTS = re.compile(r"\s*(\w+)(\[[^\]]*\])?(?:\(([^)]*)\))?(.*)")
 _QUBIT = re.compile(r"(?<![\[\d-])\d+")
 
@@ -43,7 +46,7 @@ class Instruction(NamedTuple):
     def applications(self) -> list[str]:
         """The targets, with one entry for each application of the gate."""
         words = self.targets.split()
-        if self.name in ("E", "ELSE_CORRELATED_ERROR"):
+        if self.name in CORRELATED:
             return [" ".join(words)]
         if self.gate.is_two_qubit_gate:
             return [f"{a} {b}" for a, b in zip(words[::2], words[1::2], strict=True)]

@@ -13,7 +13,7 @@ from dirsearch.cli.distance import distance
 from dirsearch.cli.draw import draw
 from dirsearch.cli.enumerate import enumerate_command
 from dirsearch.cli.export import export
-from dirsearch.cli.output import EXIT_BAD_INPUT, PatientStream, note
+from dirsearch.cli.output import EXIT_BAD_INPUT, PatientStream, note, plain_warnings
 from dirsearch.cli.plot import plot
 from dirsearch.cli.recommend import recommend
 from dirsearch.cli.search import search
@@ -58,7 +58,7 @@ def _root(
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line; always ends in SystemExit."""
     output, errors = PatientStream(sys.stdout), PatientStream(sys.stderr)
-    with exiting_quietly(), redirect_stdout(output), redirect_stderr(errors):
+    with exiting_quietly(), redirect_stdout(output), redirect_stderr(errors), plain_warnings():
         try:
             try:
                 app(arguments, prog_name="dirsearch")

@@ -155,7 +155,7 @@ def show(
             print(f"{metric}: {found} by {found.solver}; witness in sector {found.sector}: {witness}")
     for rate in record.rates:
         conditions = "p = {p:g}, {noise}, {rounds} rounds, {decoder}".format(**rate.setting._asdict())
-        print(f"Rate at {conditions}: {rate}, from {rate.failures:,} failures in {rate.shots:,} shots")
+        print(f"Rate at {conditions} ({rate.engine}): {rate}, from {rate.failures:,} failures in {rate.shots:,} shots")
     print(f"Solved by dirsearch {record.tool_version}")
 
 

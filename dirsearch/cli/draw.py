@@ -48,12 +48,12 @@ def draw(
     if (word is None) != (atlas or bool(catalog)):
         raise InputError("give either a code or --atlas")
     if word is None:
-        from dirsearch.catalog.catalog import Catalog, shipped_paths
+        from dirsearch.catalog.catalog import Catalog
         from dirsearch.plots.atlas import plot_atlas
         from dirsearch.plots.front import plot_front
 
         if view == "rates":
-            save(plot_front(Catalog.load(*catalog or shipped_paths()), p), output)
+            save(plot_front(Catalog.load(*catalog) if catalog else None, p), output)
         elif view in (None, "distances", *pictures.VIEWS):  # A code's views have always been ignored here.
             save(plot_atlas(Catalog.load(*catalog) if catalog else Catalog.shipped("atlas", "atlas-heavy")), output)
         else:

@@ -1,6 +1,5 @@
 """Options that several commands share, among them those that name a directional code."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,15 +7,20 @@ import typer
 
 from dirsearch.base.errors import InputError
 from dirsearch.geometry.layout import LAYOUTS
-from dirsearch.geometry.names import COMPARISON_ID, canonical_id, code_id, names_a_patch, parse_code_id
+from dirsearch.geometry.names import (
+    COMPARISON_ID,
+    canonical_id,
+    code_id,
+    names_a_patch,
+    parse_code_id,
+    parse_family_member,
+)
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 
 if TYPE_CHECKING:
     from dirsearch.codes.directional import DirectionalCode
     from dirsearch.codes.schedule import CodeWithSchedule
-
-_FAMILY_MEMBER = re.compile(r"([^:]+):([A-Za-z]+)(?::([0-9]{1,9}))?")
 
 WordArgument = Annotated[
     str, typer.Argument(metavar="WORD", help="A direction word, such as N2E3N2, or the id of any code.")
@@ -58,7 +62,7 @@ def any_code(text: str, *code_options: Any) -> "CodeWithSchedule":
 
 def possible_ids(text: str, *code_options: Any) -> list[str]:
     """The ids that the options may mean, without building a code: one for each layout, unless one is given."""
-    if all(option is None for option in code_options) and ":" in text and not _FAMILY_MEMBER.fullmatch(text):
+    if all(option is None for option in code_options) and ":" in text and not parse_family_member(text):
         return [canonical_id(text)]
     word, torus, layout = definition_from_options(text, *code_options)
     return [code_id(word, choice, torus) for choice in (LAYOUTS if layout is None else [layout])]
@@ -103,8 +107,8 @@ def definition_from_options(
 
 def _spelled_out(word: str, family: str | None, d: int | None) -> tuple[str, str | None, int | None]:
     """WORD:FAMILY:D is short for WORD --family FAMILY -d D."""
-    if family is None and d is None and (parts := _FAMILY_MEMBER.fullmatch(word)):
-        return parts[1], parts[2], int(parts[3]) if parts[3] else None
+    if family is None and d is None and (member := parse_family_member(word)):
+        return member
     return word, family, d
 
 

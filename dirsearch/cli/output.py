@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import takewhile
@@ -11,6 +12,7 @@ from typing import Any, TextIO
 from dirsearch.base.display import Table
 from dirsearch.base.display import print_json as print_json
 from dirsearch.base.display import print_json_array as print_json_array
+from dirsearch.base.errors import CountWarning
 
 EXIT_VERIFICATION_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -56,6 +58,20 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None
 
 def note(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Ours go to stderr as one line each."""
+    with warnings.catch_warnings():
+        show_other = warnings.showwarning
+
+        def show(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
+            note(f"warning: {message}") if category is CountWarning else show_other(message, category, *place, **more)
+
+        warnings.simplefilter("always", CountWarning)
+        warnings.showwarning = show
+        yield
 
 
 @contextmanager

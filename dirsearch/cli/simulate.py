@@ -37,8 +37,8 @@ def simulate(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="dirsearch, dirsearch-careful, tesseract-short-beam, tesseract-long-beam, relay-bp, bp-osd or "
-            "pymatching. Repeatable. Default: that of the CSV, or else dirsearch.",
+            help="dirsearch, dirsearch-careful, tesseract-short-beam, tesseract-long-beam, relay-bp, bp-osd, "
+            "pymatching or pymatching-correlated. Repeatable. Default: that of the CSV, or else dirsearch.",
         ),
     ] = None,
     rounds: Annotated[int | None, typer.Option(metavar="R", help="Default: a code's distance; 1 for a file.")] = None,
@@ -63,7 +63,7 @@ def simulate(
       dirsearch simulate N2E3N2:rotated:4 rotated-toric:4 -p 0.002,0.003 --max-errors 100 -o run.csv
     """
     from dirsearch.simulate.sampling import sample_error_rates
-    from dirsearch.simulate.statistics import Point
+    from dirsearch.simulate.statistics import points_of
 
     code_options = v1, v2, layout, family, d
     if any(option is not None for option in code_options) and all(":" in text for text in codes or []):
@@ -98,11 +98,11 @@ def simulate(
     except KeyboardInterrupt:
         note(f"Interrupted. {output} keeps the samples so far, and the same command goes on from them.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
-    points = [Point.from_sample(sample) for sample in samples if sample.shots]
+    points = points_of(samples)
     if as_json:
         print_json([point.to_json() for point in points])
     else:
-        rows = [(q.code, q.p or "-", q.decoder, q.rounds, q.shots, q.errors, q.rate()) for q in points]
+        rows = [(q.label, q.p or "-", q.decoder, q.rounds, q.shots, q.errors, q.rate()) for q in points]
         print_table(("code", "p", "decoder", "rounds", "shots", "errors", "rate per round (95%)"), rows)
 
 

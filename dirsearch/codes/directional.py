@@ -14,9 +14,9 @@ from dirsearch.codes.css import BASES, require_basis
 from dirsearch.codes.schedule import CodeWithSchedule, Extraction, Round
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.families import cycle_points, family_name
-from dirsearch.geometry.layout import LAYOUTS, is_x_ancilla, layout_translations, require_layout, valid_layouts
+from dirsearch.geometry.layout import is_x_ancilla, layout_translations, require_layout, valid_layouts
 from dirsearch.geometry.names import code_id
-from dirsearch.geometry.soundness import meets_condition_iv, schedule_fault
+from dirsearch.geometry.soundness import default_layout, meets_condition_iv, schedule_fault
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 
@@ -36,7 +36,7 @@ class DirectionalCode(CodeWithSchedule):
         self.word = Word.parse(word)
         self.torus = torus
         require_between("n", torus.area // 2, 0, MAX_DATA_QUBITS)
-        self.layout = _default_layout(self.word, torus) if layout is None else layout
+        self.layout = default_layout(self.word, torus) if layout is None else layout
         require_layout(self.layout)
         if fault := schedule_fault(self.word, self.layout, torus):
             raise InputError(f"{self.word} with Layout {self.layout} is unsound on the torus {torus}: {fault}")
@@ -140,8 +140,3 @@ class DirectionalCode(CodeWithSchedule):
         pointers = np.arange(0, qubits.size + 1, self.word.weight)
         shape = len(qubits), len(self.data_points)
         return sparse.csr_array((np.ones(qubits.size, np.uint8), qubits.ravel(), pointers), shape=shape)
-
-
-def _default_layout(word: Word, torus: Torus) -> int:
-    sound_here = (layout for layout in LAYOUTS if schedule_fault(word, layout, torus) is None)
-    return min(valid_layouts(word) or sound_here, default=1)

@@ -2,21 +2,24 @@
 
 from dirsearch.codes.comparison import comparison_code
 from dirsearch.codes.directional import DirectionalCode
+from dirsearch.codes.families import family_code
 from dirsearch.codes.patch import Patch
 from dirsearch.codes.schedule import CodeWithSchedule
-from dirsearch.geometry.names import COMPARISON_ID, names_a_patch, parse_code_id, parse_patch_id
+from dirsearch.geometry.names import COMPARISON_ID, names_a_patch, parse_code_id, parse_family_member, parse_patch_id
 
 
 def code_from_id(name: str) -> CodeWithSchedule:
-    """The torus, patch or comparison code with this id.
+    """The torus, patch or comparison code with this id, or with any other name that the command line takes.
 
-    >>> [code_from_id(name).qubits for name in ("N2E3N2:1:12,6,8", "N2ESEN2:patch:3,3", "planar:3")]
-    [96, 140, 17]
+    >>> [code_from_id(name).qubits for name in ("N2E3N2:1:12,6,8", "N2ESEN2:patch:3,3", "planar:3", "N2E3N2:filler")]
+    [96, 140, 17, 288]
     """
     if parts := COMPARISON_ID.fullmatch(name.strip()):
         return comparison_code(parts[1].lower(), int(parts[2]))
     if names_a_patch(name):
         word, layout, strips = parse_patch_id(name)
         return Patch(word, strips, layout)
+    if member := parse_family_member(name):
+        return family_code(*member)
     word, layout, torus = parse_code_id(name)
     return DirectionalCode(word, torus, layout)

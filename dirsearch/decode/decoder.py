@@ -8,9 +8,11 @@ from dirsearch.decode import relay
 from dirsearch.decode.beliefs import new_beliefs
 from dirsearch.decode.effort import FAST, Effort
 from dirsearch.decode.graph import model_of
-from dirsearch.decode.ordered import new_tableau
+from dirsearch.decode.ordered import MOST_SLOTS, new_tableau
 from dirsearch.distance.columns import Columns
 from dirsearch.distance.problem import Problem
+
+_FEW_FAULTS = 64  # Among so few, beliefs often settle on a poor solution, and weighing each one costs little.
 
 
 class Decoder:
@@ -23,6 +25,8 @@ class Decoder:
         self.size, self.detectors, self.observables = problem.size, problem.checks.shape[0], problem.logicals.shape[0]
         with announcing_compilation():
             self.graph, self.origin, self.expected = model_of(Columns.from_problem(problem), probabilities)
+        if len(self.origin) <= _FEW_FAULTS:
+            effort = effort._replace(weigh_classes=True)
         self.expected_events, self.expected_flips = (
             np.packbits(matrix[:, self.expected].sum(axis=1) % 2 == 1, bitorder="little")
             for matrix in (problem.checks, problem.logicals)
@@ -51,6 +55,12 @@ class Decoder:
         # Hard shots go first, so that few lanes stand idle at the end.
         order = np.argsort(-fired, kind="stable")[: np.count_nonzero(fired)]
         flips = np.zeros((len(events), self.graph.flips.shape[1]), np.uint64)
+        batch = relay.Batch(events, fired, order, flips, corrections, np.zeros(len(events), bool))
         with announcing_compilation():
-            relay.decode(self.graph, *self.workspace, relay.Batch(events, fired, order, flips, corrections))
+            relay.decode(self.graph, *self.workspace, batch)
+        if batch.is_lost.any():
+            raise InputError(
+                f"the model is too large for our decoder: a shot needs its fallback on over {MOST_SLOTS:,} detectors. "
+                "Use fewer rounds, or --decoder pymatching if it is graphlike"
+            )
         return flips

@@ -10,6 +10,8 @@ from dirsearch.distance.columns import entries
 
 _BUCKET_SHIFT, _BUCKETS = 3, 2_048
 _MOST_CYCLES = 4_096
+MOST_SLOTS = 1 << 15  # The tableau has a bit for each pair of them: 128 MiB.
+UNEXPLAINED, OUT_OF_ROOM = -1, -2
 _NO_BARGAIN = 1 << 40
 _U: Any = np.uint64
 _SIGNED: Any = np.int64
@@ -36,12 +38,13 @@ class Tableau(NamedTuple):
 
 def new_tableau(graph: Graph) -> Tableau:
     faults, detectors = graph.detectors.size, graph.faults.size
-    words = detectors // 64 + 1
+    slots = min(detectors, MOST_SLOTS)
+    words = slots // 64 + 1
     return Tableau(
         order=np.zeros(faults, np.uint32),
         buckets=np.zeros(_BUCKETS + 1, np.int64),
         slot_of=np.zeros(detectors, np.int64),
-        images=np.zeros((words, detectors), np.uint64),
+        images=np.zeros((words, slots), np.uint64),
         free=np.zeros(words, np.uint64),
         basic=np.zeros(64 * words, np.uint32),
         prices=np.zeros(64 * words, np.int64),
@@ -50,8 +53,8 @@ def new_tableau(graph: Graph) -> Tableau:
         cycles=np.zeros((words, _MOST_CYCLES), np.uint64),
         spare=np.zeros(_MOST_CYCLES, np.uint32),
         gains=np.zeros(_MOST_CYCLES, np.int64),
-        odds=np.zeros(detectors),
-        hits=np.zeros(max(detectors, _MOST_CYCLES), np.uint64),
+        odds=np.zeros(slots),
+        hits=np.zeros(max(slots, _MOST_CYCLES), np.uint64),
     )
 
 
@@ -103,8 +106,10 @@ def _add_where_set(vectors: np.ndarray, count: int, slot: int, vector: np.ndarra
 
 @inlined
 def _eliminate(graph: Graph, tableau: Tableau, fired: np.ndarray, wanted_cycles: int) -> int:
-    """Take faults in order until they explain the events, and enough have closed cycles. Returns how many, or -1."""
-    vector, solution, free = tableau.vector, tableau.solution, tableau.free
+    """Take faults in order until they explain the events, and enough have closed cycles. Returns how many."""
+    vector, solution, free, room = tableau.vector, tableau.solution, tableau.free, len(tableau.odds)
+    if len(fired) > room:
+        return OUT_OF_ROOM
     for word in range(len(free)):
         free[word] = solution[word] = 0
     for detector in range(len(tableau.slot_of)):
@@ -118,6 +123,8 @@ def _eliminate(graph: Graph, tableau: Tableau, fired: np.ndarray, wanted_cycles:
             vector[word] = 0
         for detector in entries(graph.detectors, fault):
             if tableau.slot_of[detector] < 0:
+                if met == room:
+                    return cycles if is_solved else OUT_OF_ROOM
                 _meet(tableau, detector, met)
                 met += 1
             for word in range((met + 63) >> 6):
@@ -143,7 +150,7 @@ def _eliminate(graph: Graph, tableau: Tableau, fired: np.ndarray, wanted_cycles:
             cycles += 1
         if is_solved and cycles == wanted_cycles:
             break
-    return cycles if is_solved else -1
+    return cycles if is_solved else UNEXPLAINED
 
 
 @inlined
@@ -248,12 +255,12 @@ def solve_in_order(
     wanted_cycles: int,
     out: np.ndarray,
 ) -> tuple[int, int]:
-    """Writes faults that explain the `fired` detectors. Returns how many, or -1 if no faults do, and their discount."""
+    """Writes faults that explain the `fired` detectors. Returns how many, or why not, and their discount."""
     _rank_faults(tableau, averages, lane)
     cycles = _eliminate(graph, tableau, fired, min(wanted_cycles, _MOST_CYCLES))
     if cycles < 0:
-        return -1, 0
-    for slot in range(len(tableau.slot_of)):
+        return cycles, 0
+    for slot in range(len(tableau.odds)):
         cost = np.int64(graph.costs[tableau.basic[slot]])
         tableau.prices[slot] = -cost if tableau.solution[slot >> 6] >> _U(slot & 63) & ONE else cost
     best = _price_cycles(graph, tableau, cycles)

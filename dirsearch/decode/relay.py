@@ -10,7 +10,7 @@ from dirsearch.decode import beliefs as rows
 from dirsearch.decode.beliefs import Beliefs, update_detectors, update_faults, update_guesses
 from dirsearch.decode.effort import Effort
 from dirsearch.decode.graph import UNIT, Graph
-from dirsearch.decode.ordered import Tableau, solve_in_order
+from dirsearch.decode.ordered import OUT_OF_ROOM, UNEXPLAINED, Tableau, solve_in_order
 from dirsearch.distance.columns import entries
 
 _U: Any = np.uint64
@@ -58,6 +58,7 @@ class Batch(NamedTuple):
     order: np.ndarray
     flips: np.ndarray
     corrections: np.ndarray
+    is_lost: np.ndarray  # No leg converged, and the fallback had no room.
 
 
 @inlined
@@ -178,17 +179,22 @@ def _end_leg(
         fired = ballots.fired[: _list_fired(beliefs, lane, ballots.fired)]
         ranking = beliefs.marginals if is_solved else beliefs.averages
         count, discount = solve_in_order(graph, tableau, ranking, lane, fired, effort.cycles, ballots.solution)
-    if count < 0:  # No faults of the model give these events.
+    if count == UNEXPLAINED:
         return True
-    # A leg that converges lifts the doubt: that saves much time, and seldom lets a wrong solution through.
-    votes = 1 + is_solved * (_starts_afresh(progress[_LEG]) + progress[_MORE_VOTES])
-    _vote(graph, ballots, effort, batch, lane, count, votes, discount * effort.weigh_classes)
+    if count == OUT_OF_ROOM and is_solved:
+        count = _list_guesses(beliefs, lane, ballots.solution)
+    if count >= 0:
+        # A leg that converges lifts the doubt: that saves much time, and seldom lets a wrong solution through.
+        votes = 1 + is_solved * (_starts_afresh(progress[_LEG]) + progress[_MORE_VOTES])
+        _vote(graph, ballots, effort, batch, lane, count, votes, discount * effort.weigh_classes)
+    batch.is_lost[progress[_SHOT]] = not progress[_CLASSES]
     if is_solved and progress[_LEG] == 0 and progress[_ITERATION] <= effort.quick:
         return True
     progress[_LEG], progress[_ITERATION] = progress[_LEG] + 1, 0
     _start_leg(beliefs, effort, lane, progress[_LEG])
     legs = min(effort.legs + _LEGS_A_FURTHER_VOTE * progress[_MORE_VOTES], _MOST_TIMES_THE_LEGS * effort.legs)
-    return progress[_LEG] >= legs or ballots.votes[lane, progress[_LEADER]] >= effort.agreement + progress[_MORE_VOTES]
+    votes = ballots.votes[lane, progress[_LEADER]] if progress[_CLASSES] else 0
+    return progress[_LEG] >= legs or votes >= effort.agreement + progress[_MORE_VOTES]
 
 
 @lean_kernel

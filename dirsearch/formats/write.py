@@ -13,7 +13,7 @@ from scipy import sparse
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.storage import write_atomically
-from dirsearch.circuits.error_model import error_model, problem_of, with_safe_probabilities
+from dirsearch.circuits.error_model import error_model, problem_of
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import require_basis
 from dirsearch.codes.schedule import CodeWithSchedule
@@ -58,7 +58,7 @@ def export(
 
 def _model(memory: stim.Circuit) -> stim.DetectorErrorModel:
     model = memory.detector_error_model()
-    if with_safe_probabilities(memory) is not memory and model.num_errors < error_model(memory).num_errors:
+    if model.num_errors < error_model(memory).num_errors:
         raise InputError("p is so small that stim's error model would leave out faults; export the circuit instead")
     return model.flattened()
 

@@ -6,11 +6,15 @@ A patch's has its two strips in place of the torus, as in N3ES3EN3:3:1,0,0,8:0,1
 import re
 
 from dirsearch.base.errors import InputError
+from dirsearch.geometry.families import family_torus
+from dirsearch.geometry.soundness import default_layout
 from dirsearch.geometry.strips import Strip, Strips, upright_strips
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 
 COMPARISON_ID = re.compile(r"([A-Za-z-]+):([0-9]{1,9})")
+
+_FAMILY_MEMBER = re.compile(r"([^:]+):([A-Za-z]+)(?::([0-9]{1,9}))?")
 
 _STRIP = ",".join(["([+-]?[0-9]{1,9})"] * 4)
 _PATCH = re.compile(rf"([^:]+):(?:(?i:patch):([0-9]{{1,9}}),([0-9]{{1,9}})|([0-9]):{_STRIP}:{_STRIP})")
@@ -27,6 +31,12 @@ def parse_code_id(text: str) -> tuple[Word, int, Torus]:
         raise InputError(f"{text!r} is not a code id; an id is WORD:LAYOUT:a,b,c, such as N2E3N2:1:12,6,8")
     layout, a, b, c = map(int, parts.groups()[1:])
     return Word.parse(parts[1]), layout, Torus.from_vectors((a, 0), (b, c))
+
+
+def parse_family_member(text: str) -> tuple[str, str, int | None] | None:
+    """The word, family and d of a name such as N2E3N2:rotated:4 or N2E3N2:filler."""
+    parts = None if names_a_patch(text) else _FAMILY_MEMBER.fullmatch(text.strip())
+    return parts and (parts[1], parts[2].lower(), int(parts[3]) if parts[3] else None)
 
 
 def patch_id(word: Word | str, layout: int, strips: Strips) -> str:
@@ -54,4 +64,7 @@ def canonical_id(text: str) -> str:
     """The one spelling of a code's id."""
     if parts := COMPARISON_ID.fullmatch(text.strip()):
         return f"{parts[1].lower()}:{int(parts[2])}"
+    if member := parse_family_member(text):
+        torus = family_torus(word := Word.parse(member[0]), *member[1:])
+        return code_id(word, default_layout(word, torus), torus)
     return patch_id(*parse_patch_id(text)) if names_a_patch(text) else code_id(*parse_code_id(text))

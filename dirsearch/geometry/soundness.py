@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import chain
 
-from dirsearch.geometry.layout import preserves_layout
+from dirsearch.geometry.layout import LAYOUTS, preserves_layout, valid_layouts
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 
@@ -41,3 +41,9 @@ def meets_condition_iv(word: Word, torus: Torus) -> bool:
     """Condition (iv) of Proposition 1: no two delta vectors, up to sign, coincide on the torus alone."""
     signed = set(chain.from_iterable(((x, y), (-x, -y)) for x, y in word.delta_vectors))
     return len({torus.site(*vector) for vector in signed}) == len(signed)
+
+
+def default_layout(word: Word, torus: Torus) -> int:
+    """The lowest valid one or, for a word that fails Theorem 1, the lowest that is sound on this torus."""
+    sound_here = (layout for layout in LAYOUTS if schedule_fault(word, layout, torus) is None)
+    return min(valid_layouts(word) or sound_here, default=1)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dirsearch.base.errors import InputError
-from dirsearch.catalog.catalog import Catalog
+from dirsearch.catalog.catalog import Catalog, shipped_paths
 from dirsearch.catalog.findings import Findings
 from dirsearch.catalog.fronts import rate_front
 from dirsearch.catalog.rates import STANDARD_P, Setting
@@ -22,16 +22,20 @@ _FRONTS = (
 )
 
 
-def plot_front(catalog: Catalog, p: float = STANDARD_P) -> Figure:
+def plot_front(catalog: Catalog | None = None, p: float = STANDARD_P) -> Figure:
     """Rates in the standard experiment, with 95% intervals. An arrow is an upper limit: no failure was seen.
 
     The paper's codes, the gross code and surface codes come from the shipped catalogues, and from this one.
+    By default it is all the shipped ones.
     """
     setting = Setting(p)
+    if catalog is None:
+        catalog = known = Catalog.load(*shipped_paths())
+    else:
+        shipped = Catalog.shipped("rates")
+        known = Catalog([*shipped, *shipped.comparisons, *catalog, *catalog.comparisons])
     if not any(record.rate(setting) for record in [*catalog, *catalog.comparisons]):
         raise InputError(f"no code of the catalogue has a rate at p = {p:g}; `dirsearch catalog rank` measures them")
-    shipped = Catalog.shipped("rates")
-    known = Catalog([*shipped, *shipped.comparisons, *catalog, *catalog.comparisons])
     axes = (figure := Picture(8, 5)).subplots()
     for kind, grid, label, colour, marker in _FRONTS:
         front = rate_front((r for r in catalog if (r.kind, r.connectivity) == (kind, grid)), setting)

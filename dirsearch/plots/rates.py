@@ -58,8 +58,8 @@ def _style(index: int) -> dict[str, Any]:
 
 
 def _against_p(axes: Axes, points: list[Point], k: int, styles: dict[str, dict[str, Any]]) -> None:
-    for code in dict.fromkeys(point.code for point in points):
-        series = [point for point in points if point.code == code]
+    for code in dict.fromkeys(point.label for point in points):
+        series = [point for point in points if point.label == code]
         style = styles[f"{code}, {series[0].qubits * series[0].copies(k):g} qubits"]
         _mark(axes, [point.p for point in series], series, k, style)
         seen = [point for point in series if point.errors]

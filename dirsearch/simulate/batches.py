@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
@@ -12,10 +13,10 @@ import stim
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.vectors import SHORT_LANES
-from dirsearch.circuits.error_model import problem_of, why_not_analysable
+from dirsearch.catalog.rates import Engine
+from dirsearch.circuits.error_model import why_not_analysable
 from dirsearch.decode.effort import EFFORTS
-from dirsearch.simulate.decoders import sinter_decoder
-from dirsearch.simulate.own_decoders import splits_into_graphs
+from dirsearch.simulate.decoders import engine_of, sinter_decoder
 
 Source: TypeAlias = stim.Circuit | stim.DetectorErrorModel
 
@@ -29,6 +30,7 @@ class Experiment:
 
     key: str
     decoder: str
+    engine: Engine
     sources: Callable[[], Sequence[Source]] = field(compare=False)
 
 
@@ -49,29 +51,31 @@ class Counts(NamedTuple):
     set_up_seconds: float
 
 
-def model_for(source: Source, decoder: str) -> stim.DetectorErrorModel:
-    """The error model that the decoder gets. It is decomposed where that lets PyMatching take it."""
+def model_for(source: Source, decomposed: bool) -> stim.DetectorErrorModel:
+    """The error model that a decoder gets. sinter decomposes it where it can, and only matching needs that."""
     if isinstance(source, stim.DetectorErrorModel):
         return source
+    if decomposed:
+        with suppress(ValueError, IndexError):
+            return source.detector_error_model(approximate_disjoint_errors=True, decompose_errors=True)
     try:
-        model = source.detector_error_model(approximate_disjoint_errors=True)
+        return source.detector_error_model(approximate_disjoint_errors=True)
     except (ValueError, IndexError) as error:
         raise InputError(why_not_analysable(str(error))) from None
-    if decoder == "pymatching" or (decoder == "dirsearch" and splits_into_graphs(problem_of(model))):
-        try:
-            return source.detector_error_model(approximate_disjoint_errors=True, decompose_errors=True)
-        except ValueError:
-            if decoder == "pymatching":
-                raise InputError("pymatching needs a graphlike error model, and this one is not") from None
-    return model
+
+
+def compiled_decoder(name: str, engine: Engine, source: Source) -> Any:
+    if engine_of(name) != engine:
+        raise InputError(f"a worker has {engine_of(name)}, but this machine has {engine}; install the same")
+    return sinter_decoder(name).compile_decoder_for_dem(dem=model_for(source, name.startswith("pymatching")))
 
 
 class _Bench:
     """An experiment with its decoders, and how fast they have been."""
 
     def __init__(self, experiment: Experiment) -> None:
-        self.sources, decoder = experiment.sources(), sinter_decoder(experiment.decoder)
-        self.decoders = [decoder.compile_decoder_for_dem(dem=model_for(s, experiment.decoder)) for s in self.sources]
+        self.sources = experiment.sources()
+        self.decoders = [compiled_decoder(experiment.decoder, experiment.engine, source) for source in self.sources]
         self.chunk = SHORT_LANES if experiment.decoder in EFFORTS else 1
         widest = max(s.num_detectors + getattr(s, "num_errors", 0) + getattr(s, "num_qubits", 0) for s in self.sources)
         self.largest_chunk = min(_MOST_SHOTS_A_CHUNK, max(SHORT_LANES, 8 * _MOST_BYTES_A_CHUNK // (widest + 1)))

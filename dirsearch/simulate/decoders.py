@@ -1,15 +1,11 @@
-"""The decoders on offer, as sinter wants them."""
+"""The decoders on offer. A name means one decoder, whatever else is installed."""
 
-from collections.abc import Callable
+from importlib.metadata import version
 from importlib.util import find_spec
 from typing import Any
 
-import numpy as np
-import stim
-from scipy import sparse
-
 from dirsearch.base.errors import InputError
-from dirsearch.circuits.error_model import merged_faults
+from dirsearch.catalog.rates import Engine, own_engine
 from dirsearch.decode.effort import EFFORTS
 
 # Each decoder's name, and the module that it needs.
@@ -20,7 +16,10 @@ DECODERS = {
     "relay-bp": "relay_bp",
     "bp-osd": "ldpc",
     "pymatching": "pymatching",
+    "pymatching-correlated": "pymatching",
 }
+
+ADAPTER_REVISION = 1  # Raise it with any change to what other people's decoders are given, or how they are set up.
 
 
 def require_module(module: str) -> None:
@@ -34,8 +33,12 @@ def require_decoder(name: str) -> None:
     if name not in DECODERS:
         raise InputError(f"unknown decoder {name!r}; the choices are {', '.join(DECODERS)}")
     require_module(DECODERS[name])
-    if name == "pymatching":
-        require_module("sinter")
+
+
+def engine_of(name: str) -> Engine:
+    """What decodes under this name on this machine."""
+    require_decoder(name)
+    return own_engine(name) or Engine(DECODERS[name], f"{version(DECODERS[name])}+{ADAPTER_REVISION}")
 
 
 def sinter_decoder(name: str) -> Any:
@@ -44,72 +47,6 @@ def sinter_decoder(name: str) -> Any:
         from dirsearch.simulate.own_decoders import OwnDecoder
 
         return OwnDecoder(EFFORTS[name])
-    if name == "pymatching":
-        import sinter
+    from dirsearch.simulate.other_decoders import OtherDecoder
 
-        return sinter.BUILT_IN_DECODERS[name]
-    if name.startswith("tesseract"):
-        import tesseract_decoder
-
-        return tesseract_decoder.make_tesseract_sinter_decoders_dict()[name]
-    return _MatrixDecoder(_relay_bp if name == "relay-bp" else _bp_osd)
-
-
-_Correction = Callable[[np.ndarray], np.ndarray]
-
-
-def _relay_bp(checks: sparse.csr_matrix, priors: np.ndarray) -> _Correction:
-    import relay_bp
-
-    # The defaults of relay-bp's own sinter adapter.
-    return relay_bp.RelayDecoderF32(
-        checks,
-        error_priors=priors,
-        gamma0=0.1,
-        pre_iter=60,
-        num_sets=60,
-        set_max_iter=60,
-        gamma_dist_interval=(-0.24, 0.66),
-        stop_nconv=5,
-    ).decode
-
-
-def _bp_osd(checks: sparse.csr_matrix, priors: np.ndarray) -> _Correction:
-    import ldpc
-
-    return ldpc.BpOsdDecoder(
-        checks,
-        error_channel=priors.tolist(),
-        max_iter=30,
-        bp_method="minimum_sum",
-        ms_scaling_factor=0.625,
-        osd_method="osd_cs",
-        osd_order=4,
-    ).decode
-
-
-class _MatrixDecoder:
-    """Adapts a decoder of check matrices to sinter. It is pickled to the workers, so it holds only a function."""
-
-    def __init__(self, build: Callable[[sparse.csr_matrix, np.ndarray], _Correction]) -> None:
-        self.build = build
-
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "_CompiledMatrixDecoder":
-        # Equal faults are merged: belief propagation converges badly on repeated columns.
-        problem, priors = merged_faults(dem)
-        correct, logicals = self.build(sparse.csr_matrix(problem.checks), priors), problem.logicals.tocsr()
-        return _CompiledMatrixDecoder(correct, dem.num_detectors, logicals)
-
-
-class _CompiledMatrixDecoder:
-    def __init__(self, correct: _Correction, detectors: int, logicals: sparse.csr_array) -> None:
-        self.correct = correct
-        self.detectors = detectors
-        self.logicals = logicals
-
-    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
-        syndromes = np.unpackbits(bit_packed_detection_event_data, axis=1, count=self.detectors, bitorder="little")
-        flips = np.zeros((len(syndromes), self.logicals.shape[0]), np.uint8)
-        for shot in np.flatnonzero(syndromes.any(axis=1)):
-            flips[shot] = self.logicals @ np.asarray(self.correct(syndromes[shot]), np.uint8) % 2
-        return np.packbits(flips, axis=1, bitorder="little")
+    return OtherDecoder(name)

@@ -3,12 +3,15 @@
 import math
 import secrets
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from dirsearch.base.errors import CountWarning
 from dirsearch.base.limits import require_between, require_seconds
+from dirsearch.base.signals import deferring_interrupts
 from dirsearch.base.workers import Pool
 from dirsearch.simulate.batches import Counts, Experiment, Order, sample
 
@@ -17,6 +20,8 @@ _TIMES_THE_SET_UP = 8
 _SHARE_OF_TIME_LEFT = 0.5
 _LEAST_SECONDS = 0.05
 _POLL_SECONDS = 0.2
+_LEAST_GRACE_SECONDS, _GRACE_IN_BATCHES = 5.0, 3
+_DROPPED = "a batch ran far past the time limit and was dropped. Slow shots fail more often, so a rate may read low"
 _FEW_SHOTS = 64
 _MOST_SHOTS = 10**15
 
@@ -45,6 +50,12 @@ class Quota:
         )
         return Order(max(-(-free // workers), min(free, _FEW_SHOTS)), -(-self.errors // workers), seconds)
 
+    def settle(self, order: Order, counts: Counts) -> None:
+        self.shots_in_hand, self.batches_in_hand = self.shots_in_hand - order.shots, self.batches_in_hand - 1
+        self.shots, self.errors = self.shots - counts.shots, self.errors - sum(counts.failures)
+        self.seconds += counts.seconds
+        self.set_up_seconds = max(self.set_up_seconds, counts.set_up_seconds)
+
 
 Q = TypeVar("Q", bound=Quota)
 
@@ -62,28 +73,38 @@ def deadline_after(time_limit: float | None) -> float:
 def dispatch(pool: Pool, wanted: Callable[[], Sequence[Q]], deadline: float) -> Iterator[tuple[Q, Counts]]:
     """Yields each batch as it ends. The quota that has had the least time goes next, and each batch has a new seed.
 
-    Batches still in hand at the deadline are dropped; they are sized so that few are.
+    Failing shots are slow, so the batches in hand at a deadline or a signal hold more than their share of them. They
+    are therefore waited for, though not for ever.
     """
     running: dict[Future[Any], tuple[Q, Order]] = {}
-    while (left := deadline - time.monotonic()) > 0:
-        if len(running) < pool.size:
-            waiting = [quota for quota in wanted() if quota.is_open and quota.shots > quota.shots_in_hand]
-            while waiting and len(running) < pool.size:
-                quota = min(waiting, key=lambda quota: (quota.batches_in_hand, quota.seconds))
-                share = _SHARE_OF_TIME_LEFT * left * min(1, pool.size / len(waiting))
-                order = quota.order(-(-pool.size // len(waiting)), share)
-                running[pool.submit(sample, quota.experiment, order, secrets.randbits(62))] = quota, order
-                quota.shots_in_hand, quota.batches_in_hand = (
-                    quota.shots_in_hand + order.shots,
-                    quota.batches_in_hand + 1,
-                )
-                waiting = [quota for quota in waiting if quota.shots > quota.shots_in_hand]
-        if not running:
-            return
-        for future in wait(running, min(left, _POLL_SECONDS), FIRST_COMPLETED).done:
-            (quota, order), counts = running.pop(future), future.result()
-            quota.shots_in_hand, quota.batches_in_hand = quota.shots_in_hand - order.shots, quota.batches_in_hand - 1
-            quota.shots, quota.errors = quota.shots - counts.shots, quota.errors - sum(counts.failures)
-            quota.seconds += counts.seconds
-            quota.set_up_seconds = max(quota.set_up_seconds, counts.set_up_seconds)
-            yield quota, counts
+    grace, is_interrupted = _LEAST_GRACE_SECONDS, False
+
+    def interrupt() -> None:
+        nonlocal deadline, is_interrupted
+        deadline, is_interrupted = min(deadline, time.monotonic()), True
+
+    with deferring_interrupts(interrupt):
+        while (left := deadline - time.monotonic()) > -grace:
+            if left > 0 and len(running) < pool.size:
+                _hand_out(pool, wanted(), left, running)
+            if not running or (is_interrupted and not any(quota.seconds for quota, _ in running.values())):
+                break
+            for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
+                (quota, order), counts = running.pop(future), future.result()
+                quota.settle(order, counts)
+                grace = max(grace, _GRACE_IN_BATCHES * counts.seconds)
+                yield quota, counts
+    if is_interrupted:
+        raise KeyboardInterrupt
+    if any(quota.seconds for quota, _ in running.values()):
+        warnings.warn(_DROPPED, CountWarning, stacklevel=2)
+
+
+def _hand_out(pool: Pool, quotas: Sequence[Q], seconds: float, running: dict[Future[Any], tuple[Q, Order]]) -> None:
+    while len(running) < pool.size and (waiting := [q for q in quotas if q.is_open and q.shots > q.shots_in_hand]):
+        quota = min(waiting, key=lambda quota: (quota.batches_in_hand, quota.seconds))
+        share = _SHARE_OF_TIME_LEFT * seconds * min(1, pool.size / len(waiting))
+        order = quota.order(-(-pool.size // len(waiting)), share)
+        running[pool.submit(sample, quota.experiment, order, secrets.randbits(62))] = quota, order
+        quota.shots_in_hand += order.shots
+        quota.batches_in_hand += 1

@@ -7,6 +7,7 @@ failures. One that is left was picked for a low count, so its reported rate come
 import math
 import secrets
 import time
+import warnings
 from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -18,19 +19,19 @@ import stim
 from scipy.special import gammaincinv
 
 from dirsearch.analysis.distances import code_distance
-from dirsearch.base.errors import InputError
+from dirsearch.base.errors import CountWarning, InputError
 from dirsearch.base.limits import MAX_ROUNDS, require_between
 from dirsearch.base.storage import exclusive
 from dirsearch.base.workers import worker_pool
 from dirsearch.catalog.catalog import Catalog, record_of
 from dirsearch.catalog.findings import Findings, Records
-from dirsearch.catalog.rates import MeasuredRate, Run, Setting
+from dirsearch.catalog.rates import Engine, MeasuredRate, Run, Setting
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import scaled_noise
 from dirsearch.codes.css import BASES
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.simulate.batches import Counts, Experiment
-from dirsearch.simulate.decoders import require_decoder
+from dirsearch.simulate.decoders import engine_of, require_decoder
 from dirsearch.simulate.dispatch import Quota, deadline_after, dispatch, require_limits
 from dirsearch.simulate.own_decoders import load_decoder_kernels
 
@@ -103,17 +104,22 @@ def rank_codes(
         finally:
             catalog.save(path)
     rated = [(rate.ranking, runner.record) for runner in race.runners if (rate := runner.record.rate(setting))]
+    if saturated := [
+        (record.id, rate.warning) for _, record in rated if (rate := record.rate(setting)) and rate.warning
+    ]:
+        others = f". So it is for {len(saturated) - 1:,} more codes" * (len(saturated) > 1)
+        warnings.warn(": ".join(saturated[0]) + others, CountWarning, stacklevel=2)
     return Records(record for _, record in sorted(rated, key=lambda pair: pair[0]))
 
 
 class _Runner(Quota):
     """One code in the race. A shot of its quota is one shot of each memory."""
 
-    def __init__(self, record: Findings, setting: Setting) -> None:
+    def __init__(self, record: Findings, setting: Setting, engine: Engine) -> None:
         circuits = partial(standard_circuits, replace(record, rates=()), setting)
-        super().__init__(Experiment(f"{record.id} {setting}", setting.decoder, circuits), 0, 0)
+        super().__init__(Experiment(f"{record.id} {setting}", setting.decoder, engine, circuits), 0, 0)
         self.record, self.setting, self.screening = record, setting, True
-        self.runs = {stage: Run(setting, secrets.token_hex(6), stage, 0, (0, 0)) for stage in (False, True)}
+        self.runs = {stage: Run(setting, secrets.token_hex(6), stage, 0, (0, 0), engine) for stage in (False, True)}
         self._take_stock()
 
     def count(self, counts: Counts) -> Findings:
@@ -140,7 +146,7 @@ class _Runner(Quota):
     def _take_stock(self) -> None:
         """All shots, of either stage, decide who stays in the race."""
         unmeasured = MeasuredRate(self.setting, self.record.k, ())
-        rate = self.record.rate(self.setting) or unmeasured
+        rate = self.record.rate(self.setting, self.experiment.engine) or unmeasured
         self.seen, self.fresh = rate.pooled, rate if rate.fresh else unmeasured
         self.low, self.high = self.seen.interval
         shots, failures = self.seen.shots, self.seen.failures
@@ -158,7 +164,8 @@ class _Race:
         time_limit: float | None,
     ) -> None:
         # Codes with a high merit go first: the sooner they are measured, the sooner they rule others out.
-        self.runners = [_Runner(record, setting) for record in sorted(records, key=lambda r: -(r.merit("d_circ") or 0))]
+        engine, records = engine_of(setting.decoder), sorted(records, key=lambda one: -(one.merit("d_circ") or 0))
+        self.runners = [_Runner(record, setting, engine) for record in records]
         self.limits, self.screens, self.status = limits, screens, ""
         self.screening_ends = deadline_after(time_limit and _SCREENING_SHARE_OF_TIME * time_limit)
 

@@ -64,7 +64,11 @@ def csv_line(sample: Sample) -> str:
 
 
 def strong_id(circuit: object, decoder: str, model: object, metadata: Any) -> str:
-    """sinter's hash of a task, so that either tool can add to the other's counts."""
+    """sinter's hash of a task, so that either tool can add to the other's counts.
+
+    The hash depends on the order of the metadata's keys, and the file has them sorted.
+    """
+    metadata = json.loads(json.dumps(metadata, sort_keys=True))
     task = {"circuit": str(circuit), "decoder": decoder, "decoder_error_model": str(model), "postselection_mask": None}
     return hashlib.sha256(json.dumps(task | {"json_metadata": metadata}).encode()).hexdigest()
 

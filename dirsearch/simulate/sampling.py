@@ -1,6 +1,8 @@
 """Sampling memory circuits and users' own files into sinter's CSV."""
 
+import hashlib
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,7 +12,7 @@ from typing import Any, NamedTuple
 import stim
 
 from dirsearch.analysis.distances import code_distance
-from dirsearch.base.errors import InputError
+from dirsearch.base.errors import CountWarning, InputError
 from dirsearch.base.limits import MAX_ROUNDS, require_between, worker_count
 from dirsearch.base.reading import naming
 from dirsearch.base.storage import exclusive
@@ -23,11 +25,12 @@ from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance.solve import load_kernels
 from dirsearch.formats.read import read_file
 from dirsearch.simulate.batches import Experiment, Source, model_for
-from dirsearch.simulate.decoders import DECODERS, require_decoder
+from dirsearch.simulate.decoders import DECODERS, engine_of, require_decoder
 from dirsearch.simulate.dispatch import Quota, deadline_after, dispatch, require_limits
+from dirsearch.simulate.other_decoders import require_decodable
 from dirsearch.simulate.own_decoders import load_decoder_kernels
 from dirsearch.simulate.samples import Sample, append_line, compact, csv_line, read_samples, strong_id
-from dirsearch.simulate.statistics import OWN_NOISE
+from dirsearch.simulate.statistics import ENGINE_KEYS, OWN_NOISE, points_of, warn_of_saturation
 
 _LEAST_SECONDS_FOR_A_DISTANCE = 5
 
@@ -90,10 +93,11 @@ def sample_error_rates(
 
     with exclusive(path):
         earlier, points = read_samples(path) if path.exists() else [], {}
-        for source, metadata in circuits:
-            for decoder in decoders or _decoders_so_far(earlier, metadata):
-                experiment = Experiment(_strong_id(source, decoder, metadata), decoder, partial(list, [source]))
-                points[experiment.key] = _Point(experiment, max_shots, max_errors, metadata=metadata)
+        for source, description in circuits:
+            for decoder in decoders or _decoders_so_far(earlier, description):
+                point = _point(source, decoder, description, max_shots, max_errors)
+                points[point.experiment.key] = point
+                _say_what_is_kept_apart(point, earlier)
         for key, taken in compact(path).items():
             if key in points:
                 points[key].shots, points[key].errors = max_shots - taken.shots, max_errors - taken.errors
@@ -105,7 +109,10 @@ def sample_error_rates(
                 done = sum(1 - max(0, min(q.shots / max_shots, q.errors / max_errors)) for q in points.values())
                 so_far = f"{max_errors - point.errors:,} errors in {max_shots - point.shots:,} shots"
                 progress(f"{point.metadata['code']}, {decoder}: {so_far}", done / len(points))
-        return [sample for key, sample in compact(path).items() if key in points]
+        totals = compact(path)
+    samples = [totals[key] for key in points if key in totals]
+    warn_of_saturation(points_of(samples))
+    return samples
 
 
 def _of_code(code: CodeWithSchedule, choices: _Choices, deadline: float) -> Iterator[tuple[Source, dict[str, Any]]]:
@@ -135,9 +142,10 @@ def _own(given: Source | Path, choices: _Choices) -> Iterator[tuple[Source, dict
             raise InputError("--basis-detectors-only applies to a code; a file is decoded on all its detectors")
         is_circuit = isinstance(source, stim.Circuit)
         is_noisy = not is_circuit or require_modest_size(source)
-        problem_of(model_for(source, ""))
+        problem_of(model_for(source, decomposed=False))
     qubits = source.num_qubits if is_circuit else source.num_detectors
     description = {"code": name, "k": source.num_observables, "qubits": max(qubits, 1), "rounds": choices.rounds or 1}
+    description["digest"] = hashlib.sha256(str(source).encode()).hexdigest()[:8]  # Two files may share a name.
     if is_noisy:
         yield source, description | {"noise": OWN_NOISE}
     for p in () if is_noisy else choices.probabilities:
@@ -147,13 +155,31 @@ def _own(given: Source | Path, choices: _Choices) -> Iterator[tuple[Source, dict
 def _decoders_so_far(samples: list[Sample], metadata: dict[str, Any]) -> list[str]:
     """Those that the file has for this point, or else for any."""
     known = [sample for sample in samples if sample.decoder in DECODERS]
-    names = [sample.decoder for sample in [sample for sample in known if sample.metadata == metadata] or known]
+    names = [sample.decoder for sample in [sample for sample in known if _is_of(sample, metadata)] or known]
     for name in names:
         require_decoder(name)
     return list(dict.fromkeys(names)) or [STANDARD_DECODER]
 
 
-def _strong_id(source: Source, decoder: str, metadata: dict[str, Any]) -> str:
+def _is_of(sample: Sample, metadata: dict[str, Any]) -> bool:
+    """Whether it is the same experiment, whatever its engine. Earlier releases stored no digest."""
+    if not isinstance(sample.metadata, dict):
+        return False
+    unknown = dict.fromkeys(ENGINE_KEYS)
+    return {"digest": metadata.get("digest")} | sample.metadata | unknown == {"digest": None} | metadata | unknown
+
+
+def _point(source: Source, decoder: str, description: dict[str, Any], shots: int, errors: int) -> _Point:
+    metadata = description | (engine := engine_of(decoder)).to_json()
     with naming(Path(metadata["code"])):
-        model = model_for(source, decoder)
-    return strong_id(source, decoder, model, metadata)
+        require_decodable(decoder, model := model_for(source, decomposed=True))
+    experiment = Experiment(strong_id(source, decoder, model, metadata), decoder, engine, partial(list, [source]))
+    return _Point(experiment, shots, errors, metadata=metadata)
+
+
+def _say_what_is_kept_apart(point: _Point, earlier: list[Sample]) -> None:
+    experiment = point.experiment
+    alike = [one for one in earlier if one.decoder == experiment.decoder and _is_of(one, point.metadata)]
+    if alike and all(one.strong_id != experiment.key for one in alike):
+        message = "the file's counts are of another engine, revision or circuit. New ones are kept apart"
+        warnings.warn(f"{point.metadata['code']}, {experiment.decoder}: {message}", CountWarning, stacklevel=3)

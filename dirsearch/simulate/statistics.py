@@ -1,5 +1,6 @@
 """The statistics of Appendix C of the paper: intervals, rates per round, line fits and the squared slope ratio."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -10,11 +11,12 @@ import numpy as np
 from scipy.special import betaincinv
 
 from dirsearch.base.display import Table
-from dirsearch.base.errors import InputError
-from dirsearch.catalog.rates import clopper_pearson
+from dirsearch.base.errors import CountWarning, InputError
+from dirsearch.catalog.rates import UNRECORDED, Engine, clopper_pearson, saturation_warning
 from dirsearch.simulate.samples import Sample, read_samples
 
 OWN_NOISE = "own noise"
+ENGINE_KEYS = tuple(UNRECORDED.to_json())
 RESAMPLES = 100_000
 _QUANTILES_A_TAIL = 1_000  # The draws interpolate between these, since exact quantiles are slow.
 BASELINES = ("rotated-toric", "toric even", "toric odd", "planar even", "planar odd")
@@ -51,6 +53,8 @@ class Point:
     setting: str
     shots: int
     errors: int
+    engine: Engine = UNRECORDED
+    variant: str = ""  # What tells it from another point of the same code, setting and p.
 
     @classmethod
     def from_sample(cls, sample: Sample) -> "Point":
@@ -65,6 +69,8 @@ class Point:
         family = str(metadata.get("family", metadata.get("c", metadata.get("code", "code"))))
         qubits = number("qubits", "q")
         details = [str(metadata[key]) + suffix for key, suffix in _SETTING_KEYS if key in metadata]
+        engine = Engine(*(str(metadata.get(key, default)) for key, default in UNRECORDED.to_json().items()))
+        made_by = sample.decoder if engine == UNRECORDED else f"{sample.decoder} (revision {engine.revision})"
         return cls(
             code=str(metadata.get("code", f"{family}, {qubits} qubits")),
             family=family,
@@ -73,10 +79,19 @@ class Point:
             rounds=number("rounds", "r", "d"),
             p=0 if metadata.get("noise") == OWN_NOISE else number("p"),
             decoder=sample.decoder,
-            setting=", ".join([sample.decoder, *details]),
+            setting=", ".join([made_by, *details]),
             shots=sample.shots - sample.discards,
             errors=sample.errors,
+            engine=engine,
         )
+
+    @property
+    def label(self) -> str:
+        return f"{self.code} ({self.variant})" if self.variant else self.code
+
+    @property
+    def warning(self) -> str | None:
+        return saturation_warning(self.errors, self.shots, self.rounds, self.k)
 
     def copies(self, k: int | None) -> float:
         """How many copies of the code hold `k` logical qubits."""
@@ -89,25 +104,55 @@ class Point:
         return Rate(value if self.errors else None, low, high)
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"p": self.p or None, "rate": self.rate()._asdict()}
+        derived = {"p": self.p or None, "rate": self.rate()._asdict(), "warnings": [*filter(None, [self.warning])]}
+        return asdict(self) | self.engine.to_json() | derived
 
 
-_SETTING_KEYS = (("noise", ""), ("basis", " memory"), ("detectors", " detectors"))
+_SETTING_KEYS = (("noise", ""), ("basis", " memory"), ("b", " memory"), ("detectors", " detectors"))
+_KEYS_OF_ONE_CODE = frozenset(("code", "digest", "n", "k", "d", "qubits", "q", "rounds", "r", "task"))
 
 
 def read_points(*paths: str | Path) -> list[Point]:
     """The experiments in some sinter CSV files."""
-    return points_of(read_samples(*paths))
+    warn_of_saturation(points := points_of(read_samples(*paths)))
+    return points
 
 
 def points_of(samples: Iterable[Sample]) -> list[Point]:
-    """One point for each experiment. Tasks that differ only in id, as across stim releases, are summed."""
-    totals: dict[Point, tuple[int, int]] = {}
-    for point in map(Point.from_sample, samples):
-        key = replace(point, shots=0, errors=0)
-        shots, errors = totals.get(key, (0, 0))
-        totals[key] = shots + point.shots, errors + point.errors
-    return [replace(key, shots=shots, errors=errors) for key, (shots, errors) in totals.items() if shots]
+    """One point for each task. Those that would look alike are labelled with the metadata in which they differ.
+
+    A difference such as a noise parameter joins the setting of all points, so that no line is fitted across it.
+    """
+    tasks = [(Point.from_sample(sample), sample) for sample in samples if sample.shots > sample.discards]
+    alike: dict[tuple[str, str, float], list[Sample]] = defaultdict(list)
+    for point, sample in tasks:
+        alike[point.code, point.setting, point.p].append(sample)
+    telling: dict[str, set[str]] = defaultdict(set)
+    for (code, *_), group in alike.items():
+        keys = {key for sample in group for key in sample.metadata}
+        telling[code] |= {key for key in keys if len({repr(sample.metadata.get(key)) for sample in group}) > 1}
+        telling[code] |= {"task"} if len({repr(sample.metadata) for sample in group}) < len(group) else set()
+    shared = set().union(*telling.values()) - _KEYS_OF_ONE_CODE
+    return [
+        replace(
+            point,
+            setting=", ".join([point.setting, *_entries(sample, shared)]),
+            variant=", ".join(_entries(sample, telling[point.code])),
+        )
+        for point, sample in tasks
+    ]
+
+
+def _entries(sample: Sample, keys: set[str]) -> list[str]:
+    values = sample.metadata | {"task": sample.strong_id[:8]}
+    return [f"{key} = {values[key]}" for key in sorted(keys & values.keys())]
+
+
+def warn_of_saturation(points: Iterable[Point]) -> None:
+    for point in points:
+        if point.warning:
+            where = f" at p = {point.p:g}" * bool(point.p)
+            warnings.warn(f"{point.label}{where}: {point.warning}", CountWarning, stacklevel=3)
 
 
 def by_family(points: Iterable[Point]) -> dict[str, list[Point]]:
@@ -134,8 +179,8 @@ class Fit(NamedTuple):
 
 
 def fit_line(points: Sequence[Point], k: int | None = None, seed: int = 0) -> Fit | None:
-    """The least-squares line through the points with failures; None unless they span two sizes."""
-    points = [point for point in points if point.errors]
+    """The least-squares line through the unsaturated points with failures; None unless they span two sizes."""
+    points = [point for point in points if point.errors and not point.warning]
     if len({point.qubits for point in points}) < 2:
         return None
     sizes = np.sqrt([point.qubits * point.copies(k) for point in points])

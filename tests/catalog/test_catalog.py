@@ -114,7 +114,7 @@ def test_a_proof_that_runs_out_of_time_hides_no_false_bound(monkeypatch, slow, w
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda document: document.update(version=3), "newer format version"),
+        (lambda document: document.update(version=4), "newer format version"),
         (lambda document: document.pop("codes"), "'codes' is missing"),
         (lambda document: document["codes"][0].update(k="=1+1"), "not a whole number"),
         (lambda document: document["codes"][0]["d"].update(lower=3), "exact is True"),

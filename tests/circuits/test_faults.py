@@ -89,3 +89,24 @@ def test_faults_are_placed_where_the_picture_has_them(cli):
     places = found["d"]["coordinates"] + [at for fault in found["d_circ"]["faults"] for at in fault["coordinates"]]
     assert set(map(tuple, places)) <= drawn
     assert min(x for x, _ in drawn) < 0  # Not the coordinates of the circuit file.
+
+
+@pytest.mark.parametrize(
+    ("noise", "distance"),
+    [
+        ("E(1) X0\nE(1) X0\nE(0.1) X1\nELSE_CORRELATED_ERROR(0.1) Z1", 1),
+        ("E(0) X1\nELSE_CORRELATED_ERROR(1) X0\nE(0) X1\nELSE_CORRELATED_ERROR(1) X0", 1),
+        ("PAULI_CHANNEL_2(0, 0, 0, 0.5, 0.5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0) 0 1 0 1", 1),
+        ("HERALDED_PAULI_CHANNEL_1(0, 0.5, 0.5, 0) 0 0", 1),
+        ("E(0.9999999) X1\nELSE_CORRELATED_ERROR(0.1) X0", 1),
+        ("E(0.5) X1\n" + "ELSE_CORRELATED_ERROR(0.5) Z1\n" * 1_100 + "ELSE_CORRELATED_ERROR(0.5) X0", 1),
+        ("E(1) X1\nELSE_CORRELATED_ERROR(0.1) X0", 3),
+        ("E(0.1) X1\nELSE_CORRELATED_ERROR(1) Z1\nELSE_CORRELATED_ERROR(0.1) X0", 3),
+        ("REPEAT 2 {\nE(1) X1\nELSE_CORRELATED_ERROR(0.1) Z0\nTICK\n}\nE(0.1) X0", 1),
+    ],
+    ids=range(9),
+)
+def test_a_fault_is_whatever_can_happen(noise, distance):
+    """Qubit 0 flips the observable alone. Otherwise it takes three flips."""
+    readout = "M 0 1 2 3 4\nDETECTOR rec[-1] rec[-2]\nDETECTOR rec[-2] rec[-3]\nOBSERVABLE_INCLUDE(0) rec[-5] rec[-1]"
+    assert str(circuit_distance(stim.Circuit(f"{noise}\nX_ERROR(0.1) 2 3 4\n{readout}"))) == str(distance)

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from dirsearch import code_from_id
 from dirsearch.codes.published import TABLE_3
+from dirsearch.geometry.names import canonical_id
 
 COMMANDS = ["", "enumerate", "distance", "search", "export", "draw", "simulate", "plot", "catalog"]
 COMMANDS += [f"catalog {name}" for name in ("list", "show", "verify", "merge")]
@@ -91,3 +93,10 @@ def test_quick_commands_import_nothing_heavy(command):
     arguments = [sys.executable, "-X", "importtime", "-m", "dirsearch", *command.split()]
     log = subprocess.run(arguments, capture_output=True, text=True, check=True, cwd=Path(__file__).parent).stderr
     assert not {line.split()[-1] for line in log.splitlines()} & {"numpy", "numba", "scipy", "stim", "ortools"}
+
+
+@pytest.mark.parametrize(
+    "name", ["N2E3N2:filler", "n2e3n2:Rotated:4", "NE3N:rectangular:4", "Planar:3", "N2ESEN2:patch:3,3"]
+)
+def test_python_takes_the_names_that_the_command_line_takes(cli, name):
+    assert code_from_id(name).id == cli(f"distance {name} --json").json()["id"] == canonical_id(name)

@@ -7,12 +7,11 @@ import stim
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dirsearch import InputError, Problem, code_from_id, comparison_code, family_code, memory_circuit, sinter_decoders
+from dirsearch import InputError, Problem, code_from_id, family_code, memory_circuit, sinter_decoders
 from dirsearch.circuits.error_model import merged_faults
-from dirsearch.decode import relay
+from dirsearch.decode import ordered, relay
 from dirsearch.decode.decoder import Decoder
 from dirsearch.decode.effort import EFFORTS
-from dirsearch.simulate import own_decoders
 from tests.brute_force import problems
 
 
@@ -100,17 +99,13 @@ def test_events_of_another_shape_are_refused():
         Decoder(Problem([[1]], [[1]]), np.array([0.1])).predict(np.zeros((3, 2), np.uint8))
 
 
-@pytest.mark.parametrize("only", [False, True])
-def test_graphs_go_to_pymatching_if_it_is_there(monkeypatch, only):
-    pytest.importorskip("pymatching")
-    circuit = memory_circuit(comparison_code("planar", 3), rounds=3, p=0.003, basis_detectors_only=only)
-    model = circuit.detector_error_model(decompose_errors=True)
-    events, flips = circuit.compile_detector_sampler(seed=1).sample(3_000, separate_observables=True, bit_packed=True)
-    with monkeypatch.context() as patch:
-        patch.setattr(Decoder, "predict", None)
-        matched = np.count_nonzero(predict("dirsearch", model, events) != flips)
-    monkeypatch.setattr(own_decoders, "find_spec", lambda name: None)
-    assert max(matched, np.count_nonzero(predict("dirsearch", model, events) != flips)) < np.count_nonzero(flips) / 4
+def test_the_fallback_gives_up_rather_than_outgrow_its_tableau(monkeypatch):
+    monkeypatch.setattr(ordered, "MOST_SLOTS", 20)
+    checks = np.random.default_rng(0).random((60, 120)) < 0.2
+    decoder = Decoder(Problem(checks, np.ones(120)), np.full(120, 0.01), EFFORTS["dirsearch-careful"])
+    assert np.flatnonzero(decoder.correct(packed([checks[:, 7]]))).tolist() == [7]
+    with pytest.raises(InputError, match="too large for our decoder"):
+        decoder.predict(packed([checks[:, :40].sum(axis=1) % 2]))
 
 
 def test_sinter_collects_with_it():

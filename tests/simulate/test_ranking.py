@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from dirsearch import Catalog, InputError, Setting, rank_codes, verify_record
 from dirsearch.base.workers import Pool
 from dirsearch.catalog.catalog import shipped_paths
-from dirsearch.catalog.rates import Run
+from dirsearch.catalog.rates import UNRECORDED, Engine, Run, own_engine
 from dirsearch.simulate import dispatch, ranking
 from dirsearch.simulate.batches import Counts
 
@@ -107,7 +107,9 @@ def test_real_shots_on_two_workers(cli, tmp_path):
 def race_of(counts, screening=True, time_limit=None):
     """All have 8 qubits for each logical qubit."""
     rivals = [
-        records()[1].with_runs([Run(Setting(), "a", screening, shots, (failures, 0))] if shots else [])
+        records()[1].with_runs(
+            [Run(Setting(), "a", screening, shots, (failures, 0), own_engine("dirsearch"))] if shots else []
+        )
         for shots, failures in counts
     ]
     return ranking._Race(rivals, Setting(), (10**6, 100), True, time_limit)
@@ -126,3 +128,30 @@ def test_so_do_fresh_shots_when_the_time_for_screening_is_over():
     race = race_of([(2_000, failures) for failures in (1, 2, 3, 4, 5)], time_limit=1e-9)
     assert race.wanted() == race.runners[:3]
     assert not any(runner.screening for runner in race.runners)
+
+
+def test_counts_are_never_added_across_engines(tmp_path, known_chances):
+    old = [
+        Run(Setting(), name, False, 9_000, (90, 90), engine)
+        for name, engine in (("a", UNRECORDED), ("b", Engine("dirsearch", "0")))
+    ]
+    rank_codes([records()[1].with_runs(old)], path := tmp_path / "a.json", max_errors=20)
+    (record,) = Catalog.load(path)
+    assert [record.rate(engine=run.engine).failures for run in old] == [180, 180]
+    assert (record.rate().engine, 20 <= record.rate().failures < 40) == (own_engine("dirsearch"), True)
+
+
+def test_a_run_learns_its_engine_from_a_later_copy_but_cannot_have_two():
+    run, ours = Run(Setting(), "a", False, 50, (1, 0)), own_engine("dirsearch")
+    record = PAPER_CODE.with_runs([run]).with_runs([run._replace(engine=ours)])
+    assert [(rate.engine, rate.shots) for rate in record.rates] == [(ours, 100)]
+    with pytest.raises(InputError, match="contradict"):
+        record.with_runs([run._replace(engine=Engine("other", "1"))])
+
+
+def test_an_engine_cannot_put_a_formula_into_a_csv(tmp_path):
+    Catalog([PAPER_CODE.with_runs([Run(Setting(), "a", False, 50, (1, 0), Engine("=1+1", "1"))])]).save(
+        tmp_path / "a.json"
+    )
+    with pytest.raises(InputError, match="letters, digits"):
+        Catalog.load(tmp_path / "a.json")

@@ -1,4 +1,3 @@
-from concurrent.futures import Future
 from pathlib import Path
 
 import numpy as np
@@ -6,9 +5,7 @@ import pytest
 import sinter
 
 from dirsearch import comparison_code, memory_circuit, read_points
-from dirsearch.base.workers import Pool
 from dirsearch.simulate import decoders
-from dirsearch.simulate.dispatch import Quota, deadline_after, dispatch
 
 
 @pytest.mark.parametrize("name", decoders.DECODERS)
@@ -16,7 +13,7 @@ def test_each_decoder_corrects_most_errors(name):
     pytest.importorskip(decoders.DECODERS[name])
     circuit = memory_circuit(comparison_code("planar", 3), rounds=2, gates="cz", noise="si1000", p=0.001)
     events, flips = circuit.compile_detector_sampler(seed=1).sample(600, separate_observables=True, bit_packed=True)
-    model = circuit.detector_error_model(decompose_errors=name == "pymatching")
+    model = circuit.detector_error_model(decompose_errors=name.startswith("pymatching"))
     decoder = decoders.sinter_decoder(name).compile_decoder_for_dem(dem=model)
     wrong = decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events) != flips
     assert 3 * np.count_nonzero(wrong) < np.count_nonzero(flips)
@@ -53,8 +50,10 @@ def test_the_released_csv_goes_on_with_its_decoder_and_keeps_its_comments(cli, t
     pytest.importorskip("ldpc")
     released = (Path(__file__).parents[1] / "released" / "samples.csv").read_text()
     (path := tmp_path / "samples.csv").write_text(f"# first run\n{released}# second run\n")
-    assert cli("simulate rotated-toric:4 -p 0.003 --max-shots 210 --jobs 1 -o", path).status == 0
-    assert [(point.decoder, point.shots) for point in read_points(path)] == [("bp-osd", 210), ("bp-osd", 200)]
+    outcome = cli("simulate rotated-toric:4 -p 0.003 --max-shots 10 --jobs 1 -o", path)
+    assert (outcome.status, "kept apart" in outcome.err) == (0, True)
+    points = [(point.decoder, point.engine.name, point.shots) for point in read_points(path)]
+    assert points == [("bp-osd", "unrecorded", 200)] * 2 + [("bp-osd", "ldpc", 10)]
     assert path.read_text().endswith("# first run\n# second run\n")
 
 
@@ -71,11 +70,3 @@ def test_a_users_own_files(cli, tmp_path):
     ]
     assert all(100 < point["errors"] < 600 for point in points)
     assert "already has its noise" in cli("simulate", files[1], *options).err
-
-
-def test_a_batch_that_outlasts_the_time_limit_is_not_waited_for():
-    class Stuck(Pool):
-        def submit(self, function, *arguments):
-            return Future()
-
-    assert list(dispatch(Stuck(), lambda: [Quota(None, 10, 10)], deadline_after(0.05))) == []

@@ -1,0 +1,32 @@
+"""Counts are stored with their decoder's revision, so the corrections may change only with it."""
+
+import hashlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+import stim
+
+from dirsearch.circuits.error_model import merged_faults
+from dirsearch.decode.decoder import Decoder
+from dirsearch.decode.effort import EFFORTS, REVISIONS
+
+# Never edit an entry. If the corrections have changed, raise the revision and add one.
+CORRECTIONS = {
+    ("dirsearch", 1): "71a6e1de6ef36255",
+    ("dirsearch-careful", 1): "25e9c55656015be7",
+}
+
+
+@pytest.mark.parametrize("name", EFFORTS)
+def test_the_corrections_are_those_of_the_revision(name):
+    hasher = hashlib.sha256()
+    for model, size in (("NE3N_72_4_6", None), ("N2E3N2_48_12_4", None), ("NE3N_36_4_4", 60)):
+        problem, chances = merged_faults(
+            stim.DetectorErrorModel.from_file(Path(__file__).parents[2] / "models" / f"{model}.dem")[:size]
+        )
+        # From easy shots to hopeless ones. The legacy generator's stream is frozen.
+        faults = np.random.RandomState(0).rand(200, problem.size) < np.linspace(0.002, 0.06, 200)[:, None]
+        events = np.packbits((problem.checks @ faults.T.astype(int)).T % 2, axis=1, bitorder="little")
+        hasher.update(Decoder(problem, chances, EFFORTS[name]).correct(events).tobytes())
+    assert hasher.hexdigest()[:16] == CORRECTIONS[name, REVISIONS[name]]

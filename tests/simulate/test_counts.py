@@ -1,0 +1,100 @@
+"""What may be added to what, and when a count must not be trusted."""
+
+import signal
+import threading
+from concurrent.futures import Future
+from pathlib import Path
+
+import pytest
+import sinter
+
+from dirsearch import comparison_code, memory_circuit, plot_rates, read_points
+from dirsearch.base.errors import CountWarning
+from dirsearch.base.workers import Pool
+from dirsearch.simulate import dispatch
+from dirsearch.simulate.batches import Counts
+from dirsearch.simulate.samples import Sample
+from dirsearch.simulate.sinter_adapter import sinter_decoders
+from dirsearch.simulate.statistics import points_of
+
+CASES = Path(__file__).parents[1] / "cases" / "sampling"
+
+
+def test_two_files_of_one_name(cli, tmp_path):
+    files = CASES / "low" / "memory.stim", CASES / "high" / "memory.stim"
+    assert cli("simulate", *files, "--max-shots 2000 --jobs 1 -o", tmp_path / "a.csv").status == 0
+    low, high = sorted(read_points(tmp_path / "a.csv"), key=lambda point: point.errors)
+    assert (low.errors < 10, high.errors > 100, low.label != high.label) == (True, True, True)
+    assert low.engine == ("dirsearch", "1")
+
+
+def test_two_memories_get_a_point_and_a_panel_each():
+    points = read_points(CASES / "two_bases.csv")
+    assert len({point.setting for point in points}) == len(points) == len(plot_rates(points).axes) == 4
+
+
+@pytest.mark.parametrize("change", [{}, {"r": 5}, {"bias": 10}, {"revision": "2"}, {"note": [1]}])
+def test_whatever_differs_stays_apart(change):
+    metadata = {"k": 1, "p": 0.001, "q": 17, "r": 3}
+    points = points_of([Sample("a", "x", metadata, 90, 1, 0, 0), Sample("b", "x", metadata | change, 80, 2, 0, 0)])
+    assert [point.shots for point in points] == [90, 80]
+    assert len({(point.label, point.setting) for point in points}) == 2
+
+
+def test_a_rate_near_random_guessing_comes_with_a_warning(cli, tmp_path):
+    outcome = cli(
+        "simulate", CASES / "flip_20_rounds.stim", "--rounds 20 --max-shots 500 -j 1 --json -o", tmp_path / "a.csv"
+    )
+    assert ("warning: flip_20_rounds.stim" in outcome.err, len(outcome.json()[0]["warnings"])) == (True, 1)
+    with pytest.warns(CountWarning, match="random guessing"):
+        read_points(tmp_path / "a.csv")
+
+
+def test_sinter_resumes_our_file(cli, tmp_path):
+    command, path = "simulate planar:3 -p 0.003 --jobs 1 -o", tmp_path / "a.csv"
+    assert cli(command, path, "--max-shots 100").status == 0
+    (stats,) = sinter.read_stats_from_csv_files(path)
+    circuit = memory_circuit(comparison_code("planar", 3), rounds=3, gates="cz", noise="si1000", p=0.003)
+    task = sinter.Task(circuit=circuit, decoder="dirsearch", json_metadata=stats.json_metadata)
+    sinter.collect(
+        num_workers=1, tasks=[task], custom_decoders=sinter_decoders(), max_shots=150, save_resume_filepath=path
+    )
+    assert [point.shots for point in read_points(path)] == [150]
+
+
+class Slow(Pool):
+    """The first batch is clean and quick. The next holds a failure, and takes so many seconds."""
+
+    def __init__(self, seconds, meanwhile=lambda: None):
+        self.seconds, self.meanwhile, self.count = seconds, meanwhile, 0
+
+    def submit(self, function, *arguments):
+        future = Future()
+        if not self.count:
+            future.set_result(Counts(1, (0,), 0.01, 0))
+        elif self.seconds:
+            self.meanwhile()
+            threading.Timer(self.seconds, future.set_result, [Counts(1, (1,), self.seconds, 0)]).start()
+        self.count += 1
+        return future
+
+
+def test_a_batch_in_hand_at_the_deadline_counts():
+    quotas = [dispatch.Quota(None, 10, 10)]
+    batches = dispatch.dispatch(Slow(1), lambda: quotas, dispatch.deadline_after(0.5))
+    assert [counts.failures for _, counts in batches] == [(0,), (1,)]
+
+
+def test_so_does_one_in_hand_at_ctrl_c():
+    pool, quotas, failures = Slow(0.3, lambda: signal.raise_signal(signal.SIGINT)), [dispatch.Quota(None, 10, 10)], []
+    with pytest.raises(KeyboardInterrupt):
+        for _, counts in dispatch.dispatch(pool, lambda: quotas, dispatch.deadline_after(None)):
+            failures += counts.failures
+    assert failures == [0, 1]
+
+
+def test_a_batch_that_never_ends_is_dropped_with_a_warning(monkeypatch):
+    monkeypatch.setattr(dispatch, "_LEAST_GRACE_SECONDS", 0.1)
+    quotas = [dispatch.Quota(None, 10, 10)]
+    with pytest.warns(CountWarning, match="may read low"):
+        assert len(list(dispatch.dispatch(Slow(None), lambda: quotas, dispatch.deadline_after(0.5)))) == 1
