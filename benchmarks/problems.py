@@ -8,8 +8,8 @@ import stim
 import dirsearch
 from dirsearch.analysis.distances import circuit_problems, sector_problem
 from dirsearch.cli.options import any_code
-from dirsearch.distance.columns import Columns
-from dirsearch.distance.reduce import reduced_parts
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.reduce import reduced_parts
 
 # A name, and a directional code or a file under the shared folder's data/.
 CIRCUITS = {
@@ -43,12 +43,40 @@ HEAVY_CIRCUITS = {
         "N2E7N2:2:204,121,1",
     )
 }
-ALL = CIRCUITS | CODES | OTHER_CIRCUITS | HEAVY_CIRCUITS
+# The size of the cyclic shift, and the rows of the base matrix of exponents.
+LIFTED_PRODUCTS = {
+    "[[714,100,16]]": "21: 0 0 0 0 0; 0 4 5 7 17; 0 14 18 12 11",
+    "[[1020,136,16]]": "30: 0 0 0 0 0; 0 2 14 24 25; 0 16 11 14 13",
+    "[[425,29,18]]": "17: 0 0 0 0; 0 1 2 11; 0 8 12 13",
+    "[[475,31,20]]": "19: 0 0 0 0; 0 2 6 9; 0 16 7 11",
+    "[[1054,140,20]]": "31: 1 2 4 8 16; 5 10 20 9 18; 25 19 7 14 28",
+}
+LARGE_PRODUCT = {"[[1428,184,24]]": "42: 0 0 0 0 0; 0 6 7 9 30; 0 40 15 31 35"}
+ALL = CIRCUITS | CODES | OTHER_CIRCUITS | HEAVY_CIRCUITS | LIFTED_PRODUCTS | LARGE_PRODUCT
+
+
+def lifted_product(description: str) -> dict[str, np.ndarray]:
+    size, rows = description.split(":")
+    base = np.array([row.split() for row in rows.split(";")], int)
+    shifts = np.array([np.roll(np.eye(int(size), dtype=np.uint8), shift, axis=1) for shift in range(int(size))])
+    (m, n), plain, starred = base.shape, shifts[base], shifts[-base.T]
+
+    def times_identity(blocks: np.ndarray, count: int, order: str) -> np.ndarray:
+        product = np.einsum(f"ijab,kl->{order}", blocks, np.eye(count, dtype=np.uint8))
+        return product.reshape(len(blocks) * count * int(size), -1)
+
+    return {
+        "hx": np.hstack([times_identity(plain, n, "ikajlb"), times_identity(starred, m, "kialjb")]),
+        "hz": np.hstack([times_identity(plain, n, "kialjb"), times_identity(starred, m, "ikajlb")]),
+    }
 
 
 def bare_file(name: str, shared: Path, folder: Path) -> Path:
     if "/" in ALL[name]:
         return shared / "data" / ALL[name]
+    if name in LIFTED_PRODUCTS | LARGE_PRODUCT:
+        np.savez_compressed(path := folder / "code.npz", **lifted_product(ALL[name]))
+        return path
     path = folder / ("code.npz" if name in CODES else "circuit.stim")
     code = any_code(ALL[name])
     if name in CODES:

@@ -22,9 +22,9 @@ import numpy as np
 import dirsearch
 from benchmarks import problems
 from benchmarks.measure import DIRSEARCH, Run, print_markdown, run
-from dirsearch.distance import symmetry
-from dirsearch.distance.columns import Columns
 from dirsearch.distance.solve import load_kernels
+from dirsearch.parity import symmetry
+from dirsearch.parity.columns import Columns
 
 _START_UP_SECONDS = 4
 _MOST_TURNS, _SECONDS_OF_TURNS = 41, 10

@@ -13,9 +13,9 @@ import stim
 import dirsearch
 from benchmarks.measure import DIRSEARCH, print_markdown, run
 from dirsearch.analysis.distances import circuit_problems
-from dirsearch.distance.columns import Columns
-from dirsearch.distance.reduce import reduced_parts
 from dirsearch.distance.solve import load_kernels
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.reduce import reduced_parts
 
 _SWEEP = "search --max-weight 8 --max-n 150 --min-k 4 --circuit --max-circuit-distance 8 --jobs 2 --catalog"
 

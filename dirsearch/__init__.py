@@ -34,7 +34,7 @@ _MODULES = {
     "codes.patch": ("Patch",),
     "codes.names": ("code_from_id",),
     "codes.stabiliser": ("StabiliserCode",),
-    "distance.problem": ("Problem",),
+    "parity.problem": ("Problem",),
     "distance.result": ("Distance",),
     "distance.solve": ("solve",),
     "base.errors": ("InputError",),

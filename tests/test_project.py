@@ -11,8 +11,8 @@ import dirsearch
 from dirsearch.distance.integer.cbc import executable
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["version", "base", "distance", "decode", "geometry", "codes", "circuits", "analysis", "formats", "catalog"]
-LAYERS += ["reports", "simulate", "search", "plots", "cli", "__main__", "__init__"]
+LAYERS = ["version", "base", "parity", "decode", "distance", "geometry", "codes", "circuits", "analysis", "formats"]
+LAYERS += ["catalog", "reports", "simulate", "search", "plots", "cli", "__main__", "__init__"]
 
 
 def test_imports_run_one_way():

@@ -78,7 +78,7 @@ def test_cached_kernels_are_named_after_the_release_and_all_their_source(monkeyp
     digest, source = jit.source_digest.__wrapped__, jit._source
     current = digest(kernel.__name__)
     assert current in kernel.search._cache._impl.filename_base
-    monkeypatch.setattr(jit, "_source", lambda name: source(name) + "#" * name.endswith("distance.columns"))
+    monkeypatch.setattr(jit, "_source", lambda name: source(name) + "#" * name.endswith("parity.columns"))
     assert digest(kernel.__name__) != current
     monkeypatch.setattr(jit, "_source", source)
     monkeypatch.setattr(jit, "__version__", "9")

@@ -19,9 +19,9 @@ from dirsearch.codes.css import BASES, CSSCode, other_basis, require_basis
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.codes.stabiliser import StabiliserCode
 from dirsearch.distance.listing import list_errors
-from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import solve
+from dirsearch.parity.problem import Problem
 
 _SHARE_FOR_AN_OPERATOR, _LEAST_SECONDS_FOR_AN_OPERATOR = 0.05, 0.2
 

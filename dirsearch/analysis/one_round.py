@@ -14,10 +14,10 @@ from dirsearch.base import gf2
 from dirsearch.base.jit import random_words
 from dirsearch.circuits.memory import DetectorLayout
 from dirsearch.distance import checkpoint
-from dirsearch.distance.columns import Columns, Lists
-from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import solve
+from dirsearch.parity.columns import Columns, Lists
+from dirsearch.parity.problem import Problem
 
 
 class OneRound(NamedTuple):

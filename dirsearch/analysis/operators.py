@@ -8,8 +8,8 @@ from scipy import sparse
 from dirsearch.base.jit import random_words
 from dirsearch.codes.css import other_basis
 from dirsearch.codes.schedule import CodeWithSchedule
-from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
+from dirsearch.parity.problem import Problem
 
 
 def operator_faults(

@@ -7,8 +7,8 @@ from dirsearch.base.errors import InputError
 from dirsearch.circuits.channels import Channels
 from dirsearch.circuits.error_model import Faults, error_lines, symptom_of
 from dirsearch.distance.listing import list_errors
-from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
+from dirsearch.parity.problem import Problem
 
 # Other witnesses are looked for during at most this many times the proof's time, and at least so many seconds.
 _TIMES_THE_PROOF, _LEAST_SECONDS = 10, 10

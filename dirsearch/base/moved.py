@@ -17,6 +17,13 @@ MOVED = {
     "dirsearch.cli.reports": "dirsearch.reports.distance",
     "dirsearch.search.workers": "dirsearch.base.workers",
     "dirsearch.error_model": "dirsearch.circuits.error_model",
+    **{
+        f"dirsearch.distance.{name}": f"dirsearch.parity.{name}"
+        for name in ("columns", "elimination", "problem", "reduce", "refinement", "symmetry")
+    },
+    "dirsearch.distance.halves": "dirsearch.distance.witness.halves",
+    "dirsearch.distance.walk": "dirsearch.distance.witness.walk",
+    "dirsearch.distance.witnesses": "dirsearch.distance.witness.windows",
 }
 
 

@@ -11,8 +11,8 @@ from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation, kernel
 from dirsearch.base.limits import MAX_FAULTS, MAX_OBSERVABLES, require_between
 from dirsearch.circuits.text import CORRELATED, MAY_EXCLUDE, Instruction
-from dirsearch.distance.columns import Columns
-from dirsearch.distance.problem import Problem
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.problem import Problem
 
 _PAULIS_TWO_TARGETS = {"DEPOLARIZE1": 6, "PAULI_CHANNEL_1": 6, "DEPOLARIZE2": 15, "PAULI_CHANNEL_2": 15}
 _WITH_ARGUMENTS = re.compile(r"(?m)^ *(?!DETECTOR|QUBIT|SHIFT|OBSERVABLE)\w+(?:\[[^\]]*\])?\([^)]*\)")

@@ -4,7 +4,7 @@ from typing import Any
 
 from dirsearch.base import gf2
 from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
-from dirsearch.distance.problem import Problem
+from dirsearch.parity.problem import Problem
 
 
 class ClassicalCode(Problem):

@@ -22,7 +22,7 @@ from dirsearch.base.vectors import (
     wrapped_product,
 )
 from dirsearch.decode.graph import UNIT, Graph
-from dirsearch.distance.columns import entries
+from dirsearch.parity.columns import entries
 
 # Rows of `Beliefs.controls`. The first two are masks. A fraction f is stored as 32768 f, and a spread as 65536 f.
 SAME_SHOT, SAME_LEG, LEG_KEY, MEAN_MEMORY, MEMORY_SPREAD, PRIOR_SPREAD, SHRINK = range(7)

@@ -9,8 +9,8 @@ from dirsearch.decode.beliefs import new_beliefs
 from dirsearch.decode.effort import FAST, Effort
 from dirsearch.decode.graph import model_of
 from dirsearch.decode.ordered import MOST_SLOTS, new_tableau
-from dirsearch.distance.columns import Columns
-from dirsearch.distance.problem import Problem
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.problem import Problem
 
 _FEW_FAULTS = 64  # Among so few, beliefs often settle on a poor solution, and weighing each one costs little.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import random_words
-from dirsearch.distance.columns import Columns, Lists
+from dirsearch.parity.columns import Columns, Lists
 
 UNIT = 32  # Steps of a 16-bit value in one unit of log-likelihood.
 

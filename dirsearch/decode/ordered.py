@@ -6,7 +6,7 @@ import numpy as np
 
 from dirsearch.base.jit import ONE, inlined, lean_kernel, popcount, trailing_zeros
 from dirsearch.decode.graph import UNIT, Graph
-from dirsearch.distance.columns import entries
+from dirsearch.parity.columns import entries
 
 _BUCKET_SHIFT, _BUCKETS = 3, 2_048
 _MOST_CYCLES = 4_096

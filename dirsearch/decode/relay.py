@@ -11,7 +11,7 @@ from dirsearch.decode.beliefs import Beliefs, update_detectors, update_faults, u
 from dirsearch.decode.effort import Effort
 from dirsearch.decode.graph import UNIT, Graph
 from dirsearch.decode.ordered import OUT_OF_ROOM, UNEXPLAINED, Tableau, solve_in_order
-from dirsearch.distance.columns import entries
+from dirsearch.parity.columns import entries
 
 _U: Any = np.uint64
 

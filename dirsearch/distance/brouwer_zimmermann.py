@@ -10,8 +10,8 @@ import numpy as np
 from dirsearch.base import gf2
 from dirsearch.base.jit import digest_of, lean_kernel, popcount
 from dirsearch.distance import tuning
-from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Level, Worker
+from dirsearch.parity.columns import Columns
 
 MAX_COLUMNS = 512
 

@@ -10,7 +10,7 @@ from typing import Any
 from dirsearch.base.errors import InputError
 from dirsearch.base.reading import naming, read_text
 from dirsearch.base.storage import write_atomically
-from dirsearch.distance.problem import Problem
+from dirsearch.parity.problem import Problem
 
 FORMAT = "dirsearch-checkpoint"
 FORMAT_VERSION = 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import kernel
-from dirsearch.distance.columns import Columns, Lists, entries
+from dirsearch.parity.columns import Columns, Lists, entries
 
 _EDGES_A_SLICE = 5_000_000
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_LISTED_ERRORS
-from dirsearch.distance import symmetry
 from dirsearch.distance.cluster.search import ClusterSearch
-from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Control, Progress, Stopped, Tally
-from dirsearch.distance.problem import Problem
-from dirsearch.distance.reduce import components, distinct_columns
 from dirsearch.distance.rules import Rules
 from dirsearch.distance.solve import load_kernels
+from dirsearch.parity import symmetry
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.problem import Problem
+from dirsearch.parity.reduce import components, distinct_columns
 
 
 def list_errors(

@@ -9,15 +9,17 @@ from functools import cached_property
 import numpy as np
 
 from dirsearch.base.jit import build_of
-from dirsearch.distance import brouwer_zimmermann, elimination, graphlike, halves, symmetry, tuning
+from dirsearch.distance import brouwer_zimmermann, graphlike, tuning
 from dirsearch.distance.checkpoint import PartState
 from dirsearch.distance.cluster.roots import rooted_in_heavy_columns
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.control import Control, Level, Tally, next_nodes
 from dirsearch.distance.fold.search import DoesNotPay, FoldSearch, promising_fold
-from dirsearch.distance.reduce import Part
 from dirsearch.distance.rules import Rules
-from dirsearch.distance.witnesses import InformationSets, survey
+from dirsearch.distance.witness import halves
+from dirsearch.distance.witness.windows import InformationSets
+from dirsearch.parity import elimination, symmetry
+from dirsearch.parity.reduce import Part
 
 NO_LOGICAL_ERROR = 2**62  # The lower bound of a part that has none, or that another part stands for.
 
@@ -92,7 +94,7 @@ class Prover:
             self._settle_weight()
 
     def survey(self) -> None:
-        witness, parities = survey(self.columns, self.control.poll)
+        witness, parities = elimination.survey(self.columns, self.control.poll)
         self.parities = parities if self.rules.parity else frozenset({0, 1})
         if witness is None:
             self.state.lower = NO_LOGICAL_ERROR

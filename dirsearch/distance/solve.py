@@ -17,16 +17,16 @@ from dirsearch.base.limits import require_solver
 from dirsearch.base.storage import exclusive
 from dirsearch.base.workers import cluster_at
 from dirsearch.distance import checkpoint as checkpoints
-from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Control, Progress, Stopped
-from dirsearch.distance.halves import lighter_error
 from dirsearch.distance.integer.solve import solve_part
-from dirsearch.distance.problem import Problem
 from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
-from dirsearch.distance.reduce import components, reduced_parts
 from dirsearch.distance.result import Distance
 from dirsearch.distance.rules import Rules
-from dirsearch.distance.walk import find_basis, new_walk, take_steps
+from dirsearch.distance.witness.halves import lighter_error
+from dirsearch.distance.witness.walk import find_basis, new_walk, take_steps
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.problem import Problem
+from dirsearch.parity.reduce import components, reduced_parts
 
 _INTEGER_SOLVERS = ("cpsat", "cbc")
 _SECONDS_BETWEEN_SAVES = 2

@@ -15,9 +15,9 @@ from dirsearch.codes.classical import ClassicalCode
 from dirsearch.codes.css import CSSCode
 from dirsearch.codes.stabiliser import StabiliserCode
 from dirsearch.codes.subsystem import SubsystemCode
-from dirsearch.distance.problem import Problem
 from dirsearch.formats.content import ONLY, Content, Named
 from dirsearch.formats.detect import parse
+from dirsearch.parity.problem import Problem
 
 Code: TypeAlias = CSSCode | StabiliserCode | Problem
 Loaded: TypeAlias = Code | stim.Circuit | stim.DetectorErrorModel

@@ -27,10 +27,10 @@ from dirsearch.codes.published import TABLE_3
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.codes.stabiliser import StabiliserCode
 from dirsearch.distance.control import Progress
-from dirsearch.distance.problem import Problem
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import load_kernels, solve
 from dirsearch.formats.read import Loaded
+from dirsearch.parity.problem import Problem
 
 _ERRORS = "errors of the flattened model"
 

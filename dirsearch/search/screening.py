@@ -7,13 +7,13 @@ import numpy as np
 from dirsearch.base.jit import random_words
 from dirsearch.distance import tuning
 from dirsearch.distance.cluster.search import ClusterSearch
-from dirsearch.distance.columns import Columns, Lists
 from dirsearch.distance.control import Control
-from dirsearch.distance.elimination import Eliminator
-from dirsearch.distance.reduce import distinct_columns
 from dirsearch.distance.rules import Rules
-from dirsearch.distance.witnesses import InformationSets
+from dirsearch.distance.witness.windows import InformationSets
 from dirsearch.geometry.layout import is_x_ancilla, layout_translations
+from dirsearch.parity.columns import Columns, Lists
+from dirsearch.parity.elimination import Eliminator
+from dirsearch.parity.reduce import distinct_columns
 from dirsearch.search import matrices
 from dirsearch.search.candidates import Candidate
 

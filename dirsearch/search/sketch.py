@@ -6,14 +6,14 @@ from scipy import sparse
 from dirsearch.codes.css import BASES, other_basis
 from dirsearch.codes.cutout import Cutout
 from dirsearch.distance import tuning
-from dirsearch.distance.columns import Columns
-from dirsearch.distance.halves import lighter_error
-from dirsearch.distance.problem import Problem
-from dirsearch.distance.reduce import distinct_columns
 from dirsearch.distance.solve import solve
-from dirsearch.distance.witnesses import InformationSets
+from dirsearch.distance.witness.halves import lighter_error
+from dirsearch.distance.witness.windows import InformationSets
 from dirsearch.geometry.strips import Strips
 from dirsearch.geometry.word import Word
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.problem import Problem
+from dirsearch.parity.reduce import distinct_columns
 from dirsearch.search import matrices
 from dirsearch.search.screening import fault_columns
 from dirsearch.search.solving import uninterrupted

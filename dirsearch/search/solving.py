@@ -6,9 +6,9 @@ from typing import Any
 from dirsearch.analysis.distances import circuit_distance, circuit_problems, code_distance
 from dirsearch.catalog.catalog import record_of
 from dirsearch.codes.schedule import CodeWithSchedule
-from dirsearch.distance.columns import Columns
-from dirsearch.distance.reduce import reduced_parts
 from dirsearch.distance.result import Distance
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.reduce import reduced_parts
 from dirsearch.search.screening import lighter_than
 
 _PROBE_EFFORT = 30

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dirsearch import Problem, circuit_distance, comparison_code, memory_circuit, solve
-from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Control, Tally
 from dirsearch.distance.fold import folding, search
 from dirsearch.distance.rules import Rules
-from dirsearch.distance.symmetry import find_generators
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.symmetry import find_generators
 from tests.distance.test_rules import SEARCH_ONLY
 
 PLAIN = Rules(fold=False, overlaps=False)

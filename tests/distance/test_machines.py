@@ -11,9 +11,9 @@ import pytest
 from dirsearch import Problem
 from dirsearch.distance.cluster import level
 from dirsearch.distance.cluster.search import ClusterSearch
-from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Control, Tally
 from dirsearch.distance.rules import Rules
+from dirsearch.parity.columns import Columns
 
 CASE = Path(__file__).parents[1] / "cases" / "sampling" / "two_processors.npz"
 

@@ -15,11 +15,11 @@ from dirsearch.base.jit import random_words
 from dirsearch.base.vectors import VECTOR_BITS
 from dirsearch.distance import tuning
 from dirsearch.distance.cluster.pairs import may_be_a_pair, pair_filter
-from dirsearch.distance.columns import Columns
-from dirsearch.distance.elimination import unavoidable_columns
-from dirsearch.distance.halves import lighter_error
 from dirsearch.distance.listing import list_errors
 from dirsearch.distance.rules import Rules
+from dirsearch.distance.witness.halves import lighter_error
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.elimination import unavoidable_columns
 from tests.brute_force import brute_force, lightest_by_brute_force, problems, random_problem
 
 NAMES = [field.name for field in fields(Rules) if field.name != "eager"]

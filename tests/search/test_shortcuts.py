@@ -7,10 +7,10 @@ import pytest
 
 from dirsearch import DirectionalCode, Word, code_from_id, enumerate_codes, enumerate_words, gf2, verify_record
 from dirsearch.analysis.distances import circuit_problems
-from dirsearch.distance.columns import Columns
 from dirsearch.geometry.enumeration import tori_keeping
 from dirsearch.geometry.layout import valid_layouts
 from dirsearch.geometry.soundness import schedule_fault
+from dirsearch.parity.columns import Columns
 from dirsearch.search.candidates import distinct_families, is_representative
 from dirsearch.search.screening import Bounds, Screen
 from dirsearch.search.solving import solve_record

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import inlined, kernel, random_words, table_size
-from dirsearch.distance.columns import Lists, same_entries
+from dirsearch.parity.columns import Lists, same_entries
 
 LONGEST_PATTERN = 4
 

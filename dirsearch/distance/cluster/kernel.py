@@ -32,7 +32,7 @@ from dirsearch.distance.cluster.stack import (
     Stack,
 )
 from dirsearch.distance.cluster.tables import BRANCH_WIDTH, Tables
-from dirsearch.distance.columns import entries
+from dirsearch.parity.columns import entries
 
 # A task is a row of integers: these three, then its prefix.
 TASK_FLOOR, TASK_STAMP, TASK_LENGTH, TASK_PREFIX = range(4)

@@ -9,7 +9,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from dirsearch.base.jit import ONE, kernel
-from dirsearch.distance.columns import Lists, entries
+from dirsearch.parity.columns import Lists, entries
 
 _MOST_ENTRIES = 1 << 22  # 256 MiB of masks.
 

@@ -15,7 +15,7 @@ from dirsearch.base.jit import ONE, inlined, trailing_zeros
 from dirsearch.base.vectors import VECTOR_BITS, in_every_word, load, new_vectors, nonzero_lanes, store, without
 from dirsearch.distance.cluster.pairs import may_be_a_pair, open_filter
 from dirsearch.distance.cluster.tables import Tables
-from dirsearch.distance.columns import Columns, Lists, entries, packed
+from dirsearch.parity.columns import Columns, Lists, entries, packed
 
 HIGHEST_DEGREE = 15
 

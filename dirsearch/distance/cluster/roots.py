@@ -4,10 +4,10 @@ import numpy as np
 
 from dirsearch.distance import tuning
 from dirsearch.distance.cluster.search import ClusterSearch
-from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Control, Tally
-from dirsearch.distance.elimination import unavoidable_columns
 from dirsearch.distance.rules import Rules
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.elimination import unavoidable_columns
 
 
 def rooted_in_heavy_columns(

@@ -21,10 +21,10 @@ from dirsearch.distance.cluster.overlaps import HIGHEST_DEGREE, bit_rows, incide
 from dirsearch.distance.cluster.pairs import pair_filter
 from dirsearch.distance.cluster.stack import DEPTH
 from dirsearch.distance.cluster.tables import base_tables, tables_from_floor
-from dirsearch.distance.columns import Columns, Lists
 from dirsearch.distance.control import Control, Level, Tally
 from dirsearch.distance.rules import Rules
-from dirsearch.distance.symmetry import orbit_labels
+from dirsearch.parity.columns import Columns, Lists
+from dirsearch.parity.symmetry import orbit_labels
 
 
 class ClusterSearch:

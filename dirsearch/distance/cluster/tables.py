@@ -6,7 +6,7 @@ import numpy as np
 
 from dirsearch.base.jit import ONE, kernel, random_words, table_size
 from dirsearch.distance.cluster.masks import Masks, masks_of
-from dirsearch.distance.columns import Columns, Lists, entries, hash_table
+from dirsearch.parity.columns import Columns, Lists, entries, hash_table
 
 # A branch is a column and up to seven more of its rows. Branches steer the search, and prove nothing.
 BRANCH_WIDTH = 8

@@ -9,7 +9,7 @@ import numpy as np
 
 from dirsearch.base.jit import inlined, kernel, random_words
 from dirsearch.distance.cluster.exclusions import Exchanges
-from dirsearch.distance.columns import Lists, entries
+from dirsearch.parity.columns import Lists, entries
 
 _ERRORS_A_SLICE = 256
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from dirsearch.distance import symmetry
-from dirsearch.distance.columns import Columns, Lists, connected_labels
-from dirsearch.distance.reduce import equal_columns
+from dirsearch.parity import symmetry
+from dirsearch.parity.columns import Columns, Lists, connected_labels
+from dirsearch.parity.reduce import equal_columns
 
 
 class Fold(NamedTuple):

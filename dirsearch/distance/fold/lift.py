@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import inlined, lean_kernel
-from dirsearch.distance.columns import Columns, Lists, entries
+from dirsearch.parity.columns import Columns, Lists, entries
 
 ERROR, DEPTH, MISSING, NODES = range(4)
 _U: Any = np.uint64

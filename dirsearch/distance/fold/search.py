@@ -6,12 +6,12 @@ import numpy as np
 
 from dirsearch.distance import tuning
 from dirsearch.distance.cluster.search import ClusterSearch
-from dirsearch.distance.columns import Columns
 from dirsearch.distance.control import Control, Level, Tally, next_nodes
 from dirsearch.distance.fold import lift
 from dirsearch.distance.fold.closure import closure, group_elements
 from dirsearch.distance.fold.folding import Fold, chains, fold_of, induced_generators
 from dirsearch.distance.rules import Rules
+from dirsearch.parity.columns import Columns
 
 _MOST_SLACK = 3  # Beyond it, an error may have a separate trivial part of four columns, and not all those are known.
 _NODES_A_SLICE = 50_000

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dirsearch.distance.columns import Columns, Lists
-from dirsearch.distance.symmetry import orbit_labels
+from dirsearch.parity.columns import Columns, Lists
+from dirsearch.parity.symmetry import orbit_labels
 
 _MOST_ORDERED_ORBITS = 64
 

@@ -2,10 +2,11 @@
 
 from importlib import import_module
 
-from dirsearch.distance import elimination, tuning
+from dirsearch.distance import tuning
 from dirsearch.distance.control import Stopped
 from dirsearch.distance.integer.program import Program
 from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
+from dirsearch.parity import elimination
 
 
 def solve_part(prover: Prover, solver: str, max_weight: float) -> None:

@@ -1,39 +1,20 @@
-"""What elimination tells about logical errors: whether any exist, their parities, and some light ones."""
+"""Information sets on windows of a problem, for circuits that are too large to eliminate whole."""
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
 from dirsearch.base.jit import random_words
 from dirsearch.distance import tuning
-from dirsearch.distance.columns import Columns
-from dirsearch.distance.elimination import Eliminator
 from dirsearch.distance.fold.folding import chains
-from dirsearch.distance.walk import Walk, find_basis, new_walk, take_steps
+from dirsearch.distance.witness.walk import Walk, find_basis, new_walk, take_steps
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.elimination import Eliminator
 
 _ERRORS_A_WALK = 32
 _LONGEST_SHORTENED = 64  # Every pair is tried.
-
-
-class Survey(NamedTuple):
-    """`witness` is None if no logical error exists. `parities` are the values that their weights take mod 2."""
-
-    witness: np.ndarray | None
-    parities: frozenset[int]
-
-
-def survey(columns: Columns, poll: Callable[[], None]) -> Survey:
-    eliminator = Eliminator(columns, more_tags=np.ones((columns.size, 1), np.uint64))
-    witness = eliminator.run(np.arange(columns.size), poll)
-    odd_bit = 1 << 64 * eliminator.logical_words
-    basis = eliminator.span()
-    if not any(tag & odd_bit for tag in basis):
-        return Survey(witness, frozenset({0}))
-    # With a single class of cycles that flip a logical, and no odd trivial cycle, they are all odd.
-    return Survey(witness, frozenset({1} if len(basis) == 1 else {0, 1}))
 
 
 class InformationSets:

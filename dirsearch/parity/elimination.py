@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import ONE, inlined, lean_kernel, popcount, trailing_zeros
-from dirsearch.distance.columns import Columns, Lists, entries
+from dirsearch.parity.columns import Columns, Lists, entries
 
 MAX_CHECKS = 80_000  # The state takes a bit for each pair of checks.
 
@@ -76,6 +76,24 @@ class Eliminator:
         """A basis of the tags of the cycles met, as integers."""
         basis = self.state.span[self.state.span.any(axis=1)]
         return [int.from_bytes(words.astype("<u8").tobytes(), "little") for words in basis]
+
+
+class Survey(NamedTuple):
+    """`witness` is None if no logical error exists. `parities` are the values that their weights take mod 2."""
+
+    witness: np.ndarray | None
+    parities: frozenset[int]
+
+
+def survey(columns: Columns, poll: Callable[[], None]) -> Survey:
+    eliminator = Eliminator(columns, more_tags=np.ones((columns.size, 1), np.uint64))
+    witness = eliminator.run(np.arange(columns.size), poll)
+    odd_bit = 1 << 64 * eliminator.logical_words
+    basis = eliminator.span()
+    if not any(tag & odd_bit for tag in basis):
+        return Survey(witness, frozenset({0}))
+    # With a single class of cycles that flip a logical, and no odd trivial cycle, they are all odd.
+    return Survey(witness, frozenset({1} if len(basis) == 1 else {0, 1}))
 
 
 def unavoidable_columns(columns: Columns, poll: Callable[[], None]) -> np.ndarray:

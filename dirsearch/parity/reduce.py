@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import inlined, kernel, random_words, table_size
-from dirsearch.distance.columns import Columns, Lists, class_of, connected_labels, entries, hash_table, same_entries
+from dirsearch.parity.columns import Columns, Lists, class_of, connected_labels, entries, hash_table, same_entries
 
 
 class Part(NamedTuple):

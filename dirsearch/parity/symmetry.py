@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from dirsearch.base import gf2
-from dirsearch.distance.columns import Columns, Lists, connected_labels
-from dirsearch.distance.elimination import MAX_CHECKS, Eliminator
-from dirsearch.distance.refinement import TannerGraph
+from dirsearch.parity import bliss
+from dirsearch.parity.columns import Columns, Lists, connected_labels
+from dirsearch.parity.elimination import MAX_CHECKS, Eliminator
+from dirsearch.parity.refinement import TannerGraph
 
 _MAX_EDGES = 5_000_000  # One refinement cannot be interrupted.
 _TAG_WORDS_A_PASS = 16
+_PATIENCE_BESIDE_BLISS = 16
 
 
 def is_affordable(columns: Columns) -> bool:
@@ -21,10 +23,10 @@ def find_generators(
     columns: Columns, poll: Callable[[], None], hints: Callable[[], list[np.ndarray]] = list
 ) -> np.ndarray:
     """Verified column permutations, one a row. There are none for a part that is too large."""
-    proposed = _tanner_graph(columns, poll).automorphisms() if is_affordable(columns) else []
+    proposed = automorphisms(columns, poll) if is_affordable(columns) else []
     generators = verified(columns, columns, proposed, poll)
     if len(generators) < len(proposed):  # H has symmetries that L lacks, and they may hide those that L has.
-        generators += verified(columns, columns, hints() + _tanner_graph(columns, poll, True).automorphisms(), poll)
+        generators += verified(columns, columns, hints() + automorphisms(columns, poll, True), poll)
     return np.array(generators, np.int64).reshape(len(generators), columns.size)
 
 
@@ -39,7 +41,10 @@ def are_isomorphic(first: Columns, second: Columns, poll: Callable[[], None]) ->
     shapes = [(columns.size, columns.check_count, len(columns.checks.items)) for columns in (first, second)]
     if shapes[0] != shapes[1]:
         return False
-    images = _tanner_graph(first, poll).map_onto(_tanner_graph(second, poll))
+    graph = _refined(first, poll)
+    images = graph.map_onto(_refined(second, poll))
+    if graph.gave_up and bliss.is_installed():
+        images = bliss.BlissGraph(*_tanner(first), poll).map_onto(bliss.BlissGraph(*_tanner(second), poll))
     return images is not None and bool(verified(first, second, [images], poll))
 
 
@@ -77,6 +82,20 @@ def _keeps_checks(rows: Lists, target: Columns, images: np.ndarray) -> bool:
     return np.array_equal(ours, mapped)
 
 
-def _tanner_graph(columns: Columns, poll: Callable[[], None], with_logicals: bool = False) -> TannerGraph:
+def automorphisms(columns: Columns, poll: Callable[[], None], with_logicals: bool = False) -> list[np.ndarray]:
+    """Of the Tanner graph. Our refinement is quicker while it meets few dead ends, and bliss once it meets many."""
+    graph = _refined(columns, poll, with_logicals)
+    found = graph.automorphisms()
+    if graph.gave_up and bliss.is_installed():
+        return bliss.BlissGraph(*_tanner(columns, with_logicals), poll).automorphisms()
+    return found
+
+
+def _refined(columns: Columns, poll: Callable[[], None], with_logicals: bool = False) -> TannerGraph:
+    patience = {"patience": _PATIENCE_BESIDE_BLISS} if bliss.is_installed() else {}
+    return TannerGraph(*_tanner(columns, with_logicals), poll, **patience)
+
+
+def _tanner(columns: Columns, with_logicals: bool = False) -> tuple[Lists, int, int]:
     rows = columns.stacked() if with_logicals else columns.checks
-    return TannerGraph(rows, columns.check_count + columns.logical_count * with_logicals, columns.check_count, poll)
+    return rows, columns.check_count + columns.logical_count * with_logicals, columns.check_count

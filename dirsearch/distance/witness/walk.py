@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import ONE, inlined, lean_kernel, popcount, random_words, trailing_zeros
-from dirsearch.distance.columns import Columns, packed
+from dirsearch.parity.columns import Columns, packed
 
 _U: Any = np.uint64
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from dirsearch.base.jit import inlined, lean_kernel, random_words, table_size
 from dirsearch.distance import tuning
-from dirsearch.distance.columns import Columns, Lists, entries
+from dirsearch.parity.columns import Columns, Lists, entries
 
 _COUNT, _END, _SIZE_LIMIT, _BELOW_LIMIT, _BEST, _HALF, _COLUMN, _OTHER_HALF = range(8)
 _PARENT, _LAST, _LENGTH, _SIZE = range(4)

@@ -7,7 +7,7 @@ import numba
 import numpy as np
 
 from dirsearch.base.jit import ONE, inlined, kernel, random_words, table_size
-from dirsearch.distance.problem import Problem
+from dirsearch.parity.problem import Problem
 
 
 class Lists(NamedTuple):

@@ -1,6 +1,6 @@
 """Proposes automorphisms and isomorphisms of Tanner graphs, by colour refinement with hashed colours.
 
-The search is bounded and may miss some, which only costs time: each proposal is verified before it is used.
+The search finds them all unless it runs out of patience. Each proposal is verified before it is used.
 """
 
 from collections.abc import Callable, Iterator
@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import inlined, kernel, random_words, table_size
-from dirsearch.distance.columns import Lists, connected_labels, entries
+from dirsearch.parity.columns import Lists, connected_labels, entries
 
 _MOST_GENERATORS = 64
-_MOST_FAILED_REFINEMENTS = 300
-_EDGE_VISITS_FOR_FAILURES = 30_000_000
+_EDGE_VISITS_FOR_FAILURES = 1_000_000_000
+_GOLDEN = 40_503  # Out of 65536.
 _MOST_LEVELS = 200
 
 
@@ -26,16 +26,23 @@ class _Colouring(NamedTuple):
 
 
 class TannerGraph:
-    """`rows` has each column's rows. Rows from `plain_rows` on have a colour of their own."""
+    """`rows` has each column's rows. Rows from `plain_rows` on have a colour of their own.
 
-    def __init__(self, rows: Lists, height: int, plain_rows: int, poll: Callable[[], None]) -> None:
+    The search gives up after `patience` refinements that lead nowhere.
+    """
+
+    def __init__(self, rows: Lists, height: int, plain_rows: int, poll: Callable[[], None], patience: int = 10_000) -> None:
         self.size, self.poll = rows.size, poll
         self.neighbours = Lists.joined([Lists(rows.start, rows.items + np.uint32(rows.size)), rows.transposed(height)])
         kinds = np.repeat(random_words(3), [rows.size, plain_rows, height - plain_rows])
         self.path = [self._refined(kinds)]
         while len(self.path[-1].cell) and len(self.path) <= _MOST_LEVELS:
             self.path.append(self._child(self.path[-1], self.path[-1].cell[0], len(self.path)))
-        self.failures_left = min(_MOST_FAILED_REFINEMENTS, _EDGE_VISITS_FOR_FAILURES // (len(rows.items) + 1) + 8)
+        self.failures_left = min(patience, _EDGE_VISITS_FOR_FAILURES // (len(rows.items) + 1) + 8)
+
+    @property
+    def gave_up(self) -> bool:
+        return self.failures_left <= 0 or len(self.path[-1].cell) > 0
 
     def automorphisms(self) -> list[np.ndarray]:
         """Permutations of the columns. Those that fix more of the first path are looked for first."""
@@ -51,8 +58,8 @@ class TannerGraph:
                 others = node.cell[~is_settled[orbit[node.cell]]]
                 if not len(others):
                     break
-                # A vertex from far down the list tends to generate more of the group at once.
-                settled.append(others[len(others) * 5 // 8])
+                # A vertex from far down the list tends to generate more of the group at once. Neighbours fail alike.
+                settled.append(others[len(others) * (len(settled) * _GOLDEN % 65_536) // 65_536])
                 child = self._child(node, settled[-1], level + 1)
                 if (images := next(self._maps_onto(self, child, level + 1), None)) is not None:
                     found.append(images[: self.size])
