@@ -1,4 +1,4 @@
-"""Our colour refinement against bliss: the orbits that each finds, and its time, on the board and the race's problems."""
+"""Our colour refinement against bliss: the orbits and the time of each, on the board and the race's problems."""
 
 import argparse
 import tempfile

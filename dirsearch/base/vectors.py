@@ -71,8 +71,16 @@ def _lane_bits(builder: Any, truths: Any) -> Any:
     return builder.zext(builder.bitcast(truths, ir.IntType(truths.type.count)), ir.IntType(64))
 
 
+def _total(builder: Any, a: Any) -> Any:
+    name = f"llvm.vector.reduce.add.v{a.type.count}{a.type.element}"
+    function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(a.type.element, [a.type]), name)
+    return builder.zext(builder.call(function, [a]), ir.IntType(64))
+
+
+total = _operation(_total, types.uint64)  # Of the lanes, wrapped round.
 plus = _operation(lambda builder, a, b: _call(builder, "sadd.sat", a, b))
 minus = _operation(lambda builder, a, b: _call(builder, "ssub.sat", a, b))
+wrapped_sum = _operation(lambda builder, a, b: builder.add(a, b))
 wrapped_product = _operation(lambda builder, a, b: builder.mul(a, b))
 times = _operation(_high_half)  # For 16 bits, a b / 65536.
 least = _operation(lambda builder, a, b: _call(builder, "smin", a, b))

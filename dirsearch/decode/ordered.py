@@ -6,7 +6,7 @@ import numpy as np
 
 from dirsearch.base.jit import ONE, inlined, lean_kernel, popcount, trailing_zeros
 from dirsearch.decode.graph import UNIT, Graph
-from dirsearch.parity.columns import entries
+from dirsearch.parity.columns import Lists, entries
 
 _BUCKET_SHIFT, _BUCKETS = 3, 2_048
 _MOST_CYCLES = 4_096
@@ -37,8 +37,11 @@ class Tableau(NamedTuple):
 
 
 def new_tableau(graph: Graph) -> Tableau:
-    faults, detectors = graph.detectors.size, graph.faults.size
-    slots = min(detectors, MOST_SLOTS)
+    return tableau_for(graph.detectors.size, graph.faults.size, MOST_SLOTS)
+
+
+def tableau_for(faults: int, detectors: int, most_slots: int) -> Tableau:
+    slots = min(detectors, most_slots)
     words = slots // 64 + 1
     return Tableau(
         order=np.zeros(faults, np.uint32),
@@ -64,7 +67,7 @@ def _bucket(average: int) -> Any:
 
 
 @inlined
-def _rank_faults(tableau: Tableau, averages: np.ndarray, lane: int) -> None:
+def rank_faults(tableau: Tableau, averages: np.ndarray, lane: int) -> None:
     """A counting sort, likeliest first."""
     buckets = tableau.buckets
     for bucket in range(len(buckets)):
@@ -105,11 +108,14 @@ def _add_where_set(vectors: np.ndarray, count: int, slot: int, vector: np.ndarra
 
 
 @inlined
-def _eliminate(graph: Graph, tableau: Tableau, fired: np.ndarray, wanted_cycles: int) -> int:
-    """Take faults in order until they explain the events, and enough have closed cycles. Returns how many."""
+def eliminate(detectors: Lists, tableau: Tableau, fired: np.ndarray, wanted_cycles: int) -> tuple[int, int]:
+    """Take faults in order until they explain the events, and enough have closed cycles.
+
+    Returns how many, and the slots in use.
+    """
     vector, solution, free, room = tableau.vector, tableau.solution, tableau.free, len(tableau.odds)
     if len(fired) > room:
-        return OUT_OF_ROOM
+        return OUT_OF_ROOM, 0
     for word in range(len(free)):
         free[word] = solution[word] = 0
     for detector in range(len(tableau.slot_of)):
@@ -117,14 +123,14 @@ def _eliminate(graph: Graph, tableau: Tableau, fired: np.ndarray, wanted_cycles:
     for slot in range(len(fired)):
         _meet(tableau, fired[slot], slot)
         solution[slot >> 6] |= ONE << _U(slot & 63)
-    met, cycles, is_solved = len(fired), 0, False
+    met, cycles, is_solved = len(fired), 0, len(fired) == 0
     for fault in tableau.order:
         for word in range(len(vector)):
             vector[word] = 0
-        for detector in entries(graph.detectors, fault):
+        for detector in entries(detectors, fault):
             if tableau.slot_of[detector] < 0:
                 if met == room:
-                    return cycles if is_solved else OUT_OF_ROOM
+                    return cycles if is_solved else OUT_OF_ROOM, met
                 _meet(tableau, detector, met)
                 met += 1
             for word in range((met + 63) >> 6):
@@ -150,7 +156,7 @@ def _eliminate(graph: Graph, tableau: Tableau, fired: np.ndarray, wanted_cycles:
             cycles += 1
         if is_solved and cycles == wanted_cycles:
             break
-    return cycles if is_solved else UNEXPLAINED
+    return cycles if is_solved else UNEXPLAINED, met
 
 
 @inlined
@@ -256,8 +262,8 @@ def solve_in_order(
     out: np.ndarray,
 ) -> tuple[int, int]:
     """Writes faults that explain the `fired` detectors. Returns how many, or why not, and their discount."""
-    _rank_faults(tableau, averages, lane)
-    cycles = _eliminate(graph, tableau, fired, min(wanted_cycles, _MOST_CYCLES))
+    rank_faults(tableau, averages, lane)
+    cycles, _ = eliminate(graph.detectors, tableau, fired, min(wanted_cycles, _MOST_CYCLES))
     if cycles < 0:
         return cycles, 0
     for slot in range(len(tableau.odds)):

@@ -60,6 +60,7 @@ class Control:
         self.cluster: Cluster | None = None
         self.interrupted = False
         self.report: Callable[[], None] = lambda: None
+        self._nodes, self._seconds_on_nodes = 0.05 * tuning.NODES_A_SECOND, 0.05
         self.start_clock()
 
     def start_clock(self) -> None:
@@ -72,6 +73,14 @@ class Control:
     @property
     def seconds_left(self) -> float:
         return np.inf if self.time_limit is None else self.time_limit - self.seconds
+
+    @property
+    def nodes_a_second(self) -> float:
+        """Of the levels so far, on all threads."""
+        return self._nodes / self._seconds_on_nodes
+
+    def note_speed(self, nodes: float, seconds: float) -> None:
+        self._nodes, self._seconds_on_nodes = self._nodes + nodes, self._seconds_on_nodes + seconds
 
     def poll(self) -> None:
         if self.interrupted or self.seconds_left <= 0:
@@ -156,5 +165,9 @@ class Control:
 
 def next_nodes(history: list[int], columns: int) -> float:
     """A guess at the next level, from the growth of the last ones."""
+    return [columns // tuning.COLUMNS_A_FIRST_NODE, *history][-1] * growth_of(history, columns)
+
+
+def growth_of(history: list[int], columns: int) -> float:
     *_, earlier, _, last = [columns // tuning.COLUMNS_A_FIRST_NODE] * 3 + history
-    return last * min(max(math.sqrt(last / max(earlier, 1)), tuning.LEAST_GROWTH), tuning.MOST_GROWTH)
+    return min(max(math.sqrt(last / max(earlier, 1)), tuning.LEAST_GROWTH), tuning.MOST_GROWTH)

@@ -13,11 +13,11 @@ from dirsearch.distance import brouwer_zimmermann, graphlike, tuning
 from dirsearch.distance.checkpoint import PartState
 from dirsearch.distance.cluster.roots import rooted_in_heavy_columns
 from dirsearch.distance.cluster.search import ClusterSearch
-from dirsearch.distance.control import Control, Level, Tally, next_nodes
+from dirsearch.distance.control import Control, Level, Tally, growth_of, next_nodes
 from dirsearch.distance.fold.search import DoesNotPay, FoldSearch, promising_fold
 from dirsearch.distance.rules import Rules
-from dirsearch.distance.witness import halves
-from dirsearch.distance.witness.windows import InformationSets
+from dirsearch.distance.witness import budget
+from dirsearch.distance.witness.search import WitnessSearch
 from dirsearch.parity import elimination, symmetry
 from dirsearch.parity.reduce import Part
 
@@ -50,7 +50,6 @@ class Prover:
         self.generators: np.ndarray | None = None
         self._search: ClusterSearch | None = None
         self._has_chosen_roots = False
-        self._nodes_on_witnesses = 0.0
         self._unrepaid = 0.0  # Nodes spent on witnesses ahead of the level's share.
         self._running: tuple[Level, Tally, float, int] | None = None
 
@@ -78,11 +77,21 @@ class Prover:
     def offer(self, witness: np.ndarray | None) -> float:
         return self._offer(None if witness is None else self.part.origin[witness])
 
+    @property
+    def is_settled_at_once(self) -> bool:
+        """Whether `advance` needs no search of a weight."""
+        may_walk = self.rules.graphlike and not self.cluster_only
+        return not self.columns.check_count or (may_walk and graphlike.is_graphlike(self.columns))
+
+    @property
+    def has_a_level_due(self) -> bool:
+        return bool(self.parities) and self.lower % 2 in (self.parities or ()) and not self.wants_symmetry
+
     def advance(self) -> None:
         """Raise the bound, or find a witness that meets it."""
         if not self.columns.check_count:
             self.offer(np.zeros(1, np.int64))
-        elif self.rules.graphlike and not self.cluster_only and graphlike.is_graphlike(self.columns):
+        elif self.is_settled_at_once:
             self._solve_graph()
         elif self.lower > min(self.columns.size, self.columns.check_count + 1):
             self.state.lower = NO_LOGICAL_ERROR  # A lightest logical error has no dependent proper subset.
@@ -101,32 +110,26 @@ class Prover:
         elif self.rules.witnesses:
             self.offer(witness)
 
-    def find_witnesses(self, nodes: float) -> float:
-        """Spend the time of so many nodes on information sets. Returns the upper bound."""
-        if (
-            self.rules.witnesses
-            and self.parities
-            and (nodes > tuning.FEWEST_NODES_FOR_INFORMATION_SETS or self.rules.eager)
-        ):
-            self._nodes_on_witnesses += nodes
-            for witness in self._information_sets.witnesses(
-                nodes * tuning.WORD_OPERATIONS_A_NODE + 1, self.control.poll
-            ):
-                if self.offer(witness) <= self.lower:
-                    break
+    def find_witnesses(self, nodes: float, threads: int = 1) -> float:
+        """Spend the time of so many nodes on witnesses. Returns the upper bound."""
+        if self.rules.witnesses and self.parities and (nodes > tuning.FEWEST_NODES_FOR_WITNESSES or self.rules.eager):
+            for witness in self._witnesses.lighter(self.offer(None), self.lower, nodes + 1, threads):
+                self.offer(witness)
         return self.offer(None)
 
     def tighten(self) -> None:
         """Before the bracket is left open, spend a little of what the next level would take on lighter witnesses."""
         least, most = tuning.NODES_TO_TIGHTEN
-        nodes = min(self.expected_nodes * tuning.SHARE_FOR_HUNTS, most) + least
-        if self._search is not None and self.rules.witnesses:
-            for weight in range(
-                self.lower, int(min(self.find_witnesses(nodes), self.lower + tuning.WEIGHTS_TO_TIGHTEN))
-            ):
-                if (witness := self._search.hunt(weight, nodes, self.control)) is not None:
-                    self.offer(witness)
-                    return
+        if self.lower < NO_LOGICAL_ERROR:
+            self.find_witnesses(min(self.expected_nodes * tuning.SHARE_TO_TIGHTEN, most) + least)
+
+    def is_out_of_reach(self) -> bool:
+        """Whether the time limit will leave the bracket open."""
+        growth = growth_of(self.state.history, self.columns.size)
+        levels = (min(self.offer(None), self.max_weight + 1) - self.lower) / (3 - len(self.parities or (0, 1)))
+        return bool(self.rules.witnesses and self.parities) and budget.is_out_of_reach(
+            self.expected_nodes, growth, levels, self.control
+        )
 
     def find_symmetry(self) -> None:
         self.generators = np.zeros((0, self.columns.size), np.int64)
@@ -134,6 +137,8 @@ class Prover:
             self.generators = symmetry.find_generators(self.columns, self.control.poll, self._hints_in_part)
         if len(self.generators):
             self._search, self._has_chosen_roots = None, False
+            if "_witnesses" in vars(self):
+                self._witnesses.use_symmetry(self.generators)
 
     def is_isomorphic(self, other: "Prover") -> bool:
         return symmetry.are_isomorphic(self.columns, other.columns, self.control.poll)
@@ -159,8 +164,11 @@ class Prover:
         return self.state
 
     @cached_property
-    def _information_sets(self) -> InformationSets:
-        return InformationSets(self.columns)
+    def _witnesses(self) -> WitnessSearch:
+        search = WitnessSearch(self.columns, self.control.poll)
+        search.use_symmetry(self._known_generators)
+        search.use_hunts(lambda: self._search or self._cluster_search())
+        return search
 
     @cached_property
     def _fold_search(self) -> FoldSearch | None:
@@ -237,28 +245,12 @@ class Prover:
 
     def _search_unfolded(self) -> None:
         self.method, weight, expected = "cluster", self.lower, self.expected_nodes
-        is_new = not self.state.finished  # A resumed level has had its halves and its hunt.
-        if is_new and self._join_halves(expected) <= weight:
-            return
         if self._may_leap():
             weight, expected = weight + 1, next_nodes([*self.state.history, int(expected)], self.columns.size)
         search = self._cluster_search()
         search.learn_exchanges(weight, expected, self.control)
-        if is_new and self.rules.witnesses and (expected > tuning.FEWEST_NODES_FOR_HUNTS or self.rules.eager):
-            witness = search.hunt(weight, expected * tuning.SHARE_FOR_HUNTS, self.control)
-            if witness is not None:
-                self.offer(witness)
-                return
         tally = self._run(search.level(weight, expected, self.control, lightest=self.lower), weight=weight)
         self._conclude(weight, search.in_part(tally.found[0][0]) if tally.found else None, tally.nodes)
-
-    def _join_halves(self, level_nodes: float) -> float:
-        """Only in a wide bracket, where the level is a small part of the whole proof. Returns the upper bound."""
-        upper, nodes = self.offer(None), level_nodes * tuning.SHARE_FOR_HALVES / self.control.jobs
-        is_due = self.rules.eager or (nodes > tuning.FEWEST_NODES_FOR_HALVES and upper > self.lower + 1)
-        if not (self.rules.witnesses and is_due and upper <= tuning.HEAVIEST_FROM_HALVES):
-            return upper
-        return self.offer(halves.lighter_error(self.columns, int(upper), nodes, self.control.poll))
 
     def _may_leap(self) -> bool:
         """One search covers two weights. That pays if both are trifling, or if the second is likely to be the last."""
@@ -284,20 +276,15 @@ class Prover:
         return True
 
     def _seek_witnesses_before(self, nodes: float) -> bool:
-        """Spend on information sets the start of a level's share. Returns whether the bracket has closed."""
+        """Spend on witnesses the start of a level's share. Returns whether the bracket has closed."""
         ahead = min(nodes * self._witness_share, tuning.MOST_NODES_BEFORE_A_LEVEL)
         self._unrepaid += ahead
         return self.find_witnesses(ahead) <= self.lower
 
     @property
     def _witness_share(self) -> float:
-        """Information sets run on one thread, while the level runs on all."""
-        if self.offer(None) <= self.lower + tuning.NARROW_BRACKET:
-            return tuning.SHARE_IN_A_NARROW_ONE / self.control.jobs
-        enough = math.isqrt(math.isqrt(self.columns.size**11)) / tuning.FULL_SHARE_DIVISOR
-        if self._nodes_on_witnesses < min(enough, tuning.NODES_AT_THE_FULL_SHARE):
-            return tuning.SHARE_IN_A_WIDE_BRACKET / max(1, self.control.jobs / 2)
-        return tuning.SHARE_AFTERWARDS / self.control.jobs
+        spent = self._witnesses.spent if "_witnesses" in vars(self) else 0
+        return budget.share_of_a_level(self.offer(None) - self.lower, spent, self.columns.size, self.control.jobs)
 
     def _run(self, level: Level, most_found: float = 1, most_nodes: float = np.inf, weight: int = 0) -> Tally:
         """The level is exhausted, unless it reaches one of the counts or a witness within `weight` turns up."""
@@ -310,12 +297,14 @@ class Prover:
             nonlocal counted
             self._unrepaid -= (tally.nodes - counted) * self._witness_share
             counted, owed = tally.nodes, -self._unrepaid
-            if owed <= tuning.FEWEST_NODES_FOR_INFORMATION_SETS:
+            if owed <= tuning.FEWEST_NODES_FOR_WITNESSES:
                 return False
             self._unrepaid = 0
             return self.find_witnesses(min(owed, tuning.MOST_NODES_BEFORE_A_LEVEL)) <= max(weight, self.lower)
 
         self._running = level, tally, time.perf_counter(), tally.nodes
         self.control.run(level, tally, most_found=most_found, most_nodes=most_nodes, meanwhile=seek_witnesses)
+        _, _, started, nodes_before = self._running
+        self.control.note_speed(tally.nodes - nodes_before, time.perf_counter() - started)
         self._running = None
         return tally

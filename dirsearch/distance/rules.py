@@ -29,3 +29,5 @@ class Rules:
     leaps: bool = True
     heavy_roots: bool = True
     pairs: bool = True
+    triples: bool = True
+    weights: bool = True

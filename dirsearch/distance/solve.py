@@ -17,14 +17,19 @@ from dirsearch.base.limits import require_solver
 from dirsearch.base.storage import exclusive
 from dirsearch.base.workers import cluster_at
 from dirsearch.distance import checkpoint as checkpoints
+from dirsearch.distance import tuning
 from dirsearch.distance.control import Control, Progress, Stopped
 from dirsearch.distance.integer.solve import solve_part
 from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
 from dirsearch.distance.result import Distance
 from dirsearch.distance.rules import Rules
+from dirsearch.distance.witness.decoding import Decoding
+from dirsearch.distance.witness.descents import Descents
 from dirsearch.distance.witness.halves import lighter_error
+from dirsearch.distance.witness.method import Goal
 from dirsearch.distance.witness.walk import find_basis, new_walk, take_steps
 from dirsearch.parity.columns import Columns
+from dirsearch.parity.elimination import MAX_CHECKS
 from dirsearch.parity.problem import Problem
 from dirsearch.parity.reduce import components, reduced_parts
 
@@ -44,14 +49,18 @@ def solve(
     progress: Progress | None = None,
     rules: Rules | None = None,
     scheduler: str | None = None,
+    upper_only: bool = False,
 ) -> Distance | None:
     """The distance of a problem, or the least over several named sectors. None if no logical error exists.
 
     The bracket stays open if `time_limit` seconds pass, if Ctrl-C is pressed, or once every weight up to `max_weight`
     is ruled out. `jobs` defaults to every core. `witnesses` are starting guesses; wrong ones are ignored. The
-    long weights run on the Dask cluster at the address `scheduler`, if one is given.
+    long weights run on the Dask cluster at the address `scheduler`, if one is given. With `upper_only`, all the
+    time goes to witnesses, which needs a time limit.
     """
     require_solver(solver)
+    if upper_only and time_limit is None:
+        raise InputError("--upper-only proves no lower bound and so never ends; give it a --time-limit")
     sectors: Mapping[str | None, Problem] = {None: problem} if isinstance(problem, Problem) else problem
     control = Control(time_limit, jobs)
     run = _Run(sectors, solver, control, rules or Rules(), progress)
@@ -71,7 +80,10 @@ def solve(
                 import_module(f"dirsearch.distance.integer.{solver}")  # Before the clock starts.
             control.start_clock()
             with control.catching_ctrl_c(), suppress(Stopped):
-                run.close_bracket(np.inf if max_weight is None else max_weight)
+                if upper_only:
+                    run.lower_the_upper_end()
+                else:
+                    run.close_bracket(np.inf if max_weight is None else max_weight)
         except KeyboardInterrupt:
             control.interrupted = True
         finally:
@@ -94,6 +106,8 @@ def load_kernels() -> None:
         find_basis(walk, np.arange(7))
         take_steps(walk, 1, 7)
         lighter_error(columns, 8, 100, lambda: None)
+        for method in (Descents(columns, 0), Decoding(columns, 0)):
+            method.attempt(Goal(0, 8, None), 0)
         rules = replace(rules, witnesses=False, brouwer_zimmermann=False)
         _Run({None: Problem(two_rounds, np.arange(17) < 14)}, "auto", Control(), rules, None).close_bracket(np.inf)
 
@@ -160,13 +174,50 @@ class _Run:
                     prover.tighten()
                 return
             least = self._least()
-            for prover in [prover for prover in self.provers if prover.lower == least]:
+            due = [prover for prover in self.provers if prover.lower == least]
+            if self.solver not in _INTEGER_SOLVERS:
+                self._put_witnesses_first(due)
+            for prover in due:
                 if prover.lower < self.upper:
                     self.control.poll()
                     self.current = prover
                     if not (prover.wants_symmetry and self._drop_if_copy(prover)):
                         step(prover)
         self.state.lower = NO_LOGICAL_ERROR
+
+    def lower_the_upper_end(self) -> None:
+        self._split()
+        for prover in self.provers:
+            self.current = prover
+            if prover.is_settled_at_once:
+                prover.advance()
+            elif prover.columns.check_count <= MAX_CHECKS:
+                prover.survey()
+            else:
+                prover.parities = frozenset({0, 1})  # It is too large to survey, but not for its windows.
+        for prover in self._open():
+            self._drop_if_copy(prover)
+        while self._open() and self.rules.witnesses:
+            self._give_each_a_slice()
+
+    def _put_witnesses_first(self, due: list[Prover]) -> None:
+        """If the bracket cannot close in time, most of the time goes to its upper end."""
+        owed = tuning.SHARE_OUT_OF_REACH * sum(prover.expected_nodes for prover in due if prover.has_a_level_due)
+        while owed > 0 and any(prover.lower < self.upper and prover.is_out_of_reach() for prover in due):
+            owed -= self._give_each_a_slice()
+
+    def _give_each_a_slice(self) -> float:
+        """Returns the nodes."""
+        provers = self._open()
+        for prover in provers:
+            self.control.poll()
+            prover.find_witnesses(tuning.MOST_NODES_A_SLICE, self.control.jobs)
+        return len(provers) * self.control.jobs * tuning.MOST_NODES_A_SLICE
+
+    def _open(self) -> list[Prover]:
+        return [
+            prover for prover in self.provers if max(prover.lower, self.state.lower) < min(self.upper, NO_LOGICAL_ERROR)
+        ]
 
     def _split(self) -> None:
         provers = []

@@ -44,13 +44,32 @@ PAIRS_A_NODE = 40  # A node's time adds some 200 pairs, and the filter saves abo
 PAIRS_A_NODE_WITHOUT_OVERLAPS = 3  # Packing has then stopped most children before the filter could.
 MOST_COLUMNS_FOR_PAIRS = 8_192  # 32 MiB. A larger filter misses the cache too often.
 
+# The filter of triples.
+TRIPLES_A_WORD, MOST_TRIPLES, MOST_LANES = 12, 200_000_000, 1_024  # At most 256 MiB.
+FEWEST_NODES_FOR_TRIPLES = 20_000  # Listing the group.
+TRIPLE_LANES_A_NODE, LANES_TO_STORE_A_TRIPLE = 5_000, 100
+MOST_HEAVY_BEFORE_TRIPLES = 0, 0, 0, 100, 250  # With four columns left, each child is then one look-up.
+
+# The weighted bound visits every column on a violated row, so it pays only where rows are short.
+WIDEST_WEIGHTED_ROWS = 12
+
 # Witnesses.
-# Shares of a level for information sets. A level well below the upper bound is a small part of the whole proof.
-SHARE_IN_A_WIDE_BRACKET, SHARE_IN_A_NARROW_ONE, NARROW_BRACKET = 0.4, 0.02, 2
+# Shares of a level. A level well below the upper bound is a small part of the whole proof.
+SHARE_IN_A_WIDE_BRACKET, SHARE_IN_A_NARROW_ONE, NARROW_BRACKET = 0.4, 0.05, 2
 NODES_AT_THE_FULL_SHARE, SHARE_AFTERWARDS = 10_000_000, 0.05  # By then they seldom gain.
 FULL_SHARE_DIVISOR = 40_000  # Of columns^2.75: a small problem's windows are used up sooner.
-FEWEST_NODES_FOR_INFORMATION_SETS = 200  # One basis costs about as much.
+FEWEST_NODES_FOR_WITNESSES = 200  # One basis costs about as much.
 MOST_NODES_BEFORE_A_LEVEL = 100_000  # The rest of the share is spent while the level runs.
+# If the bracket is out of the time limit's reach, witnesses get so many nodes ahead of each node of a level.
+SHARE_OUT_OF_REACH, SHARE_OF_A_CHEAP_LEVEL, MARGIN_OF_REACH = 8, 0.003, 3
+NODES_A_SECOND = 2_000_000  # Until it has been measured.
+# A method's time counts so many times when the next is chosen.
+DOUBT_OF_BLIND_METHODS, MOST_DOUBT_OF_A_METHOD, MOST_DOUBT_OF_A_SUBSPACE = 3, 10, 1_000
+DOUBT_FOR_TWICE_THE_WEIGHT, REPEATS_TO_HALVE_A_SHARE = 5, 8
+MOST_NODES_A_SLICE, MOST_NODES_FOR_A_DECODING = 50_000, 1_000_000  # Neither can be interrupted.
+NODES_TO_SET_UP, NODES_AN_ATTEMPT = 400, 60  # What Python adds.
+STEPS_OF_A_DESCENT = 8
+MOST_COLUMNS_FOR_BLIND_SETS = 1_500  # In a larger problem, information sets must lean towards something.
 WORD_OPERATIONS_A_NODE = 300
 WORD_OPERATIONS_A_TRY, WORD_OPERATIONS_A_KEY = 40_000, 30  # What Python and sorting add to an elimination.
 WEIGHTS_TO_SHORTEN = 4  # A hook often stands for two columns, but seldom more often than this.
@@ -58,12 +77,13 @@ SHARE_OF_NEW_WINDOWS, FIRST_WINDOWS = 0.3, 8  # The other tries go to the best s
 WINDOW_SIZE_STEP = 1.3  # One window is kept for each size, so that the smallest do not crowd out those with hooks.
 STEPS_A_WALK, MOST_WORDS_FOR_A_WALK = 2_000, 20_000  # A step reads the window's every word.
 SHARE_FOR_ONE_WALK = 0.2  # Of all the work on information sets so far.
-SHARE_FOR_HUNTS, FEWEST_NODES_FOR_HUNTS = 0.05, 600_000  # A shorter level finds its own witness as quickly.
-SHARE_FOR_HALVES, FEWEST_NODES_FOR_HALVES = 0.25, 300_000  # A narrower beam finds nothing that is not known.
+FEWEST_OPERATIONS_FOR_A_WINDOW = 1_000_000
+NODES_OF_A_FIRST_HUNT = 30_000  # A shorter level finds its own witness as quickly.
+FEWEST_NODES_FOR_HALVES = 300_000  # A narrower beam finds nothing that is not known.
 NODES_A_HALF, HALVES_A_SLICE, MOST_HALVES = 6, 5_000, 3_000_000  # So many take about 400 MB.
 HEAVIEST_FROM_HALVES = 24  # Longer halves stray too far from any small syndrome.
 MOST_HUNTS_CUT_SHORT = 3  # A larger syndrome is then hopeless too.
-NODES_TO_TIGHTEN, WEIGHTS_TO_TIGHTEN = (2_000, 300_000), 4  # For a bracket that `max_weight` leaves open.
+NODES_TO_TIGHTEN, SHARE_TO_TIGHTEN = (4_000, 600_000), 0.1  # For a bracket that `max_weight` leaves open.
 NODES_BEFORE_AN_INTEGER_PROGRAM = 20_000
 
 # Folds.

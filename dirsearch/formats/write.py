@@ -83,9 +83,9 @@ def _matrices(code: CodeWithSchedule, kind: str, only: str | None) -> str | byte
 
 def _program(code: CodeWithSchedule, kind: str, basis: str, circuit_settings: dict[str, Any] | None) -> str:
     from dirsearch.analysis.distances import sector_problem
-    from dirsearch.parity import symmetry
     from dirsearch.distance.integer.program import Program
     from dirsearch.distance.solve import load_kernels
+    from dirsearch.parity import symmetry
     from dirsearch.parity.columns import Columns
 
     if not code.logicals("Z").shape[0]:

@@ -51,10 +51,10 @@ def components(columns: Columns, kept: np.ndarray) -> list[Part]:
     kept, labels = kept[flips[labels]], labels[flips[labels]]
     order = np.argsort(labels, kind="stable")
     pieces = np.split(kept[order], np.flatnonzero(np.diff(labels[order])) + 1) if len(kept) else []
-    return [Part(_without_repeated_checks(columns.take(piece).without_empty_rows()), piece) for piece in pieces]
+    return [Part(without_repeated_checks(columns.take(piece).without_empty_rows()), piece) for piece in pieces]
 
 
-def _without_repeated_checks(columns: Columns) -> Columns:
+def without_repeated_checks(columns: Columns) -> Columns:
     rows = columns.checks.transposed(columns.check_count)
     distinct = np.flatnonzero(rows.first_equal(columns.size) == np.arange(rows.size))
     if len(distinct) == rows.size:

@@ -31,7 +31,9 @@ class TannerGraph:
     The search gives up after `patience` refinements that lead nowhere.
     """
 
-    def __init__(self, rows: Lists, height: int, plain_rows: int, poll: Callable[[], None], patience: int = 10_000) -> None:
+    def __init__(
+        self, rows: Lists, height: int, plain_rows: int, poll: Callable[[], None], patience: int = 10_000
+    ) -> None:
         self.size, self.poll = rows.size, poll
         self.neighbours = Lists.joined([Lists(rows.start, rows.items + np.uint32(rows.size)), rows.transposed(height)])
         kinds = np.repeat(random_words(3), [rows.size, plain_rows, height - plain_rows])

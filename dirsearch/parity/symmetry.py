@@ -12,7 +12,7 @@ from dirsearch.parity.refinement import TannerGraph
 
 _MAX_EDGES = 5_000_000  # One refinement cannot be interrupted.
 _TAG_WORDS_A_PASS = 16
-_PATIENCE_BESIDE_BLISS = 16
+_PATIENCE_BESIDE_BLISS, _PATIENCE_ALONE = 16, 10_000
 
 
 def is_affordable(columns: Columns) -> bool:
@@ -34,6 +34,32 @@ def orbit_labels(generators: np.ndarray) -> np.ndarray:
     """For each column, the lowest column of its orbit."""
     count, size = generators.shape
     return connected_labels(size, np.tile(np.arange(size), count), generators.ravel())
+
+
+def group_elements(generators: np.ndarray, most: int) -> np.ndarray:
+    """Up to `most` of them, a column each. They fix the column past the last one."""
+    size = generators.shape[1]
+    elements = [np.arange(size + 1, dtype=np.uint32)]
+    steps, seen = [np.append(images, size).astype(np.uint32) for images in generators], {elements[0].tobytes()}
+    for element in elements:
+        for product in (step[element] for step in steps):
+            if len(elements) < most and product.tobytes() not in seen:
+                seen.add(product.tobytes())
+                elements.append(product)
+    return np.ascontiguousarray(np.transpose(elements))
+
+
+def small_group(generators: np.ndarray, most: int) -> np.ndarray:
+    """The elements of the group of as many of the first generators as give fewer than `most`."""
+    group = group_elements(generators, most)
+    if group.shape[1] < most:
+        return group
+    group = group_elements(generators[:0], most)
+    for count in range(1, len(generators)):
+        if (larger := group_elements(generators[:count], most)).shape[1] == most:
+            break
+        group = larger
+    return group
 
 
 def are_isomorphic(first: Columns, second: Columns, poll: Callable[[], None]) -> bool:
@@ -92,8 +118,8 @@ def automorphisms(columns: Columns, poll: Callable[[], None], with_logicals: boo
 
 
 def _refined(columns: Columns, poll: Callable[[], None], with_logicals: bool = False) -> TannerGraph:
-    patience = {"patience": _PATIENCE_BESIDE_BLISS} if bliss.is_installed() else {}
-    return TannerGraph(*_tanner(columns, with_logicals), poll, **patience)
+    patience = _PATIENCE_BESIDE_BLISS if bliss.is_installed() else _PATIENCE_ALONE
+    return TannerGraph(*_tanner(columns, with_logicals), poll, patience)
 
 
 def _tanner(columns: Columns, with_logicals: bool = False) -> tuple[Lists, int, int]:

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import random_words
-from dirsearch.distance import tuning
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.control import Control
 from dirsearch.distance.rules import Rules
-from dirsearch.distance.witness.windows import InformationSets
+from dirsearch.distance.witness.search import WitnessSearch
 from dirsearch.geometry.layout import is_x_ancilla, layout_translations
 from dirsearch.parity.columns import Columns, Lists
 from dirsearch.parity.elimination import Eliminator
@@ -41,16 +40,14 @@ def fault_columns(own: np.ndarray, other: np.ndarray, logicals: np.ndarray, circ
 
 
 def lighter_than(upper: int, columns: Columns, enough: int, effort: float) -> np.ndarray | None:
-    """A logical error of under `upper` columns, from information sets. One within `enough` ends the search.
+    """A logical error of under `upper` columns, if one is found. One within `enough` ends the search.
 
     It goes on for `effort` w^4 nodes, where w is the least weight known: a light bound is seldom loose.
     """
-    sets, lightest, spent = InformationSets(columns), None, 0
-    while upper > enough and spent < effort * min(upper, _HEAVIEST_FOR_EFFORT) ** 4:
-        spent += (nodes := max(spent // 2, _NODES_A_STEP))
-        for witness in sets.witnesses(nodes * tuning.WORD_OPERATIONS_A_NODE, lambda: None):
-            if len(witness) < upper and (upper := len(lightest := witness)) <= enough:
-                break
+    search, lightest = WitnessSearch(columns), None
+    while upper > enough and search.spent < effort * min(upper, _HEAVIEST_FOR_EFFORT) ** 4:
+        if (found := search.lightest(upper, enough, max(search.spent / 2, _NODES_A_STEP))) is not None:
+            upper = len(lightest := found)
     return lightest
 
 

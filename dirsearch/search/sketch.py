@@ -5,10 +5,9 @@ from scipy import sparse
 
 from dirsearch.codes.css import BASES, other_basis
 from dirsearch.codes.cutout import Cutout
-from dirsearch.distance import tuning
 from dirsearch.distance.solve import solve
 from dirsearch.distance.witness.halves import lighter_error
-from dirsearch.distance.witness.windows import InformationSets
+from dirsearch.distance.witness.search import WitnessSearch
 from dirsearch.geometry.strips import Strips
 from dirsearch.geometry.word import Word
 from dirsearch.parity.columns import Columns
@@ -38,13 +37,10 @@ class Sketch(Cutout):
 
     def lightest_seen(self, basis: str, wanted: int, nodes: int) -> int:
         """An upper bound on one memory's d_circ. The search ends early once it is below `wanted`."""
-        columns, lightest = self._faults(basis, circuit=True), self.n
-        if not columns.checks.lengths().all():
+        if not (columns := self._faults(basis, circuit=True)).checks.lengths().all():
             return 1
-        for witness in InformationSets(columns).witnesses(nodes * tuning.WORD_OPERATIONS_A_NODE, lambda: None):
-            if (lightest := len(witness)) < wanted:
-                break
-        return lightest
+        witness = WitnessSearch(columns).lightest(self.n, wanted - 1, nodes)
+        return self.n if witness is None else len(witness)
 
     def lightest_below(self, basis: str, upper: int) -> int | None:
         """The weight of a witness under `upper`, if halves or a short run of the solver find one."""

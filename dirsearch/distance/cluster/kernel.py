@@ -10,7 +10,7 @@ import numpy as np
 from dirsearch.base.jit import inlined, lean_kernel, trailing_zeros
 from dirsearch.distance.cluster.exclusions import LONGEST_PATTERN, Exchanges, Patterns
 from dirsearch.distance.cluster.masks import scan
-from dirsearch.distance.cluster.overlaps import Incidence, allow_from, derive, disallow, may_complete
+from dirsearch.distance.cluster.overlaps import LOOK_UPS_A_STEP, Incidence, allow_from, derive, disallow, may_complete
 from dirsearch.distance.cluster.pairs import may_be_a_pair
 from dirsearch.distance.cluster.stack import (
     DEPTH,
@@ -30,8 +30,11 @@ from dirsearch.distance.cluster.stack import (
     TRAIL,
     VIOLATED,
     Stack,
+    ban,
 )
 from dirsearch.distance.cluster.tables import BRANCH_WIDTH, Tables
+from dirsearch.distance.cluster.triples import extend, keep_those_that_may_leave_a_triple
+from dirsearch.distance.cluster.weights import expand_by_weights
 from dirsearch.parity.columns import entries
 
 # A task is a row of integers: these three, then its prefix.
@@ -63,13 +66,6 @@ class Settings(NamedTuple):
 
 
 @inlined
-def _ban(stack: Stack, column: int) -> None:
-    stack.bans[column] += 1
-    stack.trail[_U(stack.registers[TRAIL])] = column
-    stack.registers[TRAIL] += 1
-
-
-@inlined
 def _ban_exchanges(exchanges: Exchanges, stack: Stack, column: int) -> None:
     """A solution never holds the heavier half of a trivial one: the swap would make it lighter, or cheaper."""
     for trivial in entries(exchanges.through, column):
@@ -79,7 +75,7 @@ def _ban_exchanges(exchanges: Exchanges, stack: Stack, column: int) -> None:
         members = entries(exchanges.members, trivial)
         if 2 * stack.inside[trivial] + 2 > len(members):
             for member in members:
-                _ban(stack, member)
+                ban(stack, member)
             continue
         excess, in_prefix = 0, False
         for member in members:
@@ -90,7 +86,7 @@ def _ban_exchanges(exchanges: Exchanges, stack: Stack, column: int) -> None:
             # Between halves of equal cost, keep the one without the last column, unless that would undo the prefix.
             holds_last = stack.is_chosen[members[-1]] or member == members[-1]
             if excess + 2 * exchanges.cost[member] + (holds_last and not in_prefix) > 0:
-                _ban(stack, member)
+                ban(stack, member)
 
 
 @inlined
@@ -102,7 +98,7 @@ def _ban_patterns(patterns: Patterns, stack: Stack, column: int) -> None:
             break
         a, b, c = others[index, 1], others[index, 2], others[index, 3]
         if is_chosen[a] + is_chosen[b] + is_chosen[c] == 2:
-            _ban(stack, (b if is_chosen[c] else c) if is_chosen[a] else a)
+            ban(stack, (b if is_chosen[c] else c) if is_chosen[a] else a)
 
 
 @inlined
@@ -116,7 +112,7 @@ def _apply_exclusions(exchanges: Exchanges, patterns: Patterns, stack: Stack, de
 def _push(tables: Tables, stack: Stack, depth: int, column: int) -> None:
     """Make the child node. It lists the parent's packed rows first, so that it keeps most of that packing."""
     child = depth + _U(1)
-    _ban(stack, column)  # This ban outlasts the child: later siblings need not try what this branch covers.
+    ban(stack, column)  # This ban outlasts the child: later siblings need not try what this branch covers.
     stack.chosen[depth], stack.is_chosen[column] = column, 1
     stack.trail_mark[child], stack.applied[child] = stack.registers[TRAIL], 0
     stack.hashes[child] = stack.hashes[depth] ^ tables.hashes[column]
@@ -322,6 +318,12 @@ def _expand(
         else:
             _list_last_but_one(tables, stack, depth)
         return
+    if len(tables.clashes):
+        if left >= settings.exclude_from and not stack.applied[depth]:
+            _apply_exclusions(exchanges, patterns, stack, depth)
+        expand_by_weights(tables, stack, depth, left)
+        stack.registers[STEPS] += STEPS_A_NODE
+        return
     packed = _pack(tables, stack, depth, min(left, _MOST_PACKED))
     if packed <= left or not settings.packing:
         slack = left - stack.packed_count[depth] if settings.packing else 2
@@ -401,7 +403,18 @@ def _is_hopeless(
     size, syndrome_hash, floor = stack.violated_count[depth], stack.hashes[depth], stack.registers[FLOOR]
     state, weight, most = stack.overlaps, settings.weight, settings.most_heavy
     is_open, steps = may_complete(
-        tables, incidence, state, stack.is_violated, depth, size, syndrome_hash, _SIGNED(column), weight, floor, most
+        tables,
+        incidence,
+        state,
+        stack.sums,
+        stack.is_violated,
+        depth,
+        size,
+        syndrome_hash,
+        _SIGNED(column),
+        weight,
+        floor,
+        most,
     )
     stack.registers[STEPS] += steps
     return not is_open
@@ -436,7 +449,7 @@ def search(
             if stack.bans[column]:
                 continue
             if _is_another_shards(stack, depth) or _is_hopeless(tables, incidence, stack, settings, depth, column):
-                _ban(stack, column)
+                ban(stack, column)
                 if incidence.blocks:
                     disallow(stack.overlaps, depth, column)
                 continue
@@ -455,6 +468,8 @@ def search(
         if incidence.blocks:
             disallow(stack.overlaps, depth, column)
             derive(tables, incidence, stack.overlaps, stack.is_violated, depth, column, registers[FLOOR])
+        if settings.weight - _SIGNED(depth) > 4:
+            extend(incidence.triples, stack.sums, depth, column)
         _push(tables, stack, depth, column)
         depth += _U(1)
         if loading:
@@ -468,6 +483,12 @@ def search(
         if stack.violated_count[depth]:
             _expand(tables, exchanges, patterns, stack, settings, depth)
             _ban_overlaps(incidence, stack, depth)
+            if incidence.triples.width and settings.weight - _SIGNED(depth) == 4:
+                listed, count = stack.candidates[depth], stack.candidate_count[depth]
+                registers[STEPS] += count // LOOK_UPS_A_STEP
+                stack.candidate_count[depth] = keep_those_that_may_leave_a_triple(
+                    incidence.triples, stack.sums, depth, listed, count
+                )
         elif _flips_a_logical(tables, stack, depth) != settings.want_trivial:
             _record(stack, depth)
     registers[DEPTH] = depth

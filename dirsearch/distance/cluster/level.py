@@ -13,6 +13,7 @@ from dirsearch.distance.cluster.kernel import TASK_FLOOR, WORK, Settings, search
 from dirsearch.distance.cluster.overlaps import Incidence
 from dirsearch.distance.cluster.stack import FOUND, STEPS, STEPS_A_NODE, Stack, new_stack
 from dirsearch.distance.cluster.tables import Tables
+from dirsearch.distance.cluster.weights import WORK_BY_SLACK
 from dirsearch.distance.control import Worker
 
 Batch = tuple[int, int, int, int]  # The first task, the end task, the shard, and the number of shards.
@@ -59,7 +60,16 @@ class Job(NamedTuple):
         used = others[np.arange(others.shape[1]) < lengths[:, None]]
         tables = sorted(self.tables.items())
         return digest_of(
-            WORK, tables, self.exchanges, lengths, used, self.incidence, self.settings, self.tasks, self.batches
+            WORK,
+            WORK_BY_SLACK,
+            tables,
+            self.exchanges,
+            lengths,
+            used,
+            self.incidence,
+            self.settings,
+            self.tasks,
+            self.batches,
         )
 
 

@@ -15,6 +15,7 @@ from dirsearch.base.jit import ONE, inlined, trailing_zeros
 from dirsearch.base.vectors import VECTOR_BITS, in_every_word, load, new_vectors, nonzero_lanes, store, without
 from dirsearch.distance.cluster.pairs import may_be_a_pair, open_filter
 from dirsearch.distance.cluster.tables import Tables
+from dirsearch.distance.cluster.triples import Sums, Triples, extend, keep_those_that_may_leave_a_triple, no_triples
 from dirsearch.parity.columns import Columns, Lists, entries, packed
 
 HIGHEST_DEGREE = 15
@@ -22,7 +23,7 @@ HIGHEST_DEGREE = 15
 _WORDS = VECTOR_BITS // 64
 _ALLOWED, _PLANES = 4, 5  # A block has the four planes of the overlaps, and then the columns that are not banned.
 LONGEST_LIST = 256
-_LOOK_UPS_A_STEP = 2
+LOOK_UPS_A_STEP = 10
 _SIZE, _COUNT, _NEXT, _NEED, _COLUMN = range(5)
 _U: Any = np.uint64
 _SIGNED: Any = np.int64
@@ -36,7 +37,8 @@ class Incidence(NamedTuple):
     foes: np.ndarray  # For each column, a bit for each that the sought solution never holds with it.
     degrees: np.ndarray  # The highest in each block.
     wide: int  # So many columns, which come first, have more rows than a counter holds.
-    pairs: np.ndarray  # The filter of pairs, which also works with no blocks.
+    pairs: np.ndarray  # The filter of pairs, which also works with no blocks,
+    triples: Triples  # as does that of triples.
 
 
 class Overlaps(NamedTuple):
@@ -63,7 +65,9 @@ def incidence_of(columns: Columns, is_used: bool) -> Incidence:
     degrees = np.maximum.reduceat(columns.checks.lengths(), np.arange(0, columns.size, VECTOR_BITS))
     rows = bit_rows(columns.checks.transposed(columns.check_count), blocks)
     foes = new_vectors(columns.size * blocks, np.uint64).reshape(columns.size, blocks * _WORDS)
-    return Incidence(blocks, rows, foes, degrees, int((columns.checks.lengths() > HIGHEST_DEGREE).sum()), open_filter())
+    return Incidence(
+        blocks, rows, foes, degrees, int((columns.checks.lengths() > HIGHEST_DEGREE).sum()), open_filter(), no_triples()
+    )
 
 
 def new_overlaps(incidence: Incidence, depths: int) -> Overlaps:
@@ -164,11 +168,11 @@ def _carry(plane: Any, carry: Any, addend: Any) -> Any:
 def _list_heavy(
     incidence: Incidence, state: Overlaps, depth: Any, column: int, first_block: Any, need: int, gained: Any, lost: Any
 ) -> int:
-    """The child's columns with an overlap of `need` or more, highest first; or more than the list can hold.
+    """The child's columns with an overlap of `need` or more; or more than the list can hold.
 
     Most children end here, so the blocks whose columns are too light for the list are left to `_derive_the_rest`.
     """
-    planes, heavy, count = state.planes[depth + ONE], state.heavy[depth + ONE], 0
+    heavy, count = state.heavy[depth + ONE], 0
     # Adding 16 - need carries out of the four bits just where the overlap is high enough.
     ones, twos = in_every_word(-(-need & 1)), in_every_word(-(-need >> 1 & 1))
     fours, eights = in_every_word(-(-need >> 2 & 1)), in_every_word(-(-need >> 3 & 1))
@@ -181,19 +185,49 @@ def _list_heavy(
         words = nonzero_lanes(hits)
         while words:
             word = trailing_zeros(words)
-            bits, at = state.hits[word], block * _U(_PLANES * _WORDS) + word
+            bits, base = state.hits[word], (block * _U(_WORDS) + word) << _U(6)
             while bits and count <= LONGEST_LIST:
-                bit, overlap = trailing_zeros(bits), _U(0)
-                for plane in range(4):
-                    overlap |= (planes[at + _U(plane * _WORDS)] >> bit & ONE) << _U(plane)
-                entry, place = _SIGNED(overlap << _U(32) | (block * _U(_WORDS) + word) << _U(6) | bit), count
-                while place and heavy[_U(place - 1)] >> 32 < entry >> 32:
-                    heavy[_U(place)] = heavy[_U(place - 1)]
-                    place -= 1
-                heavy[_U(place)], count = entry, count + 1
+                heavy[_U(count)], count = base | trailing_zeros(bits), count + 1
                 bits &= bits - ONE
             words &= words - ONE
     return count
+
+
+@inlined
+def _sort_by_overlap(planes: np.ndarray, heavy: np.ndarray, count: int) -> None:
+    for index in range(_U(count)):
+        column, overlap, place = _U(heavy[index]), _U(0), _U(index)
+        at = column // _U(VECTOR_BITS) * _U(_PLANES * _WORDS) + (column >> _U(6)) % _U(_WORDS)
+        for plane in range(4):
+            overlap |= (planes[at + _U(plane * _WORDS)] >> (column & _U(63)) & ONE) << _U(plane)
+        while place and heavy[place - ONE] >> 32 < _SIGNED(overlap):
+            heavy[place] = heavy[place - ONE]
+            place -= ONE
+        heavy[place] = overlap << _U(32) | column
+
+
+@inlined
+def _keep_the_possible(
+    tables: Tables,
+    incidence: Incidence,
+    sums: Sums,
+    depth: Any,
+    syndrome_hash: Any,
+    left: int,
+    heavy: np.ndarray,
+    count: int,
+) -> int:
+    """A column that a filter stops is in no completion. These loops have no branch, so their cache misses overlap."""
+    kept = _U(0)
+    if left == 3:
+        for index in range(_U(count)):
+            column = heavy[kept] = heavy[index]
+            kept += _U(may_be_a_pair(incidence.pairs, syndrome_hash ^ tables.hashes[_U(column)]))
+    elif left == 4 and incidence.triples.width:
+        kept = keep_those_that_may_leave_a_triple(incidence.triples, sums, depth, heavy, count)
+    else:
+        kept = _U(count)
+    return _SIGNED(kept)
 
 
 @inlined
@@ -253,6 +287,7 @@ def may_complete(
     tables: Tables,
     incidence: Incidence,
     state: Overlaps,
+    sums: Sums,
     is_violated: np.ndarray,
     top: Any,
     size: int,
@@ -281,7 +316,7 @@ def may_complete(
             is_open = False
         elif size == 0 or left <= 1:
             is_open = size == 0 or (left == 1 and _is_nothing_or_a_column(tables, syndrome_hash))
-        elif (not most_heavy[2] and size <= 2 * left and (depth == top or left > 3)) or (
+        elif (not most_heavy[2 + 5 * (left == 4)] and size <= 2 * left and (depth == top or left > 3)) or (
             floor < incidence.wide and _has_wrapped(tables, incidence, is_violated, column, floor)
         ):
             is_open = True
@@ -289,24 +324,21 @@ def may_complete(
             need = _SIGNED(np.uint32(size + left - 1) // np.uint32(left))
             count = _list_heavy(incidence, state, depth, column, first_block, need, gained, lost)
             heavy = state.heavy[child]
-            is_open = count > (most_heavy[min(need, 4)] if left > 3 else LONGEST_LIST)
+            is_open = count > (most_heavy[min(need, 4) + 5 * (left == 4)] if left > 3 else LONGEST_LIST)
             if left == 2:
                 for index in range(0 if is_open else count):
                     is_open |= _is_nothing_or_a_column(tables, syndrome_hash ^ tables.hashes[np.uint32(heavy[index])])
             elif not is_open:
-                first = 0
-                while (
-                    left == 3
-                    and _can_cover(heavy, first, count, left, size, need)
-                    and not may_be_a_pair(incidence.pairs, syndrome_hash ^ tables.hashes[np.uint32(heavy[_U(first)])])
-                ):
-                    first += 1
-                steps += first // _LOOK_UPS_A_STEP
-                if _can_cover(heavy, first, count, left, size, need):
+                if left >= 4:
+                    extend(incidence.triples, sums, depth, column)
+                steps += count // LOOK_UPS_A_STEP
+                count = _keep_the_possible(tables, incidence, sums, child, syndrome_hash, left, heavy, count)
+                _sort_by_overlap(state.planes[child], heavy, count)
+                if _can_cover(heavy, 0, count, left, size, need):
                     _derive_the_rest(incidence, state, depth, column, first_block, need, gained, lost)
                     _toggle(tables, is_violated, column)
                     depth, frame = child, state.frames[child]
-                    frame[_SIZE], frame[_COUNT], frame[_NEXT] = size, count, first
+                    frame[_SIZE], frame[_COUNT], frame[_NEXT] = size, count, 0
                     frame[_NEED], frame[_COLUMN], state.hashes[depth] = need, column, syndrome_hash
         while depth != top:
             frame, left = state.frames[depth], weight - _SIGNED(depth)

@@ -32,8 +32,13 @@ def may_be_a_pair(words: np.ndarray, syndrome_hash: Any) -> bool:
     return not _bits(syndrome_hash) & ~words[syndrome_hash & _U(len(words) - 1)]
 
 
+@inlined
+def add_to_filter(words: np.ndarray, syndrome_hash: Any) -> None:
+    words[syndrome_hash & _U(len(words) - 1)] |= _bits(syndrome_hash)
+
+
 @kernel
 def _add_sums(words: np.ndarray, hashes: np.ndarray) -> None:
     for index in range(len(hashes)):
         for other in hashes[: index + 1]:
-            words[(hashes[index] ^ other) & _U(len(words) - 1)] |= _bits(hashes[index] ^ other)
+            add_to_filter(words, hashes[index] ^ other)

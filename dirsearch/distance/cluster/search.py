@@ -1,7 +1,7 @@
 """Cluster search on one part. It prepares as much as the expected length of each level repays."""
 
 import math
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -20,11 +20,12 @@ from dirsearch.distance.cluster.level import Job, batches_of
 from dirsearch.distance.cluster.overlaps import HIGHEST_DEGREE, bit_rows, incidence_of
 from dirsearch.distance.cluster.pairs import pair_filter
 from dirsearch.distance.cluster.stack import DEPTH
-from dirsearch.distance.cluster.tables import base_tables, tables_from_floor
+from dirsearch.distance.cluster.tables import BRANCH_WIDTH, base_tables, tables_from_floor
+from dirsearch.distance.cluster.triples import triple_count, triple_filter
 from dirsearch.distance.control import Control, Level, Tally
 from dirsearch.distance.rules import Rules
 from dirsearch.parity.columns import Columns, Lists
-from dirsearch.parity.symmetry import orbit_labels
+from dirsearch.parity.symmetry import orbit_labels, small_group
 
 
 class ClusterSearch:
@@ -56,7 +57,9 @@ class ClusterSearch:
         self.roots = self.orbit_starts[: has_root.sum()]
         # Ties go to light columns and late orbits, whose tasks are the cheapest.
         self.cost = (degree[self.origin] << 30) + (len(self.orbit_starts) + 1 - np.cumsum(is_first)) ** 2
-        self.tables = {0: base_tables(self.columns)}
+        is_sparse = rules.eager or degree.sum() <= tuning.WIDEST_WEIGHTED_ROWS * columns.check_count
+        is_weighted = bool(rules.weights and is_sparse and degree.max() <= BRANCH_WIDTH)
+        self.tables = {0: base_tables(self.columns, is_weighted)}
         self.branching = math.sqrt(
             int(np.square(np.diff(self.tables[0].branch_start), dtype=np.int64).sum()) / columns.check_count
         )
@@ -64,7 +67,9 @@ class ClusterSearch:
             degree.mean() >= mean and columns.size <= size for mean, size in tuning.OVERLAP_RANGES
         )
         fits = rules.eager or np.mean(degree > HIGHEST_DEGREE) <= tuning.SHARE_OF_WIDE_COLUMNS
-        self.incidence = incidence_of(self.columns, bool(rules.overlaps and pays and fits))
+        self.incidence = incidence_of(
+            self.columns, bool(rules.overlaps and pays and fits and (rules.eager or not is_weighted))
+        )
 
         self.exchanges = exchanges_of(Lists.of(np.zeros(0, np.int64), np.zeros(0)), self.cost, not listing)
         self.has_all_triangles = False
@@ -106,6 +111,7 @@ class ClusterSearch:
         depth = self._plan_depth(lightest or weight, expected_nodes)
         self._add_epochs(expected_nodes)
         self._add_pairs(expected_nodes)
+        self._add_triples(expected_nodes, control)
         room = tuning.ROOM_WHEN_LISTING if self.listing or many else 1
         job = self._job(self._settings(weight), plan.root_tasks(self.roots), expected_nodes, room)
         if depth > 1:
@@ -151,13 +157,14 @@ class ClusterSearch:
             self.rules,
             len(self.exchanges.members.items) > tuning.FEW_EXCHANGES_A_COLUMN * self.columns.size,
         )
+        with_four_left = tuning.MOST_HEAVY_BEFORE_TRIPLES if self.incidence.triples.width else tuning.MOST_HEAVY
         return Settings(
             weight,
             *(rules.packing, rules.heavy_columns, rules.look_ahead, rules.hashing),
             exclude_from=3 + has_many,
             most_violated=self.columns.check_count,
             want_trivial=False,
-            most_heavy=(max(tuning.MOST_HEAVY),) * 5 if rules.eager else tuning.MOST_HEAVY,
+            most_heavy=(max(tuning.MOST_HEAVY),) * 10 if rules.eager else tuning.MOST_HEAVY + with_four_left,
         )
 
     def _plan_depth(self, lightest: int, expected_nodes: float) -> int:
@@ -184,6 +191,20 @@ class ClusterSearch:
         repaid = self.rules.eager or expected_nodes > size**2 / 2 / pairs_a_node
         if self.rules.pairs and repaid and size <= tuning.MOST_COLUMNS_FOR_PAIRS and len(self.incidence.pairs) == 1:
             self.incidence = self.incidence._replace(pairs=pair_filter(self.tables[0].hashes))
+
+    def _add_triples(self, expected_nodes: float, control: Control) -> None:
+        size, is_eager = self.columns.size, self.rules.eager
+        pays = is_eager or (not len(self.tables[0].clashes) and expected_nodes > tuning.FEWEST_NODES_FOR_TRIPLES)
+        if not (self.rules.triples and pays) or self.incidence.triples.width or size > tuning.MOST_COLUMNS_FOR_PAIRS:
+            return
+        count = triple_count(self._group)
+        nodes = count * (self._group.shape[1] + tuning.LANES_TO_STORE_A_TRIPLE) / tuning.TRIPLE_LANES_A_NODE
+        if count <= tuning.MOST_TRIPLES and (is_eager or nodes < expected_nodes):
+            self.incidence = self.incidence._replace(triples=triple_filter(self.columns, self._group, control.poll))
+
+    @cached_property
+    def _group(self) -> np.ndarray:
+        return small_group(self.images.generators, tuning.MOST_LANES)
 
     def _branches(self, job: Job, patterns: Patterns, control: Control) -> plan.Branches:
         job = job._replace(patterns=patterns, budget=1, room=1)

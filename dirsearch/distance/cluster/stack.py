@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.base.jit import inlined
 from dirsearch.distance.cluster.exclusions import Exchanges, Patterns
 from dirsearch.distance.cluster.overlaps import Incidence, Overlaps, new_overlaps
 from dirsearch.distance.cluster.tables import Tables, padding_row
+from dirsearch.distance.cluster.triples import Sums, new_sums
 
 # Entries of `Stack.registers`.
 DEPTH, STEPS, FOUND, NEXT_TASK, END_TASK, SHARD, SHARDS, SHARD_COUNTER = range(8)
@@ -16,6 +18,8 @@ STEPS_A_NODE = 3  # A step on the overlaps takes about this much less time than 
 
 # A row's byte in `Stack.marks` holds how many packed rows are near it, and these flags.
 PACKED, VIOLATED, _PADDING = 32, 64, 128
+CLOSED = 1 << 12  # The load of a row that has no room: a violated one, or the padding.
+_MOST_PASSES = 256
 
 
 class Stack(NamedTuple):
@@ -43,6 +47,15 @@ class Stack(NamedTuple):
     heavy: np.ndarray
     marks: np.ndarray
     mark_words: np.ndarray  # The same memory as `marks`.
+    sums: Sums  # For the filter of triples. The rest is for the weighted bound.
+    loads: np.ndarray
+    row_loads: np.ndarray
+    meets: np.ndarray
+    weights: np.ndarray
+    allowed: np.ndarray
+    allowed_end: np.ndarray
+    slacks: np.ndarray
+    passed: np.ndarray  # How many rows have been passed a load, and then those rows.
 
     def assign(self, first_task: int, end_task: int, shard: int = 0, shards: int = 1) -> None:
         """Drop the work in hand, and take these tasks."""
@@ -57,7 +70,10 @@ def new_stack(
     size, check_count, depths = tables.rows.size, len(tables.branch_start) - 1, weight + 2
     most_on_a_row = int(np.diff(tables.branch_start).max())
     most_violated = min(check_count, depths * tables.max_degree) + 1
-    bans_a_step = most_on_a_row + patterns.others.shape[1] + exchanges.most_bans
+    most_allowed = most_violated * most_on_a_row * bool(len(tables.clashes))
+    row_loads = _apart(padding_row(check_count) + 8, np.int32)
+    row_loads[-8:] = CLOSED
+    bans_a_step = most_allowed + most_on_a_row + patterns.others.shape[1] + exchanges.most_bans
     marks = _apart(padding_row(check_count) + 8, np.uint8)
     marks[-8:] = _PADDING
     is_chosen = _apart(size + 1, np.uint8)
@@ -85,7 +101,24 @@ def new_stack(
         heavy=_apart(most_on_a_row + 1, np.uint32),
         marks=marks,
         mark_words=marks.view(np.uint64),
+        sums=new_sums(incidence.triples, depths),
+        loads=_apart(size, np.int16),
+        row_loads=row_loads,
+        meets=_apart(size, np.uint8),
+        weights=_apart(most_violated, np.int64),
+        allowed=_apart(most_allowed + 1, np.uint32),
+        allowed_end=_apart(most_violated + 1, np.uint32),
+        slacks=_apart(most_allowed, np.int64),
+        passed=_apart(_MOST_PASSES, np.uint32),
     )
+
+
+@inlined
+def ban(stack: Stack, column: int) -> None:
+    """Until the node in hand is left."""
+    stack.bans[column] += 1
+    stack.trail[np.uint64(stack.registers[TRAIL])] = column
+    stack.registers[TRAIL] += 1
 
 
 def _apart(length: int, dtype: type) -> np.ndarray:

@@ -8,7 +8,7 @@ from dirsearch.base.jit import ONE, kernel, random_words, table_size
 from dirsearch.distance.cluster.masks import Masks, masks_of
 from dirsearch.parity.columns import Columns, Lists, entries, hash_table
 
-# A branch is a column and up to seven more of its rows. Branches steer the search, and prove nothing.
+# A branch is a column and up to seven more of its rows. Only where that is all of them may branches prove anything.
 BRANCH_WIDTH = 8
 _NEAR_WORDS_PADDED_TO = 16
 
@@ -30,26 +30,29 @@ class Tables(NamedTuple):
     near_word: np.ndarray
     near_bytes: np.ndarray
     masks: Masks
+    clashes: np.ndarray  # For each branch, byte i has bit j > i if its rows i and j share another column. Or empty.
 
 
 def padding_row(check_count: int) -> int:
-    """A row past the real ones, in a word of its own, that fills short branches."""
+    """The first of eight rows past the real ones, in a word of their own, that fill short branches."""
     return (check_count // 8 + 1) * 8
 
 
-def base_tables(columns: Columns) -> Tables:
+def base_tables(columns: Columns, is_weighted: bool) -> Tables:
     hashes = columns.checks.hashes(random_words(columns.check_count))
     by_hash = hash_table(hashes, table_size(columns.size))
     hash_filter = np.zeros(table_size(columns.size), np.uint64)
     _set_bits(hash_filter, hashes)
-    return Tables(columns.checks, columns.logical_words(), hashes, by_hash, hash_filter, *_from_floor(columns, 0))
+    return Tables(
+        columns.checks, columns.logical_words(), hashes, by_hash, hash_filter, *_from_floor(columns, 0, is_weighted)
+    )
 
 
 def tables_from_floor(base: Tables, columns: Columns, floor: int) -> Tables:
-    return Tables(*base[:5], *_from_floor(columns, floor))
+    return Tables(*base[:5], *_from_floor(columns, floor, len(base.clashes) > 0))
 
 
-def _from_floor(columns: Columns, floor: int) -> tuple:
+def _from_floor(columns: Columns, floor: int, is_weighted: bool) -> tuple:
     degrees = columns.checks.lengths()
     order = floor + np.argsort(-degrees[floor:], kind="stable")
     on_row = columns.checks.take(order).transposed(columns.check_count).renamed(order)
@@ -62,7 +65,23 @@ def _from_floor(columns: Columns, floor: int) -> tuple:
         _degree_ends(on_row, degrees),
         *_near_words(columns.checks, on_row),
         masks_of(columns.checks, on_row),
+        _clashes(columns.checks, on_row, branches) if is_weighted else np.zeros(0, np.uint64),
     )
+
+
+@kernel
+def _clashes(rows: Lists, on_row: Lists, branches: np.ndarray) -> np.ndarray:
+    clashes, slots = np.zeros(len(on_row.items), np.uint64), np.zeros(len(rows.start) - 1, np.uint8)
+    for branch, column in enumerate(on_row.items):
+        others = branches[branch * BRANCH_WIDTH :][1 : min(len(entries(rows, column)), BRANCH_WIDTH)]
+        for index in range(len(others) - 1, -1, -1):
+            for other in entries(on_row, others[index]):
+                clashes[branch] |= np.uint64(slots[other] * (other != column)) << np.uint64(8 * index + 8)
+                slots[other] |= 2 << index
+        for row in others:
+            for other in entries(on_row, row):
+                slots[other] = 0
+    return clashes
 
 
 @kernel
@@ -95,7 +114,7 @@ def _branches(rows: Lists, on_row: Lists, padding: int) -> np.ndarray:
                     branches[filled] = other
                     filled += 1
             for rest in range(filled, end):
-                branches[rest] = padding
+                branches[rest] = padding + rest % BRANCH_WIDTH
     return branches
 
 

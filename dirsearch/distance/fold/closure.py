@@ -14,21 +14,11 @@ from dirsearch.parity.columns import Lists, entries
 _ERRORS_A_SLICE = 256
 
 
-def group_elements(generators: np.ndarray, most: int) -> np.ndarray:
-    """Up to `most` of them, a column each. Any subset serves: with fewer, an orbit is only met more than once."""
-    size = generators.shape[1]
-    elements = [np.arange(size + 1, dtype=np.uint32)]
-    steps, seen = [np.append(images, size).astype(np.uint32) for images in generators], {elements[0].tobytes()}
-    for element in elements:
-        for product in (step[element] for step in steps):
-            if len(elements) < most and product.tobytes() not in seen:
-                seen.add(product.tobytes())
-                elements.append(product)
-    return np.ascontiguousarray(np.transpose(elements))
-
-
 def closure(found: np.ndarray, exchanges: Exchanges, group: np.ndarray) -> Iterator[np.ndarray]:
-    """Yields, some at a time, an image of every error that trivial sets lead to without passing the rows' width."""
+    """Yields, some at a time, an image of every error that trivial sets lead to without passing the rows' width.
+
+    Any subset of the symmetries serves as `group`: with fewer, an orbit is only met more than once.
+    """
     words, seen = random_words(len(group))[group], set[bytes]()
     waiting = [found[at : at + _ERRORS_A_SLICE] for at in range(0, len(found), _ERRORS_A_SLICE)]
     while waiting:

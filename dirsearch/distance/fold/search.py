@@ -8,10 +8,11 @@ from dirsearch.distance import tuning
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.control import Control, Level, Tally, next_nodes
 from dirsearch.distance.fold import lift
-from dirsearch.distance.fold.closure import closure, group_elements
+from dirsearch.distance.fold.closure import closure
 from dirsearch.distance.fold.folding import Fold, chains, fold_of, induced_generators
 from dirsearch.distance.rules import Rules
 from dirsearch.parity.columns import Columns
+from dirsearch.parity.symmetry import group_elements
 
 _MOST_SLACK = 3  # Beyond it, an error may have a separate trivial part of four columns, and not all those are known.
 _NODES_A_SLICE = 50_000

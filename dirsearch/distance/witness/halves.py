@@ -11,6 +11,7 @@ import numpy as np
 
 from dirsearch.base.jit import inlined, lean_kernel, random_words, table_size
 from dirsearch.distance import tuning
+from dirsearch.distance.witness.method import Attempt, Goal
 from dirsearch.parity.columns import Columns, Lists, entries
 
 _COUNT, _END, _SIZE_LIMIT, _BELOW_LIMIT, _BEST, _HALF, _COLUMN, _OTHER_HALF = range(8)
@@ -34,6 +35,21 @@ class _Beam(NamedTuple):
     is_violated: np.ndarray
     overlaps: np.ndarray
     near: np.ndarray
+
+
+class Halves:
+    """Each beam is twice as wide as the last."""
+
+    def __init__(self, columns: Columns, poll: Callable[[], None]) -> None:
+        self.columns, self.poll, self.nodes = columns, poll, float(tuning.FEWEST_NODES_FOR_HALVES)
+
+    def least_nodes(self, goal: Goal) -> float:
+        has_room = self.nodes <= tuning.NODES_A_HALF * tuning.MOST_HALVES
+        return self.nodes if has_room and goal.upper <= tuning.HEAVIEST_FROM_HALVES else np.inf
+
+    def attempt(self, goal: Goal, nodes: float) -> Attempt:
+        spent, self.nodes = self.nodes, 2 * self.nodes
+        return Attempt(lighter_error(self.columns, goal.upper, spent, self.poll), spent)
 
 
 def lighter_error(columns: Columns, upper: int, nodes: float, poll: Callable[[], None]) -> np.ndarray | None:

@@ -1,7 +1,7 @@
 """Information sets on windows of a problem, for circuits that are too large to eliminate whole."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from dirsearch.base.jit import random_words
 from dirsearch.distance import tuning
 from dirsearch.distance.fold.folding import chains
+from dirsearch.distance.witness.method import Attempt, Goal
 from dirsearch.distance.witness.walk import Walk, find_basis, new_walk, take_steps
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.elimination import Eliminator
@@ -24,8 +25,8 @@ class InformationSets:
     round. Most tries go to the windows that have given the lightest errors.
     """
 
-    def __init__(self, columns: Columns) -> None:
-        self.columns, self.eliminator = columns, Eliminator(columns)
+    def __init__(self, columns: Columns, poll: Callable[[], None] = lambda: None) -> None:
+        self.columns, self.eliminator, self.poll = columns, Eliminator(columns), poll
         self.size, self.height, checks = columns.size, columns.check_count, columns.checks
         self.random = np.random.default_rng(0)
         self.top, self.bottom = checks.items[checks.start[:-1]], checks.items[checks.start[1:] - 1]
@@ -36,36 +37,38 @@ class InformationSets:
         self.sorted_hashes = self.hashes[self.by_hash]
         self.rounds = [_Window(members, 0) for members in _single_rounds(columns)]
         self.kept: dict[int, _Window] = {}  # By size.
-        self.tries, self.best, self.credit, self.granted = 0, columns.size + 1, 0.0, 0.0
+        self.tries, self.best, self.work = 0, columns.size + 1, 0.0
 
-    def witnesses(self, work: float, poll: Callable[[], None]) -> Iterator[np.ndarray]:
-        """Ever lighter logical errors, until about `work` more word operations are spent."""
-        self.credit, self.granted = self.credit + work, self.granted + work
-        while self.credit > 0:
-            poll()
-            window, before = self._next_window(), self.eliminator.work
-            keys = self.random.random(len(window.columns)) * self.degrees[window.columns] ** window.bias
-            first = self.eliminator.run(window.columns[np.argsort(keys)], poll, max(work, self.credit))
-            self.credit -= self.eliminator.work - before
-            self.credit -= tuning.WORD_OPERATIONS_A_TRY + tuning.WORD_OPERATIONS_A_KEY * len(keys)
-            if first is None:
-                continue
+    def least_nodes(self, goal: Goal) -> float:
+        return tuning.FEWEST_NODES_FOR_WITNESSES
+
+    def attempt(self, goal: Goal, nodes: float) -> Attempt:
+        """One window."""
+        window, before, started = self._next_window(), self.eliminator.work, self.work
+        keys = self.random.random(len(window.columns)) * self.degrees[window.columns] ** window.bias
+        most_work = max(2 * nodes * tuning.WORD_OPERATIONS_A_NODE, tuning.FEWEST_OPERATIONS_FOR_A_WINDOW, self.work / 4)
+        first = self.eliminator.run(window.columns[np.argsort(keys)], self.poll, most_work)
+        self.work += (
+            self.eliminator.work - before + tuning.WORD_OPERATIONS_A_TRY + tuning.WORD_OPERATIONS_A_KEY * len(keys)
+        )
+        news = None
+        if first is not None:
             for witness in [first, *self._walk(window)] if window.mean else [first]:
                 if len(witness) <= self.best + tuning.WEIGHTS_TO_SHORTEN:
                     witness = self._shortened(witness)
                 window.note(witness)
-                if len(witness) < self.best:
-                    self.best = len(witness)
-                    yield witness
+                if len(witness) <= self.best:
+                    self.best, news = len(witness), witness
             window.mean = 0.8 * window.mean + 0.2 * len(first) if window.mean else len(first)
             size = int(math.log(len(keys), tuning.WINDOW_SIZE_STEP))
             self.kept[size] = min(self.kept.get(size, window), window, key=lambda one: one.mean)
+        return Attempt(news, (self.work - started) / tuning.WORD_OPERATIONS_A_NODE)
 
     def _walk(self, window: "_Window") -> list[np.ndarray]:
         """The light errors of some more steps, if the window is small and there is time for them."""
         rows = int(self.bottom[window.columns].max() - self.top[window.columns].min())
         words = len(window.columns) * (rows // 64 + 2)
-        if words > tuning.MOST_WORDS_FOR_A_WALK or self.granted * tuning.SHARE_FOR_ONE_WALK < words * (
+        if words > tuning.MOST_WORDS_FOR_A_WALK or self.work * tuning.SHARE_FOR_ONE_WALK < words * (
             tuning.STEPS_A_WALK + rows
         ):
             return []
@@ -73,17 +76,17 @@ class InformationSets:
             part = self.columns.take(window.columns).without_empty_rows()
             window.walk = new_walk(part, _ERRORS_A_WALK, _LONGEST_SHORTENED, self.tries)
             find_basis(window.walk, self.random.permutation(part.size))
-            self.credit -= words * rows
+            self.work += words * rows
         heaviest = min(len(window.witness), self.best + tuning.WEIGHTS_TO_SHORTEN, _LONGEST_SHORTENED - 2) + 2
         count, steps = take_steps(window.walk, tuning.STEPS_A_WALK, heaviest)
         errors = {frozenset(row[row >= 0].tolist()) for row in window.walk.found[:count]}
-        self.credit -= words * steps + tuning.WORD_OPERATIONS_A_TRY * len(errors) / 4
+        self.work += words * steps + tuning.WORD_OPERATIONS_A_TRY * len(errors) / 4
         return [window.columns[error] for error in sorted(map(sorted, errors))]
 
     def _shortened(self, witness: np.ndarray) -> np.ndarray:
         """Replace two columns by one that is their sum, from any window, for as long as there is such a pair."""
         while len(witness) <= _LONGEST_SHORTENED:
-            self.credit -= tuning.WORD_OPERATIONS_A_TRY
+            self.work += tuning.WORD_OPERATIONS_A_TRY
             sums = self.hashes[witness, None] ^ self.hashes[witness]
             found = self.by_hash.take(np.searchsorted(self.sorted_hashes, sums), mode="clip")
             first, second = np.nonzero(self.hashes[found] == sums)
