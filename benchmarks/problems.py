@@ -1,13 +1,17 @@
 """The problems of the race, each as a bare file."""
 
+import gzip
+import json
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import stim
 
 import dirsearch
-from dirsearch.analysis.distances import circuit_problems, sector_problem
+from dirsearch.analysis.distances import circuit_problems, code_problems, sector_problem
 from dirsearch.cli.options import any_code
+from dirsearch.formats.many import read_json_lines
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.reduce import reduced_parts
 
@@ -84,6 +88,29 @@ def bare_file(name: str, shared: Path, folder: Path) -> Path:
     else:
         dirsearch.export(code, path)
     return path
+
+
+class Entry(NamedTuple):
+    """A code of the board, with the weight of its witness there."""
+
+    name: str
+    code: dirsearch.CSSCode
+    witnessed: int
+
+
+def board(shared: Path) -> list[Entry]:
+    path = shared / "data" / "qldpc-challenge" / "board.jsonl.gz"
+    with gzip.open(path, "rt") as lines:
+        claims = list(map(json.loads, lines))
+    return [
+        Entry(claim["name"], one.reading.source, claim["witnessed"])
+        for claim, one in zip(claims, read_json_lines(path), strict=True)
+    ]
+
+
+def parts(source: dirsearch.CSSCode | stim.Circuit) -> list[Columns]:
+    sectors = circuit_problems(source) if isinstance(source, stim.Circuit) else code_problems(source)
+    return [part.columns for problem in sectors.values() for part in reduced_parts(Columns.from_problem(problem))]
 
 
 def reduced(path: Path) -> Columns:

@@ -121,8 +121,8 @@ def race(name: str, solver: str, settings: argparse.Namespace, folder: Path) -> 
     """Nothing if the solver does not take this problem."""
     path, is_a_code = problems.bare_file(name, settings.shared, folder), name in problems.CODES
     if solver == "dirsearch":
-        return in_turns(path, settings.baseline)
-    if solver == "yardstick" and name not in problems.HEAVY_CIRCUITS:
+        return in_turns(path, None if name in problems.LARGE_PRODUCT else settings.baseline)
+    if solver == "yardstick" and name in problems.CIRCUITS | problems.CODES | problems.OTHER_CIRCUITS:
         source, program = settings.shared / "yardstick" / "yardstick.cc", folder / "yardstick"
         if not program.exists():
             subprocess.run(["g++", "-O3", "-march=native", "-std=c++17", source, "-o", program], check=True)
@@ -174,6 +174,7 @@ def report(results: dict[str, dict[str, Result]], yardstick_limit: float) -> Non
     )
     for label, values, group in (
         ("the baseline, heavy circuits", gains, problems.HEAVY_CIRCUITS),
+        ("the baseline, lifted products", gains, problems.LIFTED_PRODUCTS),
         ("the yardstick, main problems", ratios, problems.CIRCUITS | problems.CODES),
         ("the yardstick, other circuits", ratios, problems.OTHER_CIRCUITS),
     ):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+import dirsearch
 from benchmarks import problems
 from benchmarks.measure import print_markdown
 from dirsearch.parity import symmetry
@@ -25,7 +26,7 @@ def main() -> None:
     parser.add_argument("shared", type=Path, help="the folder with data/")
     shared = parser.parse_args().shared
     with tempfile.TemporaryDirectory() as folder:
-        sources = [problems.source(problems.bare_file(name, shared, Path(folder))) for name in problems.ALL]
+        sources = [dirsearch.read_file(problems.bare_file(name, shared, Path(folder))) for name in problems.ALL]
     sources += [entry.code for entry in problems.board(shared)]
     parts = [part for source in sources for part in problems.parts(source) if part.check_count]
     rows, orbits = [], {}

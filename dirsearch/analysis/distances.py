@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 import stim
 from scipy import sparse
 
-from dirsearch.analysis.one_round import OneRound, fold_to_one_round, solve_on_one_round
+from dirsearch.analysis.one_round import upgrade_checkpoint
 from dirsearch.analysis.operators import operator_faults
 from dirsearch.analysis.possible import with_possible_witness
 from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
 from dirsearch.circuits.error_model import Faults, error_model, problem_of
-from dirsearch.circuits.memory import detector_layout, memory_circuit
+from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import BASES, CSSCode, other_basis, require_basis
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.codes.stabiliser import StabiliserCode
@@ -88,8 +90,10 @@ def _of_memories(
     rounds = code.circuit_rounds if rounds is None else rounds
     problems = circuit_problems(code, rounds, bases)
     options["witnesses"] = [*options.get("witnesses", ()), *operator_faults(code, d, problems)]
-    folds = _folds(code, problems, rounds) if rounds > 1 else None
-    found = solve_on_one_round(problems, folds, options) if folds else solve(problems, **options)
+    if rounds > 1 and options.get("checkpoint"):
+        one_round = partial(circuit_problems, code, 1, list(map(str, problems)))
+        upgrade_checkpoint(Path(options["checkpoint"]), code, rounds, problems, one_round)
+    found = solve(problems, **options)
     if found is None or found.exact or found.interrupted or d is not None:
         return found
     # The bracket stays open, so a moment's work on the code may lower its upper end.
@@ -101,16 +105,6 @@ def _of_memories(
             if len(faults) < (found.upper or np.inf) and problem.is_witness(faults):
                 found = replace(found, upper=len(faults), witness=tuple(faults), sector=name)
     return found
-
-
-def _folds(code: CodeWithSchedule, problems: Sectors, rounds: int) -> dict[str | None, OneRound] | None:
-    folds = {}
-    for basis, short in circuit_problems(code, 1, list(map(str, problems))).items():
-        long_rows, rows = (detector_layout(code, str(basis), count) for count in (rounds, 1))
-        if (fold := fold_to_one_round(problems[basis], long_rows, short, rows)) is None:
-            return None
-        folds[basis] = fold
-    return folds
 
 
 def lightest_errors(

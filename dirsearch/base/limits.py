@@ -31,6 +31,11 @@ def require_seconds(time_limit: float | None) -> None:
         raise InputError(f"the time limit is {time_limit}, but must be a number of seconds, zero or more")
 
 
+def require_a_limit_if(upper_only: bool, time_limit: float | None) -> None:
+    if upper_only and (time_limit is None or time_limit == float("inf")):
+        raise InputError("--upper-only proves no lower bound, and so would never end; give it a --time-limit")
+
+
 def require_solver(solver: str) -> None:
     if solver not in SOLVERS:
         raise InputError(f"unknown solver {solver!r}; the choices are {', '.join(SOLVERS)}")

@@ -71,12 +71,23 @@ def _lane_bits(builder: Any, truths: Any) -> Any:
     return builder.zext(builder.bitcast(truths, ir.IntType(truths.type.count)), ir.IntType(64))
 
 
+def _squares(builder: Any, a: Any) -> Any:
+    """LLVM makes one instruction of this pattern."""
+    wide, halves = ir.VectorType(ir.IntType(32), SHORT_LANES), ir.VectorType(ir.IntType(32), SHORT_LANES // 2)
+    squares = builder.mul(builder.sext(a, wide), builder.sext(a, wide))
+    even, odd = (
+        builder.shuffle_vector(squares, squares, halves(list(range(first, SHORT_LANES, 2)))) for first in (0, 1)
+    )
+    return builder.add(even, odd)
+
+
 def _total(builder: Any, a: Any) -> Any:
     name = f"llvm.vector.reduce.add.v{a.type.count}{a.type.element}"
     function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(a.type.element, [a.type]), name)
     return builder.zext(builder.call(function, [a]), ir.IntType(64))
 
 
+paired_squares = _operation(_squares, _Vector(32))  # Of 16-bit lanes, added two by two.
 total = _operation(_total, types.uint64)  # Of the lanes, wrapped round.
 plus = _operation(lambda builder, a, b: _call(builder, "sadd.sat", a, b))
 minus = _operation(lambda builder, a, b: _call(builder, "ssub.sat", a, b))

@@ -10,6 +10,7 @@ from dirsearch.cli import options
 from dirsearch.cli.output import EXIT_BRACKET_OPEN, note, progress
 
 if TYPE_CHECKING:
+    from dirsearch.formats.many import NamedReading
     from dirsearch.formats.read import Reading
 
 
@@ -18,11 +19,12 @@ def _matrix_option(name: str, meaning: str) -> Any:
 
 
 def distance(
-    target: Annotated[
-        str | None,
+    targets: Annotated[
+        list[str] | None,
         typer.Argument(
-            metavar="[CODE | FILE]",
-            help="A word, a catalogue id, a comparison code such as bicycle:12, or a file. Default: the paper's codes.",
+            metavar="[CODE | FILE]...",
+            help="A word, a catalogue id, a comparison code such as bicycle:12, or a file. Several, or a file of JSON "
+            "lines, give one table. Default: the paper's codes.",
         ),
     ] = None,
     v1: options.V1 = None,
@@ -52,6 +54,9 @@ def distance(
     ] = None,
     solver: options.Solver = "auto",
     time_limit: options.TimeLimit = None,
+    upper_only: Annotated[
+        bool, typer.Option("--upper-only", help="Give all of --time-limit to witnesses, and prove no lower bound.")
+    ] = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     checkpoint: Annotated[
@@ -71,26 +76,52 @@ def distance(
       dirsearch distance NE3N --family rotated -d 12 --json
       dirsearch distance memory.stim --time-limit 60 --checkpoint proof.json
       dirsearch distance --hx hx.mtx --hz hz.mtx --count
+      dirsearch distance codes.jsonl --upper-only --time-limit 4
     """
     from dirsearch.reports import distance as reports
+    from dirsearch.reports.many import many_report
 
     files = {"hx": hx, "hz": hz, "lx": lx, "lz": lz, "h": checks, "l": logicals, "symplectic": symplectic}
     paths = {role: path for role, path in files.items() if path}
-    reading = _reading(target, (v1, v2, layout, family, d), paths, subsystem)
+    inputs, is_many = _inputs(targets or [], (v1, v2, layout, family, d), paths, subsystem)
     request = reports.Request(circuit or rounds is not None, rounds, noise, explain, count, catalog, sectors)
     with progress() as show:
-        budget = reports.Budget(solver, time_limit, jobs, checkpoint, show, scheduler)
-        if reading is None:
-            report = reports.paper_report(request, budget)
+        budget = reports.Budget(solver, time_limit, jobs, checkpoint, show, scheduler, upper_only)
+        if is_many:
+            report = many_report(inputs, request, budget)
+        elif inputs:
+            report = reports.report(inputs[0].reading.source, request, budget, inputs[0].reading.notes)
         else:
-            report = reports.report(reading.source, request, budget, reading.notes)
+            report = reports.paper_report(request, budget)
     report.print(as_json)
     for warning in report.warnings:
         note(f"warning: {warning}")
     report.store(catalog)
+    if report.errors:
+        raise InputError("; ".join(report.errors))
     if budget.left_open:
         note("Interrupted." if budget.interrupted else "The time limit has passed.")
         raise typer.Exit(EXIT_BRACKET_OPEN)
+
+
+def _inputs(
+    targets: list[str], code_options: tuple[Any, ...], matrices: dict[str, Path], subsystem: bool
+) -> "tuple[list[NamedReading], bool]":
+    """All are read before any proof starts. Also returns whether they make a table."""
+    from dirsearch.formats.many import NamedReading, holds_json_lines, read_json_lines
+
+    inputs, is_many, names_a_code = (
+        list[NamedReading](),
+        len(targets) > 1,
+        any(option is not None for option in code_options),
+    )
+    for target in targets or [None]:  # type: ignore[list-item]
+        if target and not matrices and options.is_a_file(target, names_a_code) and holds_json_lines(Path(target)):
+            inputs += read_json_lines(Path(target), subsystem)
+            is_many = True
+        elif reading := _reading(target, code_options, matrices, subsystem):
+            inputs.append(NamedReading(target or "", reading))
+    return inputs, is_many
 
 
 def _reading(

@@ -45,6 +45,7 @@ class Prover:
         self._offer, self.control, self.rules, self.cluster_only = offer, control, rules, cluster_only
         self.state = PartState()
         self.method, self.max_weight = "cluster", np.inf
+        self.may_be_a_copy = True
         self.edges = len(self.columns.checks.items)
         self.parities: frozenset[int] | None = None
         self.generators: np.ndarray | None = None
@@ -126,7 +127,7 @@ class Prover:
     def is_out_of_reach(self) -> bool:
         """Whether the time limit will leave the bracket open."""
         growth = growth_of(self.state.history, self.columns.size)
-        levels = (min(self.offer(None), self.max_weight + 1) - self.lower) / (3 - len(self.parities or (0, 1)))
+        levels = min(self._levels_left, self.max_weight + 1 - self.lower)
         return bool(self.rules.witnesses and self.parities) and budget.is_out_of_reach(
             self.expected_nodes, growth, levels, self.control
         )
@@ -282,9 +283,13 @@ class Prover:
         return self.find_witnesses(ahead) <= self.lower
 
     @property
+    def _levels_left(self) -> float:
+        return (self.offer(None) - self.lower) / (3 - len(self.parities or (0, 1)))
+
+    @property
     def _witness_share(self) -> float:
         spent = self._witnesses.spent if "_witnesses" in vars(self) else 0
-        return budget.share_of_a_level(self.offer(None) - self.lower, spent, self.columns.size, self.control.jobs)
+        return budget.share_of_a_level(self._levels_left, spent, self.columns.size, self.control.jobs)
 
     def _run(self, level: Level, most_found: float = 1, most_nodes: float = np.inf, weight: int = 0) -> Tally:
         """The level is exhausted, unless it reaches one of the counts or a witness within `weight` turns up."""

@@ -31,3 +31,4 @@ class Rules:
     pairs: bool = True
     triples: bool = True
     weights: bool = True
+    rounds: bool = True

@@ -13,13 +13,14 @@ import numpy as np
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation
-from dirsearch.base.limits import require_solver
+from dirsearch.base.limits import require_a_limit_if, require_solver
 from dirsearch.base.storage import exclusive
 from dirsearch.base.workers import cluster_at
 from dirsearch.distance import checkpoint as checkpoints
 from dirsearch.distance import tuning
 from dirsearch.distance.control import Control, Progress, Stopped
 from dirsearch.distance.integer.solve import solve_part
+from dirsearch.distance.parts import StandIn, provers_of
 from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
 from dirsearch.distance.result import Distance
 from dirsearch.distance.rules import Rules
@@ -31,7 +32,6 @@ from dirsearch.distance.witness.walk import find_basis, new_walk, take_steps
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.elimination import MAX_CHECKS
 from dirsearch.parity.problem import Problem
-from dirsearch.parity.reduce import components, reduced_parts
 
 _INTEGER_SOLVERS = ("cpsat", "cbc")
 _SECONDS_BETWEEN_SAVES = 2
@@ -59,8 +59,7 @@ def solve(
     time goes to witnesses, which needs a time limit.
     """
     require_solver(solver)
-    if upper_only and time_limit is None:
-        raise InputError("--upper-only proves no lower bound and so never ends; give it a --time-limit")
+    require_a_limit_if(upper_only, time_limit)
     sectors: Mapping[str | None, Problem] = {None: problem} if isinstance(problem, Problem) else problem
     control = Control(time_limit, jobs)
     run = _Run(sectors, solver, control, rules or Rules(), progress)
@@ -129,6 +128,7 @@ class _Run:
         self.path: Path | None = None
         self.saved_at = time.perf_counter()
         self.provers: list[Prover] = []
+        self.stand_ins: list[StandIn] = []
         self.current: Prover | None = None
         control.report = self.report
 
@@ -166,6 +166,8 @@ class _Run:
         if self.solver in _INTEGER_SOLVERS:
             step = partial(solve_part, solver=self.solver, max_weight=max_weight)
         while self.provers:
+            for stand_in in self.stand_ins:
+                stand_in.hand_over_if_loose()
             self._raise_lower()
             if self.state.lower >= min(self.upper, NO_LOGICAL_ERROR):
                 return
@@ -178,7 +180,7 @@ class _Run:
             if self.solver not in _INTEGER_SOLVERS:
                 self._put_witnesses_first(due)
             for prover in due:
-                if prover.lower < self.upper:
+                if prover.lower < prover.offer(None):
                     self.control.poll()
                     self.current = prover
                     if not (prover.wants_symmetry and self._drop_if_copy(prover)):
@@ -203,7 +205,7 @@ class _Run:
     def _put_witnesses_first(self, due: list[Prover]) -> None:
         """If the bracket cannot close in time, most of the time goes to its upper end."""
         owed = tuning.SHARE_OUT_OF_REACH * sum(prover.expected_nodes for prover in due if prover.has_a_level_due)
-        while owed > 0 and any(prover.lower < self.upper and prover.is_out_of_reach() for prover in due):
+        while owed > 0 and any(prover.lower < prover.offer(None) and prover.is_out_of_reach() for prover in due):
             owed -= self._give_each_a_slice()
 
     def _give_each_a_slice(self) -> float:
@@ -216,17 +218,19 @@ class _Run:
 
     def _open(self) -> list[Prover]:
         return [
-            prover for prover in self.provers if max(prover.lower, self.state.lower) < min(self.upper, NO_LOGICAL_ERROR)
+            prover
+            for prover in self.provers
+            if max(prover.lower, self.state.lower) < min(prover.offer(None), NO_LOGICAL_ERROR)
         ]
 
     def _split(self) -> None:
-        provers = []
-        for sector, problem in enumerate(self.problems):
-            columns = Columns.from_problem(problem)
-            parts = reduced_parts(columns) if self.rules.reductions else components(columns, np.arange(columns.size))
-            offer = partial(self.offer, sector)
-            for part in parts:
-                provers.append(Prover(part, problem.symmetries, offer, self.control, self.rules, self.solver != "auto"))
+        made = [
+            one
+            for sector, problem in enumerate(self.problems)
+            for one in provers_of(problem, partial(self.offer, sector), self.control, self.rules, self.solver != "auto")
+        ]
+        provers = [one for one in made if isinstance(one, Prover)]
+        self.stand_ins = [one for one in made if isinstance(one, StandIn)]
         if self.path is not None:
             digest = hashlib.sha256("".join(prover.digest for prover in provers).encode()).hexdigest()
             for prover, state in zip(provers, self.state.parts if digest == self.state.split else (), strict=False):
@@ -243,8 +247,13 @@ class _Run:
 
     def _drop_if_copy(self, prover: Prover) -> bool:
         """A part isomorphic to another, such as the dual sector, has the same distance."""
-        for other in self.provers if self.rules.duality else ():
-            if other.generators is not None and other.lower < NO_LOGICAL_ERROR and prover.is_isomorphic(other):
+        for other in self.provers if self.rules.duality and prover.may_be_a_copy else ():
+            if (
+                other.may_be_a_copy
+                and other.generators is not None
+                and other.lower < NO_LOGICAL_ERROR
+                and prover.is_isomorphic(other)
+            ):
                 prover.state.lower = NO_LOGICAL_ERROR
                 return True
         prover.find_symmetry()

@@ -41,21 +41,28 @@ MOST_HEAVY = 0, 0, 0, 25, 150
 # The filter of pairs.
 PAIRS_A_WORD = 12  # At the most. About a tenth of the other syndromes then pass.
 PAIRS_A_NODE = 40  # A node's time adds some 200 pairs, and the filter saves about a fifth of the nodes.
-PAIRS_A_NODE_WITHOUT_OVERLAPS = 3  # Packing has then stopped most children before the filter could.
+PAIRS_A_NODE_WITHOUT_OVERLAPS = 3  # Or with triples. Those, or packing, stop most children first.
 MOST_COLUMNS_FOR_PAIRS = 8_192  # 32 MiB. A larger filter misses the cache too often.
 
 # The filter of triples.
 TRIPLES_A_WORD, MOST_TRIPLES, MOST_LANES = 12, 200_000_000, 1_024  # At most 256 MiB.
+NARROWEST_ROWS_FOR_TRIPLES = 30  # With fewer children, packing stops them as cheaply.
 FEWEST_NODES_FOR_TRIPLES = 20_000  # Listing the group.
 TRIPLE_LANES_A_NODE, LANES_TO_STORE_A_TRIPLE = 5_000, 100
 MOST_HEAVY_BEFORE_TRIPLES = 0, 0, 0, 100, 250  # With four columns left, each child is then one look-up.
 
 # The weighted bound visits every column on a violated row, so it pays only where rows are short.
-WIDEST_WEIGHTED_ROWS = 12
+WIDEST_WEIGHTED_ROWS = 16
+# It is the first choice for columns of this mean degree, on rows up to this wide, with so few clashes a branch.
+WEIGHTED_DEGREES, WEIGHTED_ROWS, WEIGHTED_CLASHES = (2.9, 4.2), 9, 1
+
+# The race of styles.
+FEWEST_NODES_FOR_A_RACE, SHARE_FOR_A_RACE, MOST_NODES_FOR_A_RACE = 200_000, 0.004, 100_000
+LEAD_TO_WIN_A_RACE = 0.75  # A node's cost is known only roughly.
 
 # Witnesses.
 # Shares of a level. A level well below the upper bound is a small part of the whole proof.
-SHARE_IN_A_WIDE_BRACKET, SHARE_IN_A_NARROW_ONE, NARROW_BRACKET = 0.4, 0.05, 2
+SHARE_IN_A_WIDE_BRACKET, SHARE_IN_A_NARROW_ONE = 0.4, 0.03
 NODES_AT_THE_FULL_SHARE, SHARE_AFTERWARDS = 10_000_000, 0.05  # By then they seldom gain.
 FULL_SHARE_DIVISOR = 40_000  # Of columns^2.75: a small problem's windows are used up sooner.
 FEWEST_NODES_FOR_WITNESSES = 200  # One basis costs about as much.

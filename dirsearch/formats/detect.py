@@ -27,12 +27,16 @@ _MINUTE_NUMBER = re.compile(r"(?<![\d.])(?=[\d.]*[1-9][\d.]*[eE])[\d.]+[eE]-\d{3
 _LEAST_PROBABILITY = 1e-300
 
 
-def parse(path: Path) -> Content | stim.Circuit | stim.DetectorErrorModel:
+def unpacked(path: Path) -> tuple[bytes, str]:
+    """The content and the extension, both without gzip."""
     content, suffix = read_bytes(path), path.suffix.lower()
     if suffix == ".gz":
         suffix = path.with_suffix("").suffix.lower()
-    if content.startswith(b"\x1f\x8b"):
-        content = _unzipped(content)
+    return _unzipped(content) if content.startswith(b"\x1f\x8b") else content, suffix
+
+
+def parse(path: Path) -> Content | stim.Circuit | stim.DetectorErrorModel:
+    content, suffix = unpacked(path)
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\x93NUMPY")):
         return read_numpy(content)
     if suffix in (".npy", ".npz"):

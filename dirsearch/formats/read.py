@@ -55,7 +55,7 @@ def read_files(paths: Mapping[str, Path], subsystem: bool = False) -> Reading:
         with naming(path):
             parsed = parse(path)
             if isinstance(parsed, Content):
-                return _oriented({ONLY: parsed}, paths, role == SYMPLECTIC, subsystem)
+                return read_content(parsed, path, role == SYMPLECTIC, subsystem)
             if subsystem or role == SYMPLECTIC:
                 raise InputError("--subsystem and --symplectic apply to a code, not to a circuit or error model")
             kind = "circuit" if isinstance(parsed, stim.Circuit) else "error model"
@@ -66,6 +66,11 @@ def read_files(paths: Mapping[str, Path], subsystem: bool = False) -> Reading:
         with naming(path):
             contents[role] = _one_matrix(parse(path), role)
     return _oriented(contents, paths, False, subsystem)
+
+
+def read_content(content: Content, place: Path, symplectic: bool = False, subsystem: bool = False) -> Reading:
+    """The whole code in one file, or on one line."""
+    return _oriented({ONLY: content}, {ONLY: place}, symplectic, subsystem)
 
 
 def from_matrices(named: Named, subsystem: bool = False) -> Code:

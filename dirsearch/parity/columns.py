@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numba
 import numpy as np
+from scipy import sparse
 
 from dirsearch.base.jit import ONE, inlined, kernel, random_words, table_size
 from dirsearch.parity.problem import Problem
@@ -21,6 +22,13 @@ class Lists(NamedTuple):
         start = np.zeros(len(lengths) + 1, np.uint32)
         np.cumsum(lengths, out=start[1:], dtype=np.uint32)
         return cls(start, np.ascontiguousarray(items, np.uint32))
+
+    @classmethod
+    def of_matrix(cls, matrix: sparse.sparray) -> "Lists":
+        """Each column's rows."""
+        columns = sparse.csc_array(matrix)
+        columns.sort_indices()
+        return cls.of(np.diff(columns.indptr), columns.indices)
 
     @classmethod
     def joined(cls, pieces: Sequence["Lists"]) -> "Lists":
@@ -59,6 +67,16 @@ class Lists(NamedTuple):
         """For each sorted list, the first list equal to it."""
         return _first_equal(self, self.hashes(random_words(width)), table_size(self.size))
 
+    def places_in(self, known: "Lists", width: int) -> np.ndarray:
+        """For each sorted list, the first known one that is equal to it, or -1."""
+        first = Lists.joined([known, self]).first_equal(width)[known.size :]
+        return np.where(first < known.size, first, -1)
+
+    def matrix(self, height: int) -> sparse.csc_array:
+        """With a column for each list."""
+        parts = np.ones(len(self.items), np.uint8), self.items.astype(np.int64), self.start.astype(np.int64)
+        return sparse.csc_array(parts, shape=(height, self.size))
+
 
 class Columns(NamedTuple):
     """Each column's sorted rows in H and in L."""
@@ -70,8 +88,11 @@ class Columns(NamedTuple):
 
     @classmethod
     def from_problem(cls, problem: Problem) -> "Columns":
-        checks, logicals = (Lists.of(np.diff(part.indptr), part.indices) for part in (problem.checks, problem.logicals))
+        checks, logicals = map(Lists.of_matrix, (problem.checks, problem.logicals))
         return cls(checks, logicals, problem.checks.shape[0], problem.logicals.shape[0])
+
+    def problem(self) -> Problem:
+        return Problem(self.checks.matrix(self.check_count), self.logicals.matrix(self.logical_count))
 
     @property
     def size(self) -> int:

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from dirsearch.base import gf2
+from dirsearch.base.jit import kernel, random_words
 from dirsearch.parity import bliss
-from dirsearch.parity.columns import Columns, Lists, connected_labels
+from dirsearch.parity.columns import Columns, Lists, connected_labels, same_entries
 from dirsearch.parity.elimination import MAX_CHECKS, Eliminator
 from dirsearch.parity.refinement import TannerGraph
 
@@ -38,15 +39,30 @@ def orbit_labels(generators: np.ndarray) -> np.ndarray:
 
 def group_elements(generators: np.ndarray, most: int) -> np.ndarray:
     """Up to `most` of them, a column each. They fix the column past the last one."""
-    size = generators.shape[1]
-    elements = [np.arange(size + 1, dtype=np.uint32)]
-    steps, seen = [np.append(images, size).astype(np.uint32) for images in generators], {elements[0].tobytes()}
-    for element in elements:
-        for product in (step[element] for step in steps):
-            if len(elements) < most and product.tobytes() not in seen:
-                seen.add(product.tobytes())
-                elements.append(product)
-    return np.ascontiguousarray(np.transpose(elements))
+    steps = np.column_stack([generators, np.full(len(generators), generators.shape[1])]).astype(np.uint32)
+    return _products(steps, random_words(steps.shape[1]), most).T
+
+
+@kernel
+def _products(steps: np.ndarray, words: np.ndarray, most: int) -> np.ndarray:
+    elements, hashes = np.empty((most + 1, len(words)), np.uint32), np.zeros(most + 1, np.uint64)
+    for column in range(len(words)):
+        elements[0, column] = column
+        hashes[0] += words[column] * np.uint64(column)
+    done, count = 0, 1
+    while done < count < most:
+        for step in steps:
+            product, key = elements[count], np.uint64(0)
+            for column in range(np.uint64(len(words))):
+                product[column] = step[elements[done, column]]
+                key += words[column] * product[column]
+            is_new, hashes[count] = count < most, key
+            for earlier in range(count):
+                if hashes[earlier] == key and same_entries(elements[earlier], product):
+                    is_new = False
+            count += is_new
+        done += 1
+    return elements[:count]
 
 
 def small_group(generators: np.ndarray, most: int) -> np.ndarray:

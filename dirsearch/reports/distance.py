@@ -13,7 +13,14 @@ import stim
 from dirsearch import analysis
 from dirsearch.base.display import Table, print_json
 from dirsearch.base.errors import InputError
-from dirsearch.base.limits import MAX_ROUNDS, require_between, require_seconds, require_solver, worker_count
+from dirsearch.base.limits import (
+    MAX_ROUNDS,
+    require_a_limit_if,
+    require_between,
+    require_seconds,
+    require_solver,
+    worker_count,
+)
 from dirsearch.catalog.catalog import Catalog, record_of
 from dirsearch.catalog.findings import Findings
 from dirsearch.circuits.error_model import require_modest_size
@@ -56,11 +63,13 @@ class Budget:
         checkpoint: Path | None,
         show: Progress,
         scheduler: str | None = None,
+        upper_only: bool = False,
     ) -> None:
+        require_a_limit_if(upper_only, time_limit)
         require_solver(solver)
         require_seconds(time_limit)
         self.solver, self.time_limit, self.checkpoint, self.show = solver, time_limit, checkpoint, show
-        self.jobs, self.scheduler = worker_count(jobs), scheduler
+        self.jobs, self.scheduler, self.upper_only = worker_count(jobs), scheduler, upper_only
         self.started: float | None = None
         self.interrupted = self.left_open = False
 
@@ -81,6 +90,7 @@ class Budget:
             solver=self.solver,
             scheduler=self.scheduler,
             checkpoint=checkpoint,
+            upper_only=self.upper_only,
             **self.options(1 if is_last else 0.5),
             **more,
         )
@@ -96,6 +106,7 @@ class Report:
     lines: list[str] = field(default_factory=list)
     records: list[Findings] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
 
     def print(self, as_json: bool) -> None:
         if as_json:
@@ -127,7 +138,7 @@ class Report:
 
 def report(source: Loaded, request: Request, budget: Budget, notes: Sequence[str] = ()) -> Report:
     """`notes` say how the source was read from its files."""
-    _refuse_unusable_options(source, request)
+    refuse_unusable_options(source, request)
     result = _findings(source, request, budget)
     if notes:
         result.json["read"] = "; ".join(notes)
@@ -197,7 +208,7 @@ def paper_report(request: Request, budget: Budget) -> Report:
     return result
 
 
-def _refuse_unusable_options(source: Loaded, request: Request) -> None:
+def refuse_unusable_options(source: Loaded, request: Request) -> None:
     is_stim = isinstance(source, stim.Circuit | stim.DetectorErrorModel)
     if request.rounds is not None:
         require_between("the number of rounds", request.rounds, 1, MAX_ROUNDS)

@@ -8,15 +8,15 @@ from dirsearch.base.jit import random_words
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.control import Control
 from dirsearch.distance.rules import Rules
+from dirsearch.distance.witness.descents import Descents
 from dirsearch.distance.witness.search import WitnessSearch
 from dirsearch.geometry.layout import is_x_ancilla, layout_translations
 from dirsearch.parity.columns import Columns, Lists
-from dirsearch.parity.elimination import Eliminator
 from dirsearch.parity.reduce import distinct_columns
 from dirsearch.search import matrices
 from dirsearch.search.candidates import Candidate
 
-_INFORMATION_SETS = 12
+_NODES_FOR_AN_OPERATOR = 500
 _NODES_A_HUNT = 60_000
 _NODES_A_STEP, _HEAVIEST_FOR_EFFORT = 2_000, 13
 _GLANCE_EFFORT = 8
@@ -83,20 +83,18 @@ class Screen:
         return Bounds(d, d if witness is None else len(witness))
 
     def _lightest_operator(self, code: Columns, enough: int) -> int:
-        eliminator, random, d = Eliminator(code), np.random.default_rng(0), code.size
-        for _ in range(_INFORMATION_SETS):
-            witness = eliminator.run(random.permutation(code.size), lambda: None)
-            if (d := d if witness is None else min(d, len(witness))) <= enough:
-                break
-        return d
+        witness = WitnessSearch(code, only=(Descents,)).lightest(code.size + 1, enough, _NODES_FOR_AN_OPERATOR)
+        return self.candidate.n if witness is None else len(witness)
 
     def _hunt(self, columns: Columns, weight: int) -> int | None:
         if not columns.checks.lengths().all():
             columns = columns.take(np.flatnonzero(columns.checks.lengths()))
+        nodes = _NODES_A_HUNT << max(weight - 8, 0) * 3 // 4
         # The translations only steer: every witness that the kernel reports has passed its own parity check.
-        search, control = ClusterSearch(columns, self._translations(columns), Rules()), Control()
-        search.learn_exchanges(weight, _NODES_A_HUNT / 2, control)
-        witness = search.hunt(weight, _NODES_A_HUNT * 2 ** max(weight - 8, 0) ** 0.75, control)
+        cluster, search = ClusterSearch(columns, self._translations(columns), Rules()), WitnessSearch(columns, only=())
+        cluster.learn_exchanges(weight, _NODES_A_HUNT / 2, Control())
+        search.use_hunts(lambda: cluster, nodes)
+        witness = search.lightest(weight + 1, weight, 1)
         return None if witness is None else len(witness)
 
     def _translations(self, columns: Columns) -> np.ndarray:

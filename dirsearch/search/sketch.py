@@ -1,23 +1,20 @@
 """Cheap bounds on a patch, found without its matrices or stim."""
 
 import numpy as np
-from scipy import sparse
 
 from dirsearch.codes.css import BASES, other_basis
 from dirsearch.codes.cutout import Cutout
 from dirsearch.distance.solve import solve
-from dirsearch.distance.witness.halves import lighter_error
 from dirsearch.distance.witness.search import WitnessSearch
 from dirsearch.geometry.strips import Strips
 from dirsearch.geometry.word import Word
 from dirsearch.parity.columns import Columns
-from dirsearch.parity.problem import Problem
 from dirsearch.parity.reduce import distinct_columns
 from dirsearch.search import matrices
 from dirsearch.search.screening import fault_columns
 from dirsearch.search.solving import uninterrupted
 
-_HEAVIEST_RULED_OUT, _NODES_FOR_HALVES = 5, 1_500_000  # At weight 11, each takes about half a second.
+_HEAVIEST_RULED_OUT, _NODES_FOR_A_LIGHTER_ONE = 5, 1_500_000  # At weight 11, each takes about half a second.
 
 
 class Sketch(Cutout):
@@ -43,17 +40,13 @@ class Sketch(Cutout):
         return self.n if witness is None else len(witness)
 
     def lightest_below(self, basis: str, upper: int) -> int | None:
-        """The weight of a witness under `upper`, if halves or a short run of the solver find one."""
-        checks, logicals, *heights = columns = self._faults(basis, circuit=True)
+        """The weight of a witness under `upper`, if a longer search or a short run of the solver find one."""
+        columns = self._faults(basis, circuit=True)
         if upper - 1 > _HEAVIEST_RULED_OUT:
-            error = lighter_error(columns, upper, _NODES_FOR_HALVES, lambda: None)
+            error = WitnessSearch(columns).lightest(upper, upper - 1, _NODES_FOR_A_LIGHTER_ONE)
             if error is not None:
                 return len(error)
-        parts = (
-            sparse.csc_array((np.ones(len(items), np.uint8), items, start), shape=(height, checks.size))
-            for (start, items), height in zip((checks, logicals), heights, strict=True)
-        )
-        found = uninterrupted(solve(Problem(*parts), max_weight=min(upper - 1, _HEAVIEST_RULED_OUT), jobs=1))
+        found = uninterrupted(solve(columns.problem(), max_weight=min(upper - 1, _HEAVIEST_RULED_OUT), jobs=1))
         return found.upper if found and found.upper and found.upper < upper else None
 
     def _schedules(self, basis: str) -> tuple[np.ndarray, np.ndarray]:

@@ -63,6 +63,7 @@ class Settings(NamedTuple):
     most_violated: int  # A low value makes the search a quick, incomplete hunt for witnesses.
     want_trivial: bool
     most_heavy: tuple[int, ...]
+    weights: bool  # The weighted bound stands in for packing.
 
 
 @inlined
@@ -318,11 +319,10 @@ def _expand(
         else:
             _list_last_but_one(tables, stack, depth)
         return
-    if len(tables.clashes):
+    if settings.weights:
         if left >= settings.exclude_from and not stack.applied[depth]:
             _apply_exclusions(exchanges, patterns, stack, depth)
         expand_by_weights(tables, stack, depth, left)
-        stack.registers[STEPS] += STEPS_A_NODE
         return
     packed = _pack(tables, stack, depth, min(left, _MOST_PACKED))
     if packed <= left or not settings.packing:

@@ -20,6 +20,7 @@ from dirsearch.distance.cluster.level import Job, batches_of
 from dirsearch.distance.cluster.overlaps import HIGHEST_DEGREE, bit_rows, incidence_of
 from dirsearch.distance.cluster.pairs import pair_filter
 from dirsearch.distance.cluster.stack import DEPTH
+from dirsearch.distance.cluster.styles import Style, styles_for
 from dirsearch.distance.cluster.tables import BRANCH_WIDTH, base_tables, tables_from_floor
 from dirsearch.distance.cluster.triples import triple_count, triple_filter
 from dirsearch.distance.control import Control, Level, Tally
@@ -58,8 +59,10 @@ class ClusterSearch:
         # Ties go to light columns and late orbits, whose tasks are the cheapest.
         self.cost = (degree[self.origin] << 30) + (len(self.orbit_starts) + 1 - np.cumsum(is_first)) ** 2
         is_sparse = rules.eager or degree.sum() <= tuning.WIDEST_WEIGHTED_ROWS * columns.check_count
-        is_weighted = bool(rules.weights and is_sparse and degree.max() <= BRANCH_WIDTH)
-        self.tables = {0: base_tables(self.columns, is_weighted)}
+        may_weigh = bool(rules.weights and is_sparse and degree.max() <= BRANCH_WIDTH)
+        self.tables = {0: base_tables(self.columns, may_weigh)}
+        self.styles = styles_for(self.tables[0], rules)
+        self.style, self._trials = self.styles[0], dict[tuple[Style, int], int]()
         self.branching = math.sqrt(
             int(np.square(np.diff(self.tables[0].branch_start), dtype=np.int64).sum()) / columns.check_count
         )
@@ -67,9 +70,7 @@ class ClusterSearch:
             degree.mean() >= mean and columns.size <= size for mean, size in tuning.OVERLAP_RANGES
         )
         fits = rules.eager or np.mean(degree > HIGHEST_DEGREE) <= tuning.SHARE_OF_WIDE_COLUMNS
-        self.incidence = incidence_of(
-            self.columns, bool(rules.overlaps and pays and fits and (rules.eager or not is_weighted))
-        )
+        self.incidence = incidence_of(self.columns, bool(rules.overlaps and pays and fits))
 
         self.exchanges = exchanges_of(Lists.of(np.zeros(0, np.int64), np.zeros(0)), self.cost, not listing)
         self.has_all_triangles = False
@@ -109,9 +110,10 @@ class ClusterSearch:
         With `many`, it is made to go on after a solution.
         """
         depth = self._plan_depth(lightest or weight, expected_nodes)
+        self._choose_style(lightest or weight, expected_nodes, control)
         self._add_epochs(expected_nodes)
-        self._add_pairs(expected_nodes)
         self._add_triples(expected_nodes, control)
+        self._add_pairs(expected_nodes)
         room = tuning.ROOM_WHEN_LISTING if self.listing or many else 1
         job = self._job(self._settings(weight), plan.root_tasks(self.roots), expected_nodes, room)
         if depth > 1:
@@ -152,7 +154,31 @@ class ClusterSearch:
             self.incidence = self.incidence._replace(foes=foes)
         return True
 
-    def _settings(self, weight: int) -> Settings:
+    def _choose_style(self, lightest: int, expected_nodes: float, control: Control) -> None:
+        """By a race on a short weight. It counts nodes on one thread, so a resumed proof chooses alike."""
+        if len(self.styles) == 1 or expected_nodes < tuning.FEWEST_NODES_FOR_A_RACE:
+            return
+        enough = min(expected_nodes * tuning.SHARE_FOR_A_RACE, tuning.MOST_NODES_FOR_A_RACE)
+
+        def nodes(style: Style, weight: int, most: float) -> int:
+            if (style, weight) not in self._trials:
+                job = self._job(self._settings(weight, style), plan.root_tasks(self.roots), 0, 1)
+                job = job._replace(tables={0: self.tables[0]}, budget=min(job.budget, int(enough) + 1))
+                control.run(self._level(job, 0), tally := Tally(), most_nodes=most)
+                if tally.nodes >= most:
+                    return tally.nodes
+                self._trials[style, weight] = tally.nodes
+            return self._trials[style, weight]
+
+        weight, self.style = 1, self.styles[0]
+        while (least := nodes(self.style, weight, np.inf)) < enough and weight + 1 < lightest:
+            weight += 1
+        for style in self.styles[1:]:
+            if (own := nodes(style, weight, least * tuning.LEAD_TO_WIN_A_RACE)) < least * tuning.LEAD_TO_WIN_A_RACE:
+                self.style, least = style, own
+
+    def _settings(self, weight: int, style: Style | None = None) -> Settings:
+        style = style or self.style
         rules, has_many = (
             self.rules,
             len(self.exchanges.members.items) > tuning.FEW_EXCHANGES_A_COLUMN * self.columns.size,
@@ -160,11 +186,12 @@ class ClusterSearch:
         with_four_left = tuning.MOST_HEAVY_BEFORE_TRIPLES if self.incidence.triples.width else tuning.MOST_HEAVY
         return Settings(
             weight,
-            *(rules.packing, rules.heavy_columns, rules.look_ahead, rules.hashing),
+            *(rules.packing, rules.heavy_columns, style.look_ahead, rules.hashing),
             exclude_from=3 + has_many,
             most_violated=self.columns.check_count,
             want_trivial=False,
             most_heavy=(max(tuning.MOST_HEAVY),) * 10 if rules.eager else tuning.MOST_HEAVY + with_four_left,
+            weights=style.weights,
         )
 
     def _plan_depth(self, lightest: int, expected_nodes: float) -> int:
@@ -187,19 +214,30 @@ class ClusterSearch:
 
     def _add_pairs(self, expected_nodes: float) -> None:
         size = self.columns.size
-        pairs_a_node = tuning.PAIRS_A_NODE if self.incidence.blocks else tuning.PAIRS_A_NODE_WITHOUT_OVERLAPS
+        is_busy = self.incidence.blocks and not self.incidence.triples.width
+        pairs_a_node = tuning.PAIRS_A_NODE if is_busy else tuning.PAIRS_A_NODE_WITHOUT_OVERLAPS
         repaid = self.rules.eager or expected_nodes > size**2 / 2 / pairs_a_node
         if self.rules.pairs and repaid and size <= tuning.MOST_COLUMNS_FOR_PAIRS and len(self.incidence.pairs) == 1:
             self.incidence = self.incidence._replace(pairs=pair_filter(self.tables[0].hashes))
 
     def _add_triples(self, expected_nodes: float, control: Control) -> None:
         size, is_eager = self.columns.size, self.rules.eager
-        pays = is_eager or (not len(self.tables[0].clashes) and expected_nodes > tuning.FEWEST_NODES_FOR_TRIPLES)
+        pays = is_eager or (
+            self.incidence.blocks
+            and self.branching > tuning.NARROWEST_ROWS_FOR_TRIPLES
+            and expected_nodes > tuning.FEWEST_NODES_FOR_TRIPLES
+        )
         if not (self.rules.triples and pays) or self.incidence.triples.width or size > tuning.MOST_COLUMNS_FOR_PAIRS:
             return
-        count = triple_count(self._group)
-        nodes = count * (self._group.shape[1] + tuning.LANES_TO_STORE_A_TRIPLE) / tuning.TRIPLE_LANES_A_NODE
-        if count <= tuning.MOST_TRIPLES and (is_eager or nodes < expected_nodes):
+
+        def is_repaid(count: float, lanes: int) -> bool:
+            nodes = count * (lanes + tuning.LANES_TO_STORE_A_TRIPLE) / tuning.TRIPLE_LANES_A_NODE
+            return count <= tuning.MOST_TRIPLES and (is_eager or nodes < expected_nodes)
+
+        longest_orbit = int(np.diff(self.orbit_starts, append=size).max())  # A first guess at the group's order.
+        if is_repaid(size**3 / 12 / longest_orbit, longest_orbit) and is_repaid(
+            triple_count(self._group), self._group.shape[1]
+        ):
             self.incidence = self.incidence._replace(triples=triple_filter(self.columns, self._group, control.poll))
 
     @cached_property

@@ -1,6 +1,6 @@
 """A filter of the syndromes that three columns or fewer can cancel, with one entry for each orbit of them.
 
-A syndrome has a 16-bit hash for each of its images under a group. Sums over those are alike for all the images.
+A syndrome has a 16-bit hash for each of its images under a group. The sum of their squares is alike for all the images.
 """
 
 from collections.abc import Callable
@@ -9,7 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import inlined, lean_kernel, prefetch, random_words
-from dirsearch.base.vectors import SHORT_LANES, in_every_short, load, new_vectors, store, times, total, wrapped_sum
+from dirsearch.base.vectors import (
+    SHORT_LANES,
+    in_every_short,
+    load,
+    new_vectors,
+    paired_squares,
+    store,
+    total,
+    wrapped_sum,
+)
 from dirsearch.distance import tuning
 from dirsearch.distance.cluster.pairs import add_to_filter, may_be_a_pair, open_filter
 from dirsearch.parity.columns import Columns
@@ -78,11 +87,11 @@ def extend(triples: Triples, sums: Sums, depth: Any, column: Any) -> None:
 
 @inlined
 def _key(triples: Triples, sums: Sums, depth: Any, column: Any) -> Any:
-    width, plain, squares = _U(triples.width), in_every_short(0), in_every_short(0)
+    width, squares = _U(triples.width), paired_squares(in_every_short(0))
     for at in range(width):
         child = load(sums.hashes, depth * width + at) ^ load(triples.hashes, _U(column) * width + at)
-        plain, squares = wrapped_sum(plain, child), wrapped_sum(squares, times(child, child))
-    key = (total(plain) << _U(16) | total(squares)) * _U(0x9E3779B97F4A7C15)
+        squares = wrapped_sum(squares, paired_squares(child))
+    key = total(squares) * _U(0x9E3779B97F4A7C15)
     return key ^ key >> _U(32)
 
 

@@ -10,13 +10,16 @@ from typing import Any
 import numpy as np
 
 from dirsearch.base.jit import inlined
-from dirsearch.distance.cluster.stack import CLOSED, Stack, ban
+from dirsearch.distance.cluster.stack import CLOSED, STEPS, Stack, ban
 from dirsearch.distance.cluster.tables import BRANCH_WIDTH, Tables
 
-FULL = 2
-# Guessed subtree sizes, by a child's slack.
-WORK_BY_SLACK = np.array([(2 + slack % 2) << slack // 2 for slack in range(64)])
+FULL = 12
+_SHARES = np.array([FULL // max(meets, 1) for meets in range(BRANCH_WIDTH + 1)])
+# Guessed subtree sizes, by a child's slack. They double with each column.
+WORK_BY_SLACK = np.array([(FULL + slack % FULL) << slack // FULL for slack in range(24 * FULL)])
 
+_VISITS_A_STEP = 36
+_ROWS_CLEARED_AT_ONCE = 2_000
 _U: Any = np.uint64
 _SIGNED: Any = np.int64
 
@@ -122,7 +125,7 @@ def _weigh(tables: Tables, stack: Stack, depth: Any, most: int) -> int:
         meets = 1
         for at in _allowed(stack, index):
             meets = max(meets, _SIGNED(stack.meets[tables.by_degree[stack.allowed[at]]]))
-        stack.weights[index] = FULL * (meets == 1) + FULL // 2 * (meets == 2)
+        stack.weights[index] = _SHARES[_U(meets)]
         weight += stack.weights[index]
     if weight > most:
         return weight
@@ -183,14 +186,17 @@ def _choose_row(tables: Tables, stack: Stack, depth: Any, spare: int) -> None:
 
 @inlined
 def _clear(tables: Tables, stack: Stack, depth: Any) -> None:
-    count = stack.violated_count[depth]
+    count, is_small = stack.violated_count[depth], len(stack.row_loads) <= _ROWS_CLEARED_AT_ONCE
     for index in range(count + stack.passed[0]):
         row = stack.violated[depth, index] if index < count else stack.passed[index - count + 1]
         for branch in range(_U(tables.branch_start[row]), _U(tables.branch_start[row + 1])):
             stack.loads[tables.by_degree[branch]] = stack.meets[tables.by_degree[branch]] = 0
+            for other in range(1, 0 if is_small else tables.max_degree):
+                stack.row_loads[_other_row(tables, branch, other)] = 0
+        stack.row_loads[row] = 0
     stack.passed[0] = 0
     rows = _U(len(stack.row_loads) - BRANCH_WIDTH)
-    for row in range(rows):
+    for row in range(rows if is_small else _U(0)):
         stack.row_loads[row] = 0
     for slot in range(_U(BRANCH_WIDTH)):
         stack.row_loads[rows + slot] = CLOSED
@@ -203,4 +209,5 @@ def expand_by_weights(tables: Tables, stack: Stack, depth: Any, left: int) -> No
         weight = _weigh(tables, stack, depth, FULL * left)
         if weight <= FULL * left:
             _choose_row(tables, stack, depth, FULL * (left - 1) - weight)
+    stack.registers[STEPS] += stack.allowed_end[stack.violated_count[depth]] * tables.max_degree // _VISITS_A_STEP
     _clear(tables, stack, depth)

@@ -73,7 +73,7 @@ class FoldSearch:
 
     def _lift(self, found: np.ndarray, allowance: float) -> np.ndarray | None:
         lifter = lift.new_lifter(self.columns, self.class_of, self.search.columns.size, found.shape[1])
-        group = group_elements(self.search.images.generators, tuning.MOST_FOLD_SYMMETRIES)
+        group = group_elements(self.search.images.generators, tuning.MOST_FOLD_SYMMETRIES).copy()
         registers, lifted = lifter.registers, 0
         for errors in closure(found[np.lexsort(found.T)], self.search.exchanges, group):
             registers[lift.ERROR], lifted = 0, lifted + len(errors)

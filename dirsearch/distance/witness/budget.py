@@ -6,9 +6,9 @@ from dirsearch.distance import tuning
 from dirsearch.distance.control import Control
 
 
-def share_of_a_level(gap: float, spent: float, columns: int, jobs: int) -> float:
-    """Nodes on one thread, for each node of the level. `gap` is the bracket's width, and `spent` the nodes so far."""
-    if gap <= tuning.NARROW_BRACKET:
+def share_of_a_level(levels: float, spent: float, columns: int, jobs: int) -> float:
+    """Nodes on one thread, for each node of the level. `levels` are left to close the bracket; `spent` are gone."""
+    if levels <= 1:
         return tuning.SHARE_IN_A_NARROW_ONE / jobs
     if spent < min(math.isqrt(math.isqrt(columns**11)) / tuning.FULL_SHARE_DIVISOR, tuning.NODES_AT_THE_FULL_SHARE):
         return tuning.SHARE_IN_A_WIDE_BRACKET / max(1, jobs / 2)

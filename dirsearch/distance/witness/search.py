@@ -1,14 +1,15 @@
 """The search for one part's light errors. This is the one place that knows its methods."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
 from dirsearch.distance import tuning
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.witness.decoding import Decoding
-from dirsearch.distance.witness.descents import Descents
+from dirsearch.distance.witness.descents import BLIND, Descents
 from dirsearch.distance.witness.halves import Halves
 from dirsearch.distance.witness.hunts import Hunts
 from dirsearch.distance.witness.method import Arm, Goal, Portfolio
@@ -22,15 +23,19 @@ def _never() -> None:
 
 
 class WitnessSearch:
-    """Every column must have a check. On one thread, the same calls give the same witnesses."""
+    """Every column must have a check. On one thread, the same calls give the same witnesses.
 
-    def __init__(self, columns: Columns, poll: Callable[[], None] = _never) -> None:
-        self.columns, self.poll = columns, poll
+    A screen that can afford only a moment names the `only` kinds of method that it wants.
+    """
+
+    def __init__(
+        self, columns: Columns, poll: Callable[[], None] = _never, only: Collection[type] | None = None
+    ) -> None:
+        self.columns, self.poll, self.only = columns, poll, only
         self.best: np.ndarray | None = None
         self.spent = self._credit = 0.0
         self._generators = np.zeros((0, columns.size), np.int64)
-        self._portfolios = [self._portfolio(0, poll)]  # One for each thread.
-        self._portfolios[0].arms.append(Arm(Halves(columns, poll), tuning.DOUBT_OF_BLIND_METHODS))
+        self._portfolios = [self._portfolio(0)]  # One for each thread.
 
     def use_symmetry(self, generators: np.ndarray) -> None:
         """They only steer, so they need no proof."""
@@ -45,7 +50,7 @@ class WitnessSearch:
         """Ever lighter errors below `upper`, for about so many nodes a thread, or until one is within `enough`."""
         upper, self._credit = int(min(upper, self.columns.size + 1)), self._credit + nodes
         while len(self._portfolios) < threads:
-            self._portfolios.append(self._portfolio(len(self._portfolios), _never))
+            self._portfolios.append(self._portfolio(len(self._portfolios)))
         while upper > enough and self._credit > 0:
             goal = Goal(enough, upper, self.best)
             self.poll()
@@ -85,13 +90,25 @@ class WitnessSearch:
                 is_busy = False
         return min([*found, *(one for other in others for one in other.result()[0])], key=len, default=None), spent
 
-    def _portfolio(self, seed: int, poll: Callable[[], None]) -> Portfolio:
-        columns = self.columns
-        arms = [Arm(Descents(columns, seed)), Arm(Decoding(columns, seed))]
-        if not seed:  # Its eliminations can be long, and only the first thread can be stopped in them.
-            arms.insert(0, Arm(InformationSets(columns, poll)))
-        if columns.size <= tuning.MOST_COLUMNS_FOR_BLIND_SETS:
-            arms.append(Arm(Descents(columns, seed + 1_000, is_local=False), tuning.DOUBT_OF_BLIND_METHODS))
-        if len(self._generators):
-            arms.append(Arm(Subspaces(columns, self._generators, seed), tuning.DOUBT_OF_BLIND_METHODS))
+    def _portfolio(self, seed: int) -> Portfolio:
+        columns, blind, is_first = self.columns, tuning.DOUBT_OF_BLIND_METHODS, seed == 0
+        # Windows and halves can take long, and only the first thread can be stopped within an attempt.
+        methods: list[tuple[bool, Any, tuple[Any, ...], float]] = [
+            (is_first, InformationSets, (self.poll,), 1),
+            (True, Descents, (seed,), 1),
+            (True, Decoding, (seed,), 1),
+            (
+                columns.size <= tuning.MOST_COLUMNS_FOR_BLIND_SETS and not self.only,
+                Descents,
+                (~seed & 0xFFFF, None, BLIND),
+                blind,
+            ),
+            (is_first, Halves, (self.poll,), blind),
+            (len(self._generators) > 0, Subspaces, (self._generators, seed), blind),
+        ]
+        arms = [
+            Arm(kind(columns, *arguments), doubt)
+            for applies, kind, arguments, doubt in methods
+            if applies and (self.only is None or kind in self.only)
+        ]
         return Portfolio(arms, tuning.MOST_DOUBT_OF_A_METHOD)

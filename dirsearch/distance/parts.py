@@ -1,0 +1,64 @@
+"""From problems to the provers of their parts."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from dirsearch.distance.control import Control
+from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
+from dirsearch.distance.rules import Rules
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.problem import Problem
+from dirsearch.parity.reduce import Part, components, reduced_parts
+from dirsearch.parity.rounds import fold_to_one_round
+
+Offer = Callable[[np.ndarray | None], float]
+
+
+class StandIn:
+    """One round that stands for a long part, until it has a lightest error that no real one matches."""
+
+    def __init__(self, problem: Problem, offer: Offer, long: Prover) -> None:
+        self.problem, self._offer, self.long, self.lightest = problem, offer, long, np.inf
+        self.provers: list[Prover] = []
+        long.state.lower = NO_LOGICAL_ERROR
+
+    def offer(self, witness: np.ndarray | None) -> float:
+        if witness is not None:
+            self.lightest = min(self.lightest, len(witness))
+        is_real = witness is not None and self.problem.is_witness(witness.tolist())
+        return min(self._offer(witness if is_real else None), self.lightest)
+
+    def hand_over_if_loose(self) -> None:
+        if (
+            self.lightest
+            <= (lower := min(prover.lower for prover in self.provers))
+            < min(self._offer(None), NO_LOGICAL_ERROR)
+        ):
+            self.long.state.lower = lower  # First, since a checkpoint may be saved at any point.
+            for prover in self.provers:
+                prover.state.lower = NO_LOGICAL_ERROR
+
+
+def provers_of(
+    problem: Problem, offer: Offer, control: Control, rules: Rules, cluster_only: bool
+) -> Iterator[Prover | StandIn]:
+    def prover(part: Part, offer: Offer = offer) -> Prover:
+        return Prover(part, problem.symmetries, offer, control, rules, cluster_only)
+
+    columns = Columns.from_problem(problem)
+    for part in reduced_parts(columns) if rules.reductions else components(columns, np.arange(columns.size)):
+        if not rules.rounds or (fold := fold_to_one_round(part.columns)) is None:
+            yield prover(part)
+            continue
+        pieces = components(fold.columns, np.arange(fold.columns.size))
+        pieces = [Part(piece.columns, part.origin[fold.unfolded[piece.origin]]) for piece in pieces]
+        if fold.is_exact or not pieces:
+            yield from map(prover, pieces)
+            continue
+        stand_in = StandIn(problem, offer, prover(part))
+        stand_in.provers = [prover(piece, stand_in.offer) for piece in pieces]
+        for one in (stand_in.long, *stand_in.provers):
+            one.may_be_a_copy = False  # Two folds can be alike where their real parts are not.
+            yield one
+        yield stand_in
