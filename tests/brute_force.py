@@ -63,7 +63,7 @@ def _random_columns(random, rows, columns, degrees):
     return matrix
 
 
-def _circulants(random, size, rows, columns):
+def circulants(random, size, rows, columns):
     def block():
         shifts = random.choice(size, random.integers(1, 3), replace=False)
         return sum(np.roll(np.eye(size, dtype=np.uint8), shift, axis=1) for shift in shifts)
@@ -79,9 +79,9 @@ def random_problem(seed):
         degrees = [(1, 2, 2, 2), (2, 3, 3, 4), (0, 3, 5, 6, 7)][kind]
         checks = _random_columns(random, rows, rows + random.integers(0, 8), degrees)
     elif kind == 3:
-        checks = _circulants(random, random.integers(3, 8), 2, 3)
+        checks = circulants(random, random.integers(3, 8), 2, 3)
     elif kind == 4:
-        checks = _circulants(random, random.integers(4, 11), 1, 2)
+        checks = circulants(random, random.integers(4, 11), 1, 2)
     else:
         checks = _random_columns(random, rows, rows + 2, (2, 3))
     logicals = random.random((random.integers(1, 4), checks.shape[1])) < random.choice([0.1, 0.5])

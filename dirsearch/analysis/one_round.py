@@ -6,13 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from dirsearch.base.storage import exclusive
-from dirsearch.circuits.memory import detector_layout
+from dirsearch.circuits.memory import DetectorLayout, detector_layout
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance import checkpoint
 from dirsearch.parity.columns import Columns, Lists
 from dirsearch.parity.problem import Problem
-from dirsearch.parity.reduce import reduced_parts
-from dirsearch.parity.rounds import fold_to_one_round
+from dirsearch.parity.rounds import DROPPED, LOOSE, fold_by_twins
 
 Sectors = Mapping[str | None, Problem]
 
@@ -33,14 +32,9 @@ def upgrade_checkpoint(
             columns = Columns.from_problem(long[basis])
             height = columns.check_count + columns.logical_count
             theirs = _in_the_first_round(code, str(basis), rounds, short[basis], columns.check_count)
-            for part in reduced_parts(columns):
-                if (fold := fold_to_one_round(part.columns)) is None:
-                    return
-                used = np.unique(columns.stacked().take(part.origin).items)
-                if len(used) != part.columns.check_count + part.columns.logical_count:
-                    return
-                if (fold.columns.stacked().renamed(used).places_in(theirs, height) < 0).any():
-                    return
+            fold = fold_by_twins(columns, _twins(detector_layout(code, str(basis), rounds), columns.check_count))
+            if fold is None or (fold.columns.stacked().places_in(theirs, height) < 0).any():
+                return
             if state.witness and state.witness[0] == sector:
                 guess = theirs.take(np.array(state.witness[1])).places_in(columns.stacked(), height).tolist()
                 witness = [sector, sorted(guess)] if long[basis].is_witness(guess) else None
@@ -53,3 +47,10 @@ def _in_the_first_round(code: CodeWithSchedule, basis: str, rounds: int, short: 
     names = np.arange(short.checks.shape[0] + short.logicals.shape[0]) - short.checks.shape[0] + long_checks
     names[rows.flags[0]], names[rows.checks] = long_rows.flags[0], long_rows.checks[:2]
     return Columns.from_problem(short).stacked().renamed(names)
+
+
+def _twins(rows: DetectorLayout, count: int) -> np.ndarray:
+    twins = np.full(count, DROPPED)
+    twins[rows.flags[1:]], twins[rows.flags[0]] = LOOSE, rows.flags[0]
+    twins[rows.checks] = rows.checks[np.arange(len(rows.checks)) % 2]
+    return twins

@@ -46,12 +46,14 @@ def provers_of(
     def prover(part: Part, offer: Offer = offer) -> Prover:
         return Prover(part, problem.symmetries, offer, control, rules, cluster_only)
 
-    columns = Columns.from_problem(problem)
-    for part in reduced_parts(columns) if rules.reductions else components(columns, np.arange(columns.size)):
+    def split(columns: Columns) -> list[Part]:
+        return reduced_parts(columns) if rules.reductions else components(columns, np.arange(columns.size))
+
+    for part in split(Columns.from_problem(problem)):
         if not rules.rounds or (fold := fold_to_one_round(part.columns)) is None:
             yield prover(part)
             continue
-        pieces = components(fold.columns, np.arange(fold.columns.size))
+        pieces = split(fold.columns)
         pieces = [Part(piece.columns, part.origin[fold.unfolded[piece.origin]]) for piece in pieces]
         if fold.is_exact or not pieces:
             yield from map(prover, pieces)

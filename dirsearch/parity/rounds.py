@@ -16,7 +16,7 @@ from dirsearch.parity.columns import Columns, Lists
 from dirsearch.parity.reduce import equal_columns
 
 _SHARES_OF_THE_LONGEST_RUN = 0.8, 0.4, 0.2
-_DROPPED, _LOOSE = -1, -2  # In place of a row's twin.
+DROPPED, LOOSE = -1, -2  # In place of a row's twin.
 
 
 class OneRound(NamedTuple):
@@ -31,15 +31,15 @@ class OneRound(NamedTuple):
 
 
 def fold_to_one_round(columns: Columns) -> OneRound | None:
-    for twins in _guesses(columns) if columns.checks.lengths().all() else ():
-        is_later = (twins >= 0) & (twins != np.arange(len(twins)))
-        is_a_first_flag = (twins == _LOOSE) & ~_rows_of(_meeting(is_later, columns), columns)
-        twins[is_a_first_flag] = np.flatnonzero(is_a_first_flag)
-        first = np.flatnonzero(~_meeting(is_later | (twins == _LOOSE), columns))
-        fold = _fold(columns, np.append(twins, len(twins) + np.arange(columns.logical_count)), first)
-        if fold is not None and (found := _applied(fold, columns, first, twins == _DROPPED)):
-            return found
-    return None
+    guesses = _guesses(columns) if columns.checks.lengths().all() else ()
+    return next(filter(None, (fold_by_twins(columns, twins) for twins in guesses)), None)
+
+
+def fold_by_twins(columns: Columns, twins: np.ndarray) -> OneRound | None:
+    """`twins` has the row of the first round that each row goes to. A later round's flag is LOOSE."""
+    first = np.flatnonzero(~_meeting((twins != np.arange(len(twins))) & (twins != DROPPED), columns))
+    fold = _fold(columns, np.append(twins, len(twins) + np.arange(columns.logical_count)), first)
+    return None if fold is None else _applied(fold, columns, first, twins == DROPPED)
 
 
 def _applied(fold: sparse.sparray, columns: Columns, first: np.ndarray, is_dropped: np.ndarray) -> OneRound | None:
@@ -95,7 +95,10 @@ def _guesses(columns: Columns) -> Iterator[np.ndarray]:
             twins = np.where(time % 2, second[start], start)
             is_own = sizes == sizes.max()
             is_other = _other_basis(columns, is_own, time, (sizes == sizes.max() - 2) & (sizes > 1))
-            yield np.where(is_own, twins, np.where(is_other, _DROPPED, _LOOSE))
+            rows, is_first = np.arange(count), is_own & (time == 0)
+            is_early = (rows < rows[is_first][-1]) | _rows_of(_meeting(is_first, columns), columns)
+            for is_kept in (is_early, ~_rows_of(_meeting(is_own & (time >= 2), columns), columns))[: 2 - is_own.all()]:
+                yield np.select([is_own, is_other, is_kept], [twins, DROPPED, rows], LOOSE)
 
 
 def _other_basis(columns: Columns, is_own: np.ndarray, time: np.ndarray, has_a_short_chain: np.ndarray) -> np.ndarray:
@@ -103,7 +106,9 @@ def _other_basis(columns: Columns, is_own: np.ndarray, time: np.ndarray, has_a_s
     is_other = has_a_short_chain.copy()
     if is_own.all():
         return is_other
-    early, late = (time[columns.checks.items] + np.where(is_own, 0, far)[columns.checks.items] for far in (2**32, -(2**32)))
+    early, late = (
+        time[columns.checks.items] + np.where(is_own, 0, far)[columns.checks.items] for far in (2**32, -(2**32))
+    )
     starts, owners = columns.checks.start[:-1].astype(np.int64), columns.checks.owners()
     first, last = np.full(len(time), 2**32), np.full(len(time), -(2**32))
     np.minimum.at(first, columns.checks.items, np.minimum.reduceat(early, starts)[owners])
@@ -113,7 +118,9 @@ def _other_basis(columns: Columns, is_own: np.ndarray, time: np.ndarray, has_a_s
         if len(sure := block[is_other[block]]):
             lie_first = sure[0] - block[0] <= block[-1] - sure[-1]
             is_other[block[0] if lie_first else sure[0] : (sure[-1] if lie_first else block[-1]) + 1] = True
-            is_other[block] |= 2 * np.count_nonzero(~is_other[block]) <= np.argmax(is_own)  # Too few for a round's flags.
+            is_other[block] |= 2 * np.count_nonzero(~is_other[block]) <= np.argmax(
+                is_own
+            )  # Too few for a round's flags.
     return is_other
 
 
@@ -122,7 +129,7 @@ def _fold(columns: Columns, twins: np.ndarray, first: np.ndarray) -> sparse.csc_
 
     That is a wrong result of a flag in a forward round, and a wrong reset in a backward one.
     """
-    stacked, height, is_loose = columns.stacked(), len(twins), twins == _LOOSE
+    stacked, height, is_loose = columns.stacked(), len(twins), twins == LOOSE
     rests = stacked.hashes(np.where(twins >= 0, random_words(height)[twins], np.uint64(0)))
     known, at = np.unique(np.append(rests[first], np.uint64(0)), return_index=True)
 
@@ -137,12 +144,12 @@ def _fold(columns: Columns, twins: np.ndarray, first: np.ndarray) -> sparse.csc_
         members = on_row.at(row)[flags[on_row.at(row)] == 1]
         own, places = np.unique(rests[members], return_index=True)
         if own.tobytes() not in found:
-            choices = np.arange(len(known) * bool(len(own)))
+            choices = np.arange(len(known))
             for other in own[1:]:
                 choices = choices[are_known(known[choices] ^ other ^ own[0])]
             if not len(choices):
                 return None
-            found[own.tobytes()] = [members[places[0]], *first[at[choices[0]] :][:1]]
+            found[own.tobytes()] = [*members[places[:1]], *first[at[choices[0]] :][:1]]
         sums.append(found[own.tobytes()])
     plain = _sending(np.flatnonzero(twins >= 0), twins[twins >= 0], (height, height))
     of_flags = plain @ stacked.matrix(height) @ gf2.from_supports(sums, stacked.size).T

@@ -8,15 +8,20 @@ from scipy import sparse
 
 import dirsearch as ds
 from dirsearch.analysis.distances import circuit_problems, memory_distance
-from dirsearch.analysis.one_round import OneRound, fold_to_one_round, solve_on_one_round
-from dirsearch.circuits.memory import detector_layout
+from dirsearch.distance import parts
+from dirsearch.distance.rules import Rules
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.reduce import reduced_parts
+from dirsearch.parity.rounds import OneRound, fold_to_one_round
+from tests.brute_force import brute_force, problems
 from tests.codes.test_patch import SMALL, patches
 
+WHOLE = Rules(rounds=False)
 
-def fold(code, basis, rounds, long=None):
-    long = long or circuit_problems(code, rounds, basis)[basis]
-    short = circuit_problems(code, 1, basis)[basis]
-    return fold_to_one_round(long, detector_layout(code, basis, rounds), short, detector_layout(code, basis, 1))
+
+def fold(problem):
+    (part,) = reduced_parts(Columns.from_problem(problem))
+    return fold_to_one_round(part.columns)
 
 
 @settings(max_examples=15)
@@ -25,46 +30,72 @@ def test_patches(code, basis, rounds):
     assume(code.logicals("X").shape[0])
     long = circuit_problems(code, rounds, basis)[basis]
     found = memory_distance(code, basis, rounds=rounds, jobs=1)
-    assert str(found) == str(ds.solve(long, jobs=1))
+    assert str(found) == str(ds.solve(long, jobs=1, rules=WHOLE))
     assert long.is_witness(found.witness)
 
 
 @pytest.mark.parametrize(("name", "rounds"), [(SMALL, 3), ("N3ES3EN3:3:1,0,0,4:0,1,0,6", 4), ("N2E3N2:1:12,6,8", 5)])
 @pytest.mark.parametrize("basis", "XZ")
-def test_directional_circuits_fold(name, rounds, basis):
-    assert fold(ds.code_from_id(name), basis, rounds) is not None
+def test_a_bare_directional_circuit_folds_to_the_size_of_one_round(name, rounds, basis):
+    long, short = (
+        circuit_problems(ds.memory_circuit(ds.code_from_id(name), rounds=r, basis=basis))[None] for r in (rounds, 1)
+    )
+    assert (
+        reduced_parts(fold(long).columns)[0].columns.size == reduced_parts(Columns.from_problem(short))[0].columns.size
+    )
 
 
 def test_a_schedule_that_never_runs_backwards_does_not_fold():
-    code = ds.code_from_id("bicycle:6")
-    assert (fold(code, "X", 3), str(ds.circuit_distance(code, rounds=3, jobs=1))) == (None, "6")
+    long = circuit_problems(ds.code_from_id("bicycle:6"), 3, "X")["X"]
+    assert (fold(long), str(ds.solve(long, jobs=1))) == (None, "6")
 
 
+@pytest.mark.parametrize("name", [SMALL, "NE3N:filler"])
 @pytest.mark.parametrize("seed", range(6))
-def test_a_planted_fault_stops_the_fold(seed):
+def test_a_planted_fault_is_not_lost(name, seed):
     """It completes two faults, of any rounds, to a logical error."""
-    code = ds.code_from_id(SMALL)
-    long = circuit_problems(code, 3, "X")["X"]
+    long = circuit_problems(ds.code_from_id(name), 3, "X")["X"]
     stacked = sparse.vstack([long.checks, long.logicals], format="csc")
     planted = stacked[:, np.random.default_rng(seed).choice(long.size, 2)].toarray().sum(axis=1)
     planted[-1] += 1
     stacked = sparse.hstack([stacked, planted[:, None]], format="csr")
-    assert fold(code, "X", 3, ds.Problem(stacked[: long.checks.shape[0]], stacked[long.checks.shape[0] :])) is None
+    problem = ds.Problem(stacked[: long.checks.shape[0]], stacked[long.checks.shape[0] :])
+    assert ds.solve(problem, jobs=1).upper == ds.solve(problem, jobs=1, rules=WHOLE).upper <= 3
 
 
-@pytest.mark.parametrize(("most", "expected"), [(None, "5"), (2, ">=3")])
-def test_a_witness_that_does_not_unfold_proves_nothing(tmp_path, most, expected):
-    rings = [np.eye(size, dtype=int) + np.roll(np.eye(size, dtype=int), 1, axis=1) for size in (5, 3)]
+@settings(max_examples=150)
+@given(base=problems, rounds=st.integers(2, 4), seed=st.integers(0, 99))
+def test_repeated_rounds_with_stray_faults_against_brute_force(base, rounds, seed):
+    height, random = base.checks.shape[0], np.random.default_rng(seed)
+    links = np.kron(np.eye(rounds + 1, rounds) + np.eye(rounds + 1, rounds, -1), np.eye(height))
+    checks = np.hstack([np.kron(np.eye(rounds + 1), base.checks.toarray()), links])
+    logicals = np.hstack(
+        [np.tile(base.logicals.toarray(), rounds + 1), np.zeros((base.logicals.shape[0], links.shape[1]))]
+    )
+    strays = random.random((len(checks) + len(logicals), seed % 3)) < 0.06
+    stacked = np.hstack([np.vstack([checks, logicals]), strays])
+    problem = ds.Problem(stacked[: len(checks)], stacked[len(checks) :])
+    found = ds.solve(problem, jobs=1, max_weight=4)
+    assert (found.upper if found and found.lower <= 4 else None) == brute_force(problem, most=4)
+
+
+@pytest.mark.parametrize("solver", ["auto", "cluster", "cpsat"])
+def test_a_loose_fold_hands_over_to_the_long_part(tmp_path, monkeypatch, solver):
+    rings = [np.eye(size, dtype=int) + np.roll(np.eye(size, dtype=int), 1, axis=1) for size in (7, 3)]
     long, short = (ds.Problem(ring, np.arange(len(ring)) == 0) for ring in rings)
-    folds = {"X": OneRound(short, np.array([0, 1, 2, -1, -1]), np.arange(3))}
-    options = {"witnesses": [], "checkpoint": tmp_path / "proof.json", "max_weight": most, "jobs": 1}
-    for _ in range(2):
-        found = solve_on_one_round({"X": long}, folds, options)
-        assert str(found) == expected or (most and str(found) == "5")
-        assert found.witness is None or long.is_witness(found.witness)
+    monkeypatch.setattr(
+        parts, "fold_to_one_round", lambda _: OneRound(Columns.from_problem(short), np.arange(3), False)
+    )
+    for most in (2, 4, None, None):
+        found = ds.solve(long, checkpoint=tmp_path / "proof.json", max_weight=most, jobs=1, solver=solver)
+        assert (most or 6) < found.lower <= 7
+    assert (str(found), long.is_witness(found.witness)) == ("7", True)
 
 
-def test_a_checkpoint_of_the_whole_circuit_goes_on(tmp_path):
-    code, path = ds.family_code("NE3N", "filler"), tmp_path / "proof.json"
-    assert ds.solve(circuit_problems(code, 3), checkpoint=path, max_weight=2).lower >= 3
-    assert str(ds.circuit_distance(code, rounds=3, checkpoint=path)) == "5"
+@pytest.mark.parametrize("name", [SMALL, "NE3N:filler"])
+def test_a_checkpoint_under_the_name_of_one_round_goes_on(tmp_path, name):
+    """Release 0.2.0 saved a long memory's proof so."""
+    code, path = ds.code_from_id(name), tmp_path / "proof.json"
+    saved = ds.solve(circuit_problems(code, 1), checkpoint=path, jobs=1)
+    assert str(ds.circuit_distance(code, rounds=3, checkpoint=path, time_limit=0)) == str(saved)
+    assert str(ds.circuit_distance(code, rounds=3, checkpoint=path, time_limit=0)) == str(saved)

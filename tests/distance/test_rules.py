@@ -15,12 +15,14 @@ from dirsearch.base.jit import random_words
 from dirsearch.base.vectors import VECTOR_BITS
 from dirsearch.distance import tuning
 from dirsearch.distance.cluster.pairs import may_be_a_pair, pair_filter
+from dirsearch.distance.cluster.triples import extend, keep_those_that_may_leave_a_triple, new_sums, triple_filter
 from dirsearch.distance.listing import list_errors
 from dirsearch.distance.rules import Rules
 from dirsearch.distance.witness.halves import lighter_error
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.elimination import unavoidable_columns
-from tests.brute_force import brute_force, lightest_by_brute_force, problems, random_problem
+from dirsearch.parity.symmetry import find_generators, small_group
+from tests.brute_force import brute_force, circulants, lightest_by_brute_force, problems, random_problem
 
 NAMES = [field.name for field in fields(Rules) if field.name != "eager"]
 NO_RULES = Rules(**dict.fromkeys(NAMES, False), eager=True)
@@ -202,3 +204,44 @@ def test_roots_are_compared_on_a_short_weight(monkeypatch):
     monkeypatch.setattr(tuning, "NODES_FOR_HEAVY_ROOTS", 0)
     problem = circuit_problems(code_from_id("N2E2SE2N2:patch:4,8"), 1, "X")
     assert distance(problem, Rules(witnesses=False)) == 6
+
+
+@settings(max_examples=120)
+@given(seed=st.integers(0, 10**6), switches=st.lists(st.booleans(), min_size=3, max_size=3))
+def test_the_weighted_bound_and_triples_on_longer_errors(seed, switches):
+    """Brute force cannot reach these weights, so the plain search is the reference. Every lightest error is listed."""
+    random = np.random.default_rng(seed)
+    checks = circulants(random, random.integers(5, 14), random.integers(2, 4), 4)
+    problem = Problem(checks, random.random((3, checks.shape[1])) < 0.5)
+    plain = replace(NO_RULES, packing=True, hashing=True)
+    assume((found := solve(problem, rules=plain, jobs=1, max_weight=9)) and found.exact)
+    expected = list_errors(problem, found.upper, rules=plain, jobs=1)
+    others = dict(zip(("overlaps", "exchanges", "patterns"), switches, strict=True))
+    for rules in (replace(NO_RULES, weights=True, **others), replace(plain, triples=True, symmetry=True, **others)):
+        assert distance(problem, rules) == found.upper
+        assert list_errors(problem, found.upper, rules=rules, jobs=1) == expected
+
+
+def test_the_filter_passes_every_triple_and_few_other_syndromes():
+    columns = Columns.from_problem(sector_problem(code_from_id("bicycle:6"), "Z"))
+    group = small_group(find_generators(columns, lambda: None), 100)
+    triples = triple_filter(columns, group, lambda: None)
+
+    @numba.njit
+    def passed(triples, sums, chosen, last):
+        for depth, column in enumerate(chosen):
+            extend(triples, sums, np.uint64(depth), column)
+        return keep_those_that_may_leave_a_triple(triples, sums, np.uint64(len(chosen)), last, len(last))
+
+    sets = np.random.default_rng(0).integers(columns.size, size=(100, 5))
+    counts = [
+        [passed(triples, new_sums(triples, 7), one[:size], np.arange(columns.size)) for one in sets]
+        for size in (0, 1, 2, 5)
+    ]
+    assert (group.shape[1] > 1, np.min(counts[:3]), np.mean(counts[3]) < columns.size / 3) == (True, columns.size, True)
+
+
+def test_a_race_of_styles_changes_no_answer(monkeypatch):
+    monkeypatch.setattr(tuning, "FEWEST_NODES_FOR_A_RACE", 0)
+    monkeypatch.setattr(tuning, "LEAD_TO_WIN_A_RACE", 10)
+    assert distance(sector_problem(code_from_id("bicycle:12"), "Z"), Rules(witnesses=False)) == 12

@@ -7,7 +7,7 @@ import pytest
 import dirsearch as ds
 from dirsearch.catalog.catalog import shipped_paths
 from dirsearch.catalog.fronts import rate_front
-from dirsearch.catalog.rates import Run
+from dirsearch.catalog.rates import Run, own_engine
 
 SPACE = {"word": "NE3N", "max_n": 36, "min_k": 2, "circuit": True, "jobs": 1}
 
@@ -41,8 +41,9 @@ def test_a_leader_with_few_fresh_shots_is_still_proved(tmp_path):
     survivors = ds.search_codes(path, screened=True, **options)
     leader = max(survivors, key=lambda one: (one.overhead, one.n))
     assert not leader.d_circ.exact
+    ours = own_engine("dirsearch")
     for one in list(survivors):
-        screening, fresh = (Run(setting, "a", True, 10**5, (4, 4)), Run(setting, "b", False, 8, (4, 4)))
+        screening, fresh = (Run(setting, "a", True, 10**5, (4, 4), ours), Run(setting, "b", False, 8, (4, 4), ours))
         survivors.add(one.with_runs([screening, fresh] if one is leader else [fresh._replace(shots=100)]))
     survivors.save(path)
     found = ds.search_funnel(path, p=setting.p, max_errors=8, **options)

@@ -232,7 +232,9 @@ class ClusterSearch:
 
         def is_repaid(count: float, lanes: int) -> bool:
             nodes = count * (lanes + tuning.LANES_TO_STORE_A_TRIPLE) / tuning.TRIPLE_LANES_A_NODE
-            return count <= tuning.MOST_TRIPLES and (is_eager or nodes < expected_nodes)
+            return count <= tuning.MOST_TRIPLES and nodes < max(
+                expected_nodes, is_eager * tuning.FEWEST_NODES_FOR_TRIPLES
+            )
 
         longest_orbit = int(np.diff(self.orbit_starts, append=size).max())  # A first guess at the group's order.
         if is_repaid(size**3 / 12 / longest_orbit, longest_orbit) and is_repaid(
