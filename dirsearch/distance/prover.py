@@ -256,7 +256,9 @@ class Prover:
     def _may_leap(self) -> bool:
         """One search covers two weights. That pays if both are trifling, or if the second is likely to be the last."""
         expected, upper = self.expected_nodes, self.offer(None)
-        is_last = upper == self.lower + 2 and expected < tuning.MOST_NODES_FOR_A_LAST_LEAP
+        is_flat = growth_of(self.state.history, self.columns.size) == tuning.LEAST_GROWTH
+        most = tuning.MOST_NODES_FOR_A_LEAP_AT_THE_LEAST_GROWTH if is_flat else tuning.MOST_NODES_FOR_A_LAST_LEAP
+        is_last = upper == self.lower + 2 and expected < most
         is_cheap = self.rules.eager or expected < tuning.MOST_NODES_FOR_AN_EARLY_LEAP
         has_room = self.lower + 1 < min(upper, self.max_weight + 1) and len(self.parities or ()) == 2
         return self.rules.leaps and has_room and (is_last or is_cheap)

@@ -10,6 +10,7 @@ COLUMNS_A_FIRST_NODE = 8  # Before there is any history.
 # Searching two weights at once. A long proof goes one by one, so that a time limit finds its lower bound up to date,
 # and since a leap saves a tenth but can cost tenfold if the witness is not the lightest.
 MOST_NODES_FOR_AN_EARLY_LEAP, MOST_NODES_FOR_A_LAST_LEAP = 400, 600_000
+MOST_NODES_FOR_A_LEAP_AT_THE_LEAST_GROWTH = 20_000_000  # There it saves a quarter, and risks little.
 
 # Preparations that wait until the weight in hand repays them.
 EDGES_A_NODE_OF_SYMMETRY, NODES_FOR_SYMMETRY = 8, 200  # Finding and checking it: for each edge, and fixed.
@@ -17,7 +18,7 @@ ROWS_SURVEYED_AT_ONCE, ROW_PAIRS_A_NODE = 10_000, 1_000  # Elimination is quadra
 NODES_FOR_HEAVY_ROOTS, ROW_TRIPLES_A_NODE = 3_000_000, 4_000  # A trial of both sets, after a dense elimination.
 NODES_TO_COMPARE_ROOTS = 50_000  # A shorter weight says more about the number of roots than about their subtrees.
 EPOCHS, NODES_AN_EDGE_FOR_EPOCHS = 8, 5  # Tables without the finished orbits. More of them gain nothing.
-NODES_A_TASK = 300  # Planning one task is done in Python.
+NODES_A_TASK, WEIGHTED_NODES_A_TASK = 400, 150  # Planning is done in Python. Weights make more of its bans.
 MOST_IMAGES = 1 << 16  # Of one prefix. A larger group only loses some patterns.
 PATTERNS_A_COLUMN, MOST_PATTERNS = 256, 1 << 24  # The kernel scans a column's list; all of them take 256 MiB.
 
@@ -26,7 +27,7 @@ ENUMERATION_COLUMNS, ENUMERATION_ROW_WEIGHT, ENUMERATION_NODES = 128, 8, 5_000
 SUMS_A_NODE = 300
 
 # Exchanges.
-SHARE_FOR_EXCHANGES = 0.05  # Of the weight in hand, for each further length.
+SHARE_FOR_EXCHANGES = 0.04  # Of the weight in hand, for each further length.
 SHARE_FOR_TRIANGLES = 0.2  # The shortest ones prune the most.
 ENTRIES_A_NODE = 10  # Spreading and indexing them.
 EXCHANGES_A_COLUMN, MOST_EXCHANGES, LONGEST_EXCHANGE = 100, 1 << 22, 16  # More cost more at each node than they save.
@@ -49,7 +50,7 @@ TRIPLES_A_WORD, MOST_TRIPLES, MOST_LANES = 12, 200_000_000, 1_024  # At most 256
 NARROWEST_ROWS_FOR_TRIPLES = 30  # With fewer children, packing stops them as cheaply.
 FEWEST_NODES_FOR_TRIPLES = 20_000  # Listing the group.
 TRIPLE_LANES_A_NODE, LANES_TO_STORE_A_TRIPLE = 5_000, 100
-MOST_HEAVY_BEFORE_TRIPLES = 0, 0, 0, 100, 250  # With four columns left, each child is then one look-up.
+MOST_HEAVY_WITH_TRIPLES = 0, 0, 0, 60, 250, 0, 0, 150, 250, 250  # And then with four left, when a child is one look-up.
 
 # The weighted bound visits every column on a violated row, so it pays only where rows are short.
 WIDEST_WEIGHTED_ROWS = 16
@@ -94,7 +95,7 @@ NODES_TO_TIGHTEN, SHARE_TO_TIGHTEN = (4_000, 600_000), 0.1  # For a bracket that
 NODES_BEFORE_AN_INTEGER_PROGRAM = 20_000
 
 # Folds.
-FEWEST_NODES_FOR_A_FOLD = 10_000  # Its set-up, and its own low weights.
+FEWEST_NODES_FOR_A_FOLD = 4_000  # Its set-up, and its own low weights.
 FEWEST_COLUMNS_FOR_A_FOLD = 1_000  # A smaller part has few rounds, and its chains are seldom those of time.
 LEAST_FOLD_RATIO = 4  # Of the columns. One round of a directional circuit has about 2, and gains nothing.
 SHARE_FOR_A_LOOSE_FOLD = 0.3  # Of the unfolded level. Past this it is given up for good.

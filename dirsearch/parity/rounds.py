@@ -49,7 +49,7 @@ def _applied(fold: sparse.sparray, columns: Columns, first: np.ndarray, is_dropp
     flips = gf2.as_binary(images[height:] + columns.logicals.matrix(columns.logical_count))
     folded = columns._replace(checks=Lists.of_matrix(images[:height]), logicals=Lists.of_matrix(flips))
     distinct, places = equal_columns(folded)
-    lost = np.bincount(checks.owners()[is_dropped[checks.items]], minlength=columns.size)
+    lost = _counts(is_dropped, columns)
     unfolded = np.full(len(distinct) + 1, -1)
     first = first[np.argsort(lost[first], kind="stable")]
     known, at = np.unique(places[first], return_index=True)
@@ -61,8 +61,14 @@ def _applied(fold: sparse.sparray, columns: Columns, first: np.ndarray, is_dropp
     return OneRound(folded.take(chosen), chosen, all(map(np.array_equal, real, own)))
 
 
+def _counts(rows: np.ndarray, columns: Columns) -> np.ndarray:
+    """How many of these rows each column lies on."""
+    totals = np.append(0, np.cumsum(rows.take(columns.checks.items)))
+    return np.diff(totals[columns.checks.start])
+
+
 def _meeting(rows: np.ndarray, columns: Columns) -> np.ndarray:
-    return np.bincount(columns.checks.owners()[rows[columns.checks.items]], minlength=columns.size) > 0
+    return _counts(rows, columns) > 0
 
 
 def _rows_of(chosen: np.ndarray, columns: Columns) -> np.ndarray:
@@ -129,16 +135,18 @@ def _fold(columns: Columns, twins: np.ndarray, first: np.ndarray) -> sparse.csc_
 
     That is a wrong result of a flag in a forward round, and a wrong reset in a backward one.
     """
-    stacked, height, is_loose = columns.stacked(), len(twins), twins == LOOSE
-    rests = stacked.hashes(np.where(twins >= 0, random_words(height)[twins], np.uint64(0)))
+    height, is_loose = len(twins), twins == LOOSE
+    words = np.where(twins >= 0, random_words(height)[twins], np.uint64(0))
+    rests = columns.checks.hashes(words) ^ columns.logicals.hashes(words[columns.check_count :])
     known, at = np.unique(np.append(rests[first], np.uint64(0)), return_index=True)
 
     def are_known(hashes: np.ndarray) -> np.ndarray:
         return known.take(np.searchsorted(known, hashes), mode="clip") == hashes
 
-    flags = np.bincount(stacked.owners()[is_loose[stacked.items]], minlength=stacked.size)
-    if not are_known(rests[flags == 0]).all():
+    flags = _counts(is_loose, columns)
+    if not (are_known(rests[flags == 0][::16]).all() and are_known(rests[flags == 0]).all()):  # A sample fails sooner.
         return None
+    stacked = columns.stacked()
     on_row, found, sums = stacked.transposed(height), dict[bytes, list[int]](), list[list[int]]()
     for row in np.flatnonzero(is_loose).tolist():
         members = on_row.at(row)[flags[on_row.at(row)] == 1]

@@ -33,7 +33,8 @@ class Job(NamedTuple):
     room: int
 
     def new_stack(self) -> Stack:
-        return new_stack(self.tables[0], self.exchanges, self.patterns, self.incidence, self.settings.weight, self.room)
+        weight, is_weighted = self.settings.weight, self.settings.weights
+        return new_stack(self.tables[0], self.exchanges, self.patterns, self.incidence, weight, self.room, is_weighted)
 
     def run_slice(self, stack: Stack, tasks: np.ndarray, floor: int) -> bool:
         tables = self.tables[max(start for start in self.tables if start <= floor)]

@@ -109,8 +109,8 @@ class ClusterSearch:
 
         With `many`, it is made to go on after a solution.
         """
-        depth = self._plan_depth(lightest or weight, expected_nodes)
         self._choose_style(lightest or weight, expected_nodes, control)
+        depth = self._plan_depth(lightest or weight, expected_nodes)
         self._add_epochs(expected_nodes)
         self._add_triples(expected_nodes, control)
         self._add_pairs(expected_nodes)
@@ -118,7 +118,8 @@ class ClusterSearch:
         job = self._job(self._settings(weight), plan.root_tasks(self.roots), expected_nodes, room)
         if depth > 1:
             size = self.columns.size
-            patterns = empty_patterns(size, min(tuning.PATTERNS_A_COLUMN, tuning.MOST_PATTERNS // size))
+            most = min(tuning.PATTERNS_A_COLUMN, tuning.MOST_PATTERNS // size)
+            patterns = empty_patterns(size, min(most, 2 * depth * math.ceil(self.branching) ** (depth - 1)))
             tasks = plan.deep_tasks(self.roots, depth, self._branches(job, patterns, control), self.images, patterns)
             job = self._job(job.settings, tasks, expected_nodes, room)._replace(patterns=patterns)
         return self._level(job, expected_nodes)
@@ -183,23 +184,23 @@ class ClusterSearch:
             self.rules,
             len(self.exchanges.members.items) > tuning.FEW_EXCHANGES_A_COLUMN * self.columns.size,
         )
-        with_four_left = tuning.MOST_HEAVY_BEFORE_TRIPLES if self.incidence.triples.width else tuning.MOST_HEAVY
+        most_heavy = tuning.MOST_HEAVY_WITH_TRIPLES if self.incidence.triples.width else 2 * tuning.MOST_HEAVY
         return Settings(
             weight,
             *(rules.packing, rules.heavy_columns, style.look_ahead, rules.hashing),
             exclude_from=3 + has_many,
             most_violated=self.columns.check_count,
             want_trivial=False,
-            most_heavy=(max(tuning.MOST_HEAVY),) * 10 if rules.eager else tuning.MOST_HEAVY + with_four_left,
+            most_heavy=(max(tuning.MOST_HEAVY),) * 10 if rules.eager else most_heavy,
             weights=style.weights,
         )
 
     def _plan_depth(self, lightest: int, expected_nodes: float) -> int:
         """As deep as the level repays, and as leaves the kernel few enough patterns to scan."""
-        depth = 1
+        depth, price = 1, tuning.WEIGHTED_NODES_A_TASK if self.style.weights else tuning.NODES_A_TASK
         while self.rules.patterns and depth < min(LONGEST_PATTERN, lightest - 1):
             children = math.prod([max(self.branching - 1, 1)] * depth)
-            repaid = len(self.images.generators) and len(self.roots) * children * tuning.NODES_A_TASK < expected_nodes
+            repaid = len(self.images.generators) and len(self.roots) * children * price < expected_nodes
             if (depth + 1) * children > tuning.PATTERNS_A_COLUMN or not (repaid or self.rules.eager):
                 break
             depth += 1

@@ -1,5 +1,6 @@
 """One thread's search state."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -64,15 +65,19 @@ class Stack(NamedTuple):
 
 
 def new_stack(
-    tables: Tables, exchanges: Exchanges, patterns: Patterns, incidence: Incidence, weight: int, room: int
+    tables: Tables,
+    exchanges: Exchanges,
+    patterns: Patterns,
+    incidence: Incidence,
+    weight: int,
+    room: int,
+    is_weighted: bool,
 ) -> Stack:
     """A stack with room for `room` solutions. `tables` must be those of floor 0."""
     size, check_count, depths = tables.rows.size, len(tables.branch_start) - 1, weight + 2
     most_on_a_row = int(np.diff(tables.branch_start).max())
     most_violated = min(check_count, depths * tables.max_degree) + 1
-    most_allowed = most_violated * most_on_a_row * bool(len(tables.clashes))
-    row_loads = _apart(padding_row(check_count) + 8, np.int32)
-    row_loads[-8:] = CLOSED
+    most_allowed = most_violated * most_on_a_row * is_weighted
     bans_a_step = most_allowed + most_on_a_row + patterns.others.shape[1] + exchanges.most_bans
     marks = _apart(padding_row(check_count) + 8, np.uint8)
     marks[-8:] = _PADDING
@@ -102,15 +107,28 @@ def new_stack(
         marks=marks,
         mark_words=marks.view(np.uint64),
         sums=new_sums(incidence.triples, depths),
-        loads=_apart(size, np.int16),
-        row_loads=row_loads,
-        meets=_apart(size, np.uint8),
-        weights=_apart(most_violated, np.int64),
-        allowed=_apart(most_allowed + 1, np.uint32),
-        allowed_end=_apart(most_violated + 1, np.uint32),
-        slacks=_apart(most_allowed, np.int64),
-        passed=_apart(_MOST_PASSES, np.uint32),
+        **_for_weights(size, check_count, most_violated, most_allowed) if is_weighted else _unused_weights(),
     )
+
+
+def _for_weights(size: int, check_count: int, most_violated: int, most_allowed: int) -> dict[str, np.ndarray]:
+    row_loads = _apart(padding_row(check_count) + 8, np.int32)
+    row_loads[-8:] = CLOSED
+    return {
+        "loads": _apart(size, np.int16),
+        "row_loads": row_loads,
+        "meets": _apart(size, np.uint8),
+        "weights": _apart(most_violated, np.int64),
+        "allowed": _apart(most_allowed + 1, np.uint32),
+        "allowed_end": _apart(most_violated + 1, np.uint32),
+        "slacks": _apart(most_allowed, np.int64),
+        "passed": _apart(_MOST_PASSES, np.uint32),
+    }
+
+
+@cache
+def _unused_weights() -> dict[str, np.ndarray]:
+    return _for_weights(0, 0, 0, 0)
 
 
 @inlined

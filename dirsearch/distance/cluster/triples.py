@@ -44,7 +44,7 @@ class Sums(NamedTuple):
 
 
 def new_sums(triples: Triples, depths: int) -> Sums:
-    return Sums(new_vectors(depths * triples.width), np.zeros(_KEYS, np.uint64))
+    return Sums(new_vectors(depths * triples.width) if triples.width else triples.hashes, np.zeros(_KEYS, np.uint64))
 
 
 def no_triples() -> Triples:

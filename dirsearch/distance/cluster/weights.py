@@ -162,7 +162,7 @@ def _choose_row(tables: Tables, stack: Stack, depth: Any, spare: int) -> None:
     for index in range(_U(stack.violated_count[depth])):
         work = 0
         for at in _allowed(stack, index):
-            stack.slacks[at] = slack = _slack(tables, stack, stack.allowed[at], spare)
+            stack.slacks[at] = slack = _slack(tables, stack, stack.allowed[at], spare) if work < least else 0
             work += WORK_BY_SLACK[_U(min(max(slack, 0), len(WORK_BY_SLACK) - 1))] * (slack >= 0)
         if not work:
             return
