@@ -8,10 +8,10 @@ from dirsearch.base.jit import ONE, inlined, popcount, random_words, trailing_ze
 from dirsearch.decode.ordered import Tableau
 from dirsearch.parity.columns import Columns
 
-MOST_A_HALF = 160
+MOST_A_HALF = 250
 WEIGHT, COUNT, FIRST = range(3)  # Entries of a kept error. Its columns follow.
 
-_MOST_KEY_BITS = 14
+_MOST_KEY_BITS = 15
 _MEETINGS_A_PAIR = 8  # Among many short cycles, nearly all pairs would meet.
 _SPARE_COLUMNS = 3  # How many more a sum may have for holding some light ones.
 _U: Any = np.uint64

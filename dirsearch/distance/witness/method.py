@@ -70,5 +70,5 @@ class Portfolio:
     def _doubt(self, arm: Arm, goal: Goal) -> float:
         if not arm.lightest:
             return arm.doubt
-        behind = 1 + tuning.DOUBT_FOR_TWICE_THE_WEIGHT * max(arm.lightest - goal.upper, 0) / goal.upper
+        behind = 1 + max(arm.lightest - goal.upper, 0) / tuning.WEIGHTS_TO_QUARTER_A_SHARE
         return min(behind * behind * (1 + arm.repeats / tuning.REPEATS_TO_HALVE_A_SHARE), self.most_doubt)
