@@ -21,6 +21,7 @@ _MODULES = {
     "catalog.catalog": ("Catalog",),
     "catalog.fronts": ("pareto_front",),
     "catalog.verify": ("verify_record",),
+    "certify.certificate": ("check_certificate", "write_certificate"),
     "circuits.explain": ("explain_witness",),
     "circuits.memory": ("memory_circuit",),
     "circuits.noise": ("add_noise",),

@@ -1,6 +1,10 @@
 """Re-checking a catalogue. k and the witnesses are checked with galois and stim, apart from the solver."""
 
+import math
+import time
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +18,8 @@ from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import BASES, other_basis
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance.result import Distance
+
+_MOST_SECONDS_A_PROOF, _CHECK_OVER_PROOF = 60, 100
 
 
 def verify_record(record: Findings, *, prove: bool = False, **options: Any) -> list[str]:
@@ -34,6 +40,25 @@ def verify_record(record: Findings, *, prove: bool = False, **options: Any) -> l
     if prove and not faults:
         faults += _lower_bound_faults(record, code, options)
     return [f"{record.id}: {fault}" for fault in faults]
+
+
+def independent_faults(
+    record: Findings, time_limit: float | None = None, jobs: int | None = None
+) -> dict[str, str | None]:
+    """For each lower bound that the independent checker gets through in the time, what is wrong with it, or None."""
+    from dirsearch.certify.certificate import certificate_of, check_certificate
+
+    deadline, code, faults = time.monotonic() + (math.inf if time_limit is None else time_limit), record.code(), {}
+    for metric, rounds in (("d", None), ("d_circ", record.circuit_rounds)):
+        if (distance := getattr(record, metric)) is not None and time.monotonic() < deadline:
+            # A record keeps no timing, so the effort on hints goes by the time allowed.
+            effort = replace(distance, seconds=min(time_limit or math.inf, _MOST_SECONDS_A_PROOF) / _CHECK_OVER_PROOF)
+            certificate = certificate_of(code, effort, rounds, jobs)
+            with suppress(TimeoutError):
+                left = max(deadline - time.monotonic(), 0)
+                verdict = check_certificate(certificate, code, rounds=rounds, time_limit=left, jobs=jobs)
+                faults[metric] = None if verdict.holds else f"{record.id}: {metric}: {verdict.sentence}"
+    return faults
 
 
 def _parameter_faults(record: Findings, code: CodeWithSchedule) -> Iterator[str]:

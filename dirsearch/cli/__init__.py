@@ -9,6 +9,7 @@ import typer
 from dirsearch.base.errors import InputError
 from dirsearch.base.signals import exiting_quietly
 from dirsearch.cli.catalog import catalog_app
+from dirsearch.cli.check import check
 from dirsearch.cli.distance import distance
 from dirsearch.cli.draw import draw
 from dirsearch.cli.enumerate import enumerate_command
@@ -30,7 +31,7 @@ app = typer.Typer(
 
 
 app.command("enumerate")(enumerate_command)
-for command in (recommend, distance, search, export, draw, simulate, plot):
+for command in (recommend, distance, check, search, export, draw, simulate, plot):
     app.command()(command)
 app.add_typer(catalog_app, name="catalog")
 

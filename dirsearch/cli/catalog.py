@@ -33,6 +33,7 @@ _Paths = Annotated[
     list[Path] | None, typer.Option("--catalog", metavar="PATH", help="Repeatable. Default: the shipped catalogues.")
 ]
 _P = Annotated[float | None, typer.Option("-p", metavar="P", help="The physical error rate. Default: 0.001.")]
+_SECONDS_A_CHECK = 60
 _DEFAULT_RANKING = Path("ranked.json")
 
 
@@ -163,8 +164,13 @@ def show(
 def verify(
     paths: _Paths = None,
     prove: Annotated[bool, typer.Option("--prove", help="Also redo every lower bound.")] = False,
+    independent: Annotated[
+        bool, typer.Option("--independent", help="Also check the lower bounds with the independent checker.")
+    ] = False,
     solver: options.Solver = "auto",
-    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each proof.")] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For each proof, or with --independent for each code (60).")
+    ] = None,
     jobs: options.Jobs = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -174,26 +180,39 @@ def verify(
     Example:
       dirsearch catalog verify --catalog mine.json --prove --solver cpsat
     """
-    from dirsearch.catalog.verify import verify_record
+    from dirsearch.catalog.verify import independent_faults, verify_record
 
     require_solver(solver)
     require_seconds(time_limit)
     failures: list[str] = []
-    unproven = []
+    unproven, bounds, covered = [], 0, 0
     catalog = _load(paths, failures)
     records = [*catalog, *catalog.comparisons]
     with progress() as show_progress:
         for index, record in enumerate(records):
             show_progress(record.id, index / len(records))
+            faults = []
             try:
-                failures += verify_record(record, prove=prove, solver=solver, time_limit=time_limit, jobs=jobs)
+                faults = verify_record(record, prove=prove, solver=solver, time_limit=time_limit, jobs=jobs)
             except TimeoutError as error:
                 unproven.append(str(error))
+            bounds += len(metrics := [metric for metric in METRICS if getattr(record, metric)])
+            if independent and not faults:
+                checked = independent_faults(record, _SECONDS_A_CHECK if time_limit is None else time_limit, jobs)
+                faults, covered = [*filter(None, checked.values())], covered + [*checked.values()].count(None)
+                unproven += [
+                    f"{record.id}: {one}: the checker ran out of time" for one in metrics if one not in checked
+                ]
+            failures += faults
     failures = list(dict.fromkeys(failures))
     if as_json:
-        print_json({"codes": len(records), "proved": prove and not unproven, "failures": failures, "open": unproven})
+        outcome = {"codes": len(records), "proved": (prove or independent) and not unproven and not failures}
+        counts = {"independent": {"bounds": bounds, "covered": covered}} if independent else {}
+        print_json(outcome | {"failures": failures, "open": unproven} | counts)
     else:
         scope = "k, witnesses and lower bounds" if prove else "k and witnesses; --prove checks the lower bounds too"
+        if independent:
+            scope = f"k and witnesses; the independent checker covered {covered:,} of {bounds:,} lower bounds"
         verdict = f"{len(failures):,} failures" + (f", {len(unproven):,} proofs unfinished" if unproven else "")
         print(*failures, *unproven, f"{len(records):,} codes checked, {verdict} ({scope})", sep="\n")
     if failures or unproven:

@@ -25,7 +25,7 @@ class SubsystemCode(StabiliserCode):
         self.gauge, n = sparse.hstack([x, z], format="csr"), x.shape[1]
         anticommutation = gf2.as_binary(x @ z.T + z @ x.T)
         central = gf2.product(gf2.kernel_modulo(anticommutation, anticommutation[:0]), self.gauge)
-        stabilisers = gf2.unpack(_lightened(gf2.pack(central)), 2 * n)
+        stabilisers = gf2.unpack(lightened(gf2.pack(central)), 2 * n)
         super().__init__(stabilisers[:, :n], stabilisers[:, n:])
 
     @classmethod
@@ -59,7 +59,7 @@ class _CSSSubsystemCode(CSSCode):
         self.k = int(bare["Z"].shape[0])
 
 
-def _lightened(rows: list[int]) -> list[int]:
+def lightened(rows: list[int]) -> list[int]:
     """The same span with fewer ones, which the search needs to be quick."""
     changed = len(rows) <= _MOST_ROWS_TO_LIGHTEN
     while changed:

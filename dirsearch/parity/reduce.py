@@ -41,12 +41,12 @@ def equal_columns(columns: Columns) -> tuple[np.ndarray, np.ndarray]:
     return np.flatnonzero(is_distinct), np.where(is_used, places[first], np.count_nonzero(is_distinct))
 
 
-def components(columns: Columns, kept: np.ndarray) -> list[Part]:
-    """The pieces of the `kept` columns that share no check, leaving out those that flip no logical."""
+def components(columns: Columns, kept: np.ndarray, keep_all: bool = False) -> list[Part]:
+    """The pieces of the `kept` columns that share no check. Those that flip no logical go, unless `keep_all`."""
     checks = columns.checks.take(kept)
     labels = connected_labels(len(kept) + columns.check_count, checks.owners(), checks.items + np.int64(len(kept)))
     labels = labels[: len(kept)]
-    flips = np.zeros(len(kept), bool)
+    flips = np.full(len(kept), keep_all)
     flips[labels[columns.logicals.lengths()[kept] > 0]] = True
     kept, labels = kept[flips[labels]], labels[flips[labels]]
     order = np.argsort(labels, kind="stable")

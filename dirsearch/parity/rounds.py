@@ -28,6 +28,7 @@ class OneRound(NamedTuple):
     columns: Columns
     unfolded: np.ndarray
     is_exact: bool
+    matrix: sparse.sparray  # A column for each row of H, with its image in H stacked on L.
 
 
 def fold_to_one_round(columns: Columns) -> OneRound | None:
@@ -58,7 +59,7 @@ def _applied(fold: sparse.sparray, columns: Columns, first: np.ndarray, is_dropp
         return None
     chosen = np.sort(unfolded[:-1])
     real, own = (one.take(chosen).stacked() for one in (columns, folded))
-    return OneRound(folded.take(chosen), chosen, all(map(np.array_equal, real, own)))
+    return OneRound(folded.take(chosen), chosen, all(map(np.array_equal, real, own)), fold)
 
 
 def _counts(rows: np.ndarray, columns: Columns) -> np.ndarray:

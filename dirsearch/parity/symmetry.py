@@ -80,14 +80,19 @@ def small_group(generators: np.ndarray, most: int) -> np.ndarray:
 
 def are_isomorphic(first: Columns, second: Columns, poll: Callable[[], None]) -> bool:
     """True only if a verified map takes the logical errors of one to those of the other."""
+    return isomorphism(first, second, poll) is not None
+
+
+def isomorphism(first: Columns, second: Columns, poll: Callable[[], None]) -> np.ndarray | None:
+    """Such a map, if one is found."""
     shapes = [(columns.size, columns.check_count, len(columns.checks.items)) for columns in (first, second)]
     if shapes[0] != shapes[1]:
-        return False
+        return None
     graph = _refined(first, poll)
     images = graph.map_onto(_refined(second, poll))
     if graph.gave_up and bliss.is_installed():
         images = bliss.BlissGraph(*_tanner(first), poll).map_onto(bliss.BlissGraph(*_tanner(second), poll))
-    return images is not None and bool(verified(first, second, [images], poll))
+    return images if images is not None and verified(first, second, [images], poll) else None
 
 
 def verified(

@@ -36,7 +36,8 @@ from dirsearch.codes.stabiliser import StabiliserCode
 from dirsearch.distance.control import Progress
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import load_kernels, solve
-from dirsearch.formats.read import Loaded
+from dirsearch.formats.many import NamedReading
+from dirsearch.formats.read import Loaded, Reading
 from dirsearch.parity.problem import Problem
 
 _ERRORS = "errors of the flattened model"
@@ -100,6 +101,15 @@ class Budget:
         return found
 
 
+class Claim(NamedTuple):
+    """What a certificate needs. `kind` is "d" or "d_circ"."""
+
+    source: Loaded
+    distance: Distance | None
+    rounds: int | None
+    kind: str
+
+
 @dataclass
 class Report:
     json: Any = field(default_factory=dict)
@@ -107,6 +117,8 @@ class Report:
     records: list[Findings] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+    claims: list[Claim] = field(default_factory=list)
+    each: list[tuple[str, "Report"]] = field(default_factory=list)  # The names and reports of several inputs.
 
     def print(self, as_json: bool) -> None:
         if as_json:
@@ -146,13 +158,18 @@ def report(source: Loaded, request: Request, budget: Budget, notes: Sequence[str
     return result
 
 
+def with_noise(source: Loaded, noise: str | None) -> Loaded:
+    if noise is None or not isinstance(source, stim.Circuit):
+        return source
+    require_modest_size(source)
+    return add_noise(source, noise.lower())
+
+
 def _findings(source: Loaded, request: Request, budget: Budget) -> Report:
-    result = Report()
-    if request.noise is not None and isinstance(source, stim.Circuit):
-        require_modest_size(source)
-        source = add_noise(source, request.noise.lower())
+    result, source = Report(), with_noise(source, request.noise)
     if isinstance(source, stim.Circuit | stim.DetectorErrorModel):
         d_circ = budget.prove(analysis.circuit_distance, source)
+        result.claims.append(Claim(source, d_circ, None, "d_circ"))
         _add_circuit(result, source, d_circ, request, budget)
         return result
 
@@ -161,6 +178,7 @@ def _findings(source: Loaded, request: Request, budget: Budget) -> Report:
     d_circ = budget.prove(analysis.circuit_distance, source, rounds=request.rounds, d=d) if request.circuit else None
     n, k = source.size if isinstance(source, Problem) else source.n, source.k
     result.json |= {"n": n, "k": k}
+    result.claims.append(Claim(source, d, None, "d"))
     result.lines.append(f"[{n},{k}]" if isinstance(source, ClassicalCode) else f"[[{n},{k}]]")
     if isinstance(source, CodeWithSchedule):
         result.records.append(record := record_of(source, d, d_circ))
@@ -174,6 +192,7 @@ def _findings(source: Loaded, request: Request, budget: Budget) -> Report:
         result.lines.append("  at " + " ".join(f"({x},{y})" for x, y in points))
     if request.circuit and isinstance(source, CodeWithSchedule):
         rounds = result.json["rounds"] = request.rounds or source.circuit_rounds
+        result.claims.append(Claim(source, d_circ, rounds, "d_circ"))
         basis, is_needed = (d_circ and d_circ.sector) or "X", request.explain or request.listing
         memory = memory_circuit(source, rounds=rounds, basis=basis) if is_needed else None
         _add_circuit(result, memory, d_circ, request, budget, source.drawn_at)
@@ -187,13 +206,18 @@ def _findings(source: Loaded, request: Request, budget: Budget) -> Report:
     return result
 
 
+def paper_inputs() -> list[NamedReading]:
+    codes = (DirectionalCode.from_vectors(paper.word, paper.v1, paper.v2) for paper in TABLE_3)
+    return [NamedReading(code.id, Reading(code, [])) for code in codes]
+
+
 def paper_report(request: Request, budget: Budget) -> Report:
     if request.explain or request.listing or budget.checkpoint:
         raise InputError("--explain, --count and --checkpoint need one code or file")
     result, rows = Report(json=[]), []
-    for index, paper in enumerate(TABLE_3):
+    for index, (paper, (name, reading)) in enumerate(zip(TABLE_3, paper_inputs(), strict=True)):
         budget.show(f"{paper.word}, {paper.family}", index / len(TABLE_3))
-        one = report(DirectionalCode.from_vectors(paper.word, paper.v1, paper.v2), request, budget)
+        result.each.append((name, one := report(reading.source, request, budget)))
         record = one.records[0]
         published = {key: getattr(paper, key) for key in ("n", "k", "d", "d_circ", "d_circ_exact")}
         result.json.append(one.json | {"family": paper.family, "published": published})

@@ -33,6 +33,7 @@ def many_report(inputs: Sequence[NamedReading], request: Request, budget: Budget
             budget.interrupted = budget.left_open = True
             break
         result.json.append({"name": name} | one.json)
+        result.each.append((name, one))
         result.records += one.records
         result.warnings += [f"{name}: {warning}" for warning in one.warnings]
         details += ["", name, *one.lines] if request.explain or request.listing else []

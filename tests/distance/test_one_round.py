@@ -84,7 +84,7 @@ def test_a_loose_fold_hands_over_to_the_long_part(tmp_path, monkeypatch, solver)
     rings = [np.eye(size, dtype=int) + np.roll(np.eye(size, dtype=int), 1, axis=1) for size in (7, 3)]
     long, short = (ds.Problem(ring, np.arange(len(ring)) == 0) for ring in rings)
     monkeypatch.setattr(
-        parts, "fold_to_one_round", lambda _: OneRound(Columns.from_problem(short), np.arange(3), False)
+        parts, "fold_to_one_round", lambda _: OneRound(Columns.from_problem(short), np.arange(3), False, None)
     )
     for most in (2, 4, None, None):
         found = ds.solve(long, checkpoint=tmp_path / "proof.json", max_weight=most, jobs=1, solver=solver)

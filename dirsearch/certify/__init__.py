@@ -1,0 +1,1 @@
+"""Certificates: making them with the solver, and checking them without it."""

@@ -1,0 +1,118 @@
+"""Finds the hints of a certificate. They are numbered as the checker numbers views, parts and columns."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from dirsearch.base import gf2
+from dirsearch.distance import tuning
+from dirsearch.distance.cluster.search import ClusterSearch
+from dirsearch.distance.control import Control
+from dirsearch.distance.graphlike import is_graphlike
+from dirsearch.distance.rules import Rules
+from dirsearch.distance.solve import solve
+from dirsearch.parity import symmetry
+from dirsearch.parity.columns import Columns, Lists, connected_labels
+from dirsearch.parity.reduce import components, distinct_columns, reduced_parts
+from dirsearch.parity.rounds import fold_to_one_round
+
+_TIMES_THE_PROOF, _LEAST_SECONDS = 6, 0.05  # The checker is slower than the solver, so more exchanges repay it.
+_MOST_LISTED_ENTRIES = 150_000  # Of all the trivial sets. Each takes two bytes or so.
+_LEAST_LOWER_FOR_HINTS = 4
+
+
+class View:
+    """`rows` has a row for each of the view's checks and then its logicals, and a column for each row of H and L."""
+
+    def __init__(self, whole: Columns, rows: sparse.sparray, logicals: np.ndarray) -> None:
+        images, height = gf2.product(rows, whole.stacked().matrix(rows.shape[1])), rows.shape[0] - len(logicals)
+        is_distinct = Lists.of_matrix(images[:height].T).first_equal(whole.size) == np.arange(height)
+        kept = np.flatnonzero(np.append(is_distinct, np.ones(len(logicals), bool)))
+        self.whole, self.rows, self.logicals = whole, sparse.csr_array(rows)[kept], logicals
+        self.height, images = len(kept) - len(logicals), images[kept]
+        checks, flips = map(Lists.of_matrix, (images[: self.height], images[self.height :]))
+        columns = Columns(checks, flips, self.height, len(logicals))
+        self.columns = columns.take(distinct_columns(columns))
+
+    def to_json(self) -> dict[str, Any]:
+        sums = self.rows[:, : self.whole.check_count].tolil().rows.tolist()
+        return {
+            "checks": sums[: self.height],
+            "logicals": list(zip(self.logicals.tolist(), sums[self.height :], strict=True)),
+        }
+
+    def folded(self, lower: int, jobs: int | None) -> "View":
+        """To one round, if that keeps the bound."""
+        if (fold := fold_to_one_round(self.columns)) is None:
+            return self
+        if not fold.is_exact:
+            found = solve(fold.columns.problem(), max_weight=lower - 1, jobs=jobs, rules=Rules(witnesses=False))
+            if found and found.lower < lower:
+                return self
+        kept = sparse.eye_array(self.rows.shape[0], dtype=np.uint8, format="csc")[:, self.height :]
+        rows = gf2.product(sparse.hstack([fold.matrix, kept]), self.rows)
+        return View(self.whole, rows[np.flatnonzero(np.diff(rows.indptr))], self.logicals)
+
+
+def plain_view(columns: Columns, checks: sparse.sparray | None = None) -> View:
+    """`checks` has sums of the rows of H, to stand in their place."""
+    own = sparse.eye_array(columns.check_count) if checks is None else checks
+    rows = gf2.as_binary(sparse.block_diag([own, sparse.eye_array(columns.logical_count)]))
+    return View(columns, rows, np.arange(columns.logical_count))
+
+
+def views_without_mixed_faults(columns: Columns) -> Iterator[View]:
+    """A view for each class of rows that has a logical. Parts that share one are in the same class."""
+    height, parts = columns.check_count, reduced_parts(columns)
+    flipped = [np.unique(columns.logicals.take(part.origin).items).astype(np.int64) for part in parts]
+    ends = [
+        np.concatenate([np.zeros(0, np.int64), *side])
+        for side in ([one[:-1] for one in flipped], [one[1:] for one in flipped])
+    ]
+    labels = connected_labels(columns.logical_count, *ends)
+    everything = sparse.eye_array(height + columns.logical_count, dtype=np.uint8, format="csr")
+    for label in np.unique(labels):
+        own = [
+            columns.checks.take(part.origin).items
+            for part, one in zip(parts, flipped, strict=True)
+            if labels[one[0]] == label
+        ]
+        logicals = np.flatnonzero(labels == label)
+        rows = np.concatenate([np.unique(np.concatenate([np.zeros(0, np.int64), *own])), height + logicals])
+        yield View(columns, everything[rows], logicals)
+
+
+def part_hints(views: list[View], lower: int, seconds: float, jobs: int | None) -> dict[str, Any]:
+    """`seconds` are those of the proof."""
+    parts = [
+        part.columns for view in views for part in components(view.columns, np.arange(view.columns.size), keep_all=True)
+    ]
+    hints, control, room = dict[str, Any](), Control(None, jobs), _MOST_LISTED_ENTRIES
+    originals: list[int] = []
+    for index, part in enumerate(parts):
+        if not part.logical_count or not part.check_count:
+            continue
+        if is_graphlike(part) or lower < _LEAST_LOWER_FOR_HINTS:
+            hints[str(index)] = {"roots": np.flatnonzero(part.logicals.lengths()).tolist()}
+            continue
+        maps = ((other, symmetry.isomorphism(part, parts[other], control.poll)) for other in originals)
+        if copy := next((pair for pair in maps if pair[1] is not None), None):
+            hints[str(index)] = {"copy_of": copy[0], "map": np.asarray(copy[1]).tolist()}
+            continue
+        originals.append(index)
+        generators = symmetry.find_generators(part, control.poll)
+        search = ClusterSearch(part, generators, Rules())
+        search.learn_exchanges(
+            lower - 1, _TIMES_THE_PROOF * max(seconds, _LEAST_SECONDS) * tuning.NODES_A_SECOND, control
+        )
+        members = search.exchanges.members
+        # Orbits are consecutive, so each set has an image that starts where an orbit does.
+        listed = np.flatnonzero(np.isin(members.items[members.start[:-1]], search.orbit_starts))
+        listed = listed[np.cumsum(members.lengths()[listed]) <= room]
+        room -= int(members.lengths()[listed].sum())
+        trivial = [search.origin[members.at(one)].tolist() for one in listed.tolist()]
+        roots = search.origin[search.orbit_starts].tolist()
+        hints[str(index)] = {"symmetries": generators.tolist(), "roots": roots, "trivial": trivial}
+    return hints
