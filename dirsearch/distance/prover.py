@@ -127,7 +127,7 @@ class Prover:
     def is_out_of_reach(self) -> bool:
         """Whether the time limit will leave the bracket open."""
         growth = growth_of(self.state.history, self.columns.size)
-        levels = min(self._levels_left, self.max_weight + 1 - self.lower)
+        levels = min(self._levels_from(self.lower), self.max_weight + 1 - self.lower)
         return bool(self.rules.witnesses and self.parities) and budget.is_out_of_reach(
             self.expected_nodes, growth, levels, self.control
         )
@@ -280,18 +280,16 @@ class Prover:
 
     def _seek_witnesses_before(self, nodes: float) -> bool:
         """Spend on witnesses the start of a level's share. Returns whether the bracket has closed."""
-        ahead = min(nodes * self._witness_share, tuning.MOST_NODES_BEFORE_A_LEVEL)
+        ahead = min(nodes * self._witness_share(self.lower), tuning.MOST_NODES_BEFORE_A_LEVEL)
         self._unrepaid += ahead
         return self.find_witnesses(ahead) <= self.lower
 
-    @property
-    def _levels_left(self) -> float:
-        return (self.offer(None) - self.lower) / (3 - len(self.parities or (0, 1)))
+    def _levels_from(self, weight: int) -> float:
+        return (self.offer(None) - weight) / (3 - len(self.parities or (0, 1)))
 
-    @property
-    def _witness_share(self) -> float:
+    def _witness_share(self, weight: int) -> float:
         spent = self._witnesses.spent if "_witnesses" in vars(self) else 0
-        return budget.share_of_a_level(self._levels_left, spent, self.columns.size, self.control.jobs)
+        return budget.share_of_a_level(self._levels_from(weight), spent, self.columns.size, self.control.jobs)
 
     def _run(self, level: Level, most_found: float = 1, most_nodes: float = np.inf, weight: int = 0) -> Tally:
         """The level is exhausted, unless it reaches one of the counts or a witness within `weight` turns up."""
@@ -302,7 +300,7 @@ class Prover:
 
         def seek_witnesses() -> bool:
             nonlocal counted
-            self._unrepaid -= (tally.nodes - counted) * self._witness_share
+            self._unrepaid -= (tally.nodes - counted) * self._witness_share(max(weight, self.lower))
             counted, owed = tally.nodes, -self._unrepaid
             if owed <= tuning.FEWEST_NODES_FOR_WITNESSES:
                 return False

@@ -28,6 +28,7 @@ SUMS_A_NODE = 300
 
 # Exchanges.
 SHARE_FOR_EXCHANGES = 0.04  # Of the weight in hand, for each further length.
+SHARE_IN_A_LONG_PROOF, NODES_OF_A_LONG_PROOF = 0.08, 1_000_000
 SHARE_FOR_TRIANGLES = 0.2  # The shortest ones prune the most.
 ENTRIES_A_NODE = 10  # Spreading and indexing them.
 EXCHANGES_A_COLUMN, MOST_EXCHANGES, LONGEST_EXCHANGE = 100, 1 << 22, 16  # More cost more at each node than they save.
@@ -47,9 +48,9 @@ MOST_COLUMNS_FOR_PAIRS = 8_192  # 32 MiB. A larger filter misses the cache too o
 
 # The filter of triples.
 TRIPLES_A_WORD, MOST_TRIPLES, MOST_LANES = 12, 200_000_000, 1_024  # At most 256 MiB.
-NARROWEST_ROWS_FOR_TRIPLES = 30  # With fewer children, packing stops them as cheaply.
+NARROWEST_ROWS_FOR_TRIPLES = 18  # With fewer children, packing stops them as cheaply.
 FEWEST_NODES_FOR_TRIPLES = 20_000  # Listing the group.
-TRIPLE_LANES_A_NODE, LANES_TO_STORE_A_TRIPLE = 5_000, 100
+TRIPLE_LANES_A_NODE, LANES_TO_STORE_A_TRIPLE = 10_000, 100
 MOST_HEAVY_WITH_TRIPLES = 0, 0, 0, 60, 250, 0, 0, 150, 250, 250  # And then with four left, when a child is one look-up.
 
 # The weighted bound visits every column on a violated row, so it pays only where rows are short.
@@ -76,10 +77,11 @@ DOUBT_OF_BLIND_METHODS, MOST_DOUBT_OF_A_METHOD, MOST_DOUBT_OF_A_SUBSPACE = 3, 20
 WEIGHTS_TO_QUARTER_A_SHARE, REPEATS_TO_HALVE_A_SHARE = 3, 8
 MOST_NODES_A_SLICE, MOST_NODES_FOR_A_DECODING = 50_000, 1_000_000  # Neither can be interrupted.
 NODES_TO_SET_UP, NODES_AN_ATTEMPT = 400, 60  # What Python adds.
+SHARE_SAVED_UP = 0.7  # Of an attempt's nodes, before it starts.
 STEPS_OF_A_DESCENT = 8
 MOST_COLUMNS_FOR_BLIND_SETS = 1_500  # In a larger problem, information sets must lean towards something.
 WORD_OPERATIONS_A_NODE = 300
-WORD_OPERATIONS_A_TRY, WORD_OPERATIONS_A_KEY = 40_000, 30  # What Python and sorting add to an elimination.
+WORD_OPERATIONS_A_TRY, WORD_OPERATIONS_A_KEY = 70_000, 30  # What Python and sorting add to an elimination.
 WEIGHTS_TO_SHORTEN = 4  # A hook often stands for two columns, but seldom more often than this.
 SHARE_OF_NEW_WINDOWS, FIRST_WINDOWS = 0.3, 8  # The other tries go to the best so far.
 WINDOW_SIZE_STEP = 1.3  # One window is kept for each size, so that the smallest do not crowd out those with hooks.

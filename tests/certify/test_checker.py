@@ -88,7 +88,9 @@ def necklace(seed):
             edges += pairwise(path)
             flips += [bead == 0] + [False] * (length - 1)
     checks, order = (np.arange(vertices)[:, None, None] == np.array(edges)).any(axis=2), random.permutation(len(edges))
-    problem = ds.Problem(np.vstack([checks, checks[0] ^ checks[2]])[:, order], np.array(flips)[order])  # Now it is no graph.
+    problem = ds.Problem(
+        np.vstack([checks, checks[0] ^ checks[2]])[:, order], np.array(flips)[order]
+    )  # Now it is no graph.
     return problem, int(lengths.min(axis=1).sum()), unpacked(problem, claim_of(12))[1]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from dirsearch.base.jit import inlined, lean_kernel, trailing_zeros
 from dirsearch.distance.cluster.exclusions import LONGEST_PATTERN, Exchanges, Patterns
 from dirsearch.distance.cluster.masks import scan
-from dirsearch.distance.cluster.overlaps import LOOK_UPS_A_STEP, Incidence, allow_from, derive, disallow, may_complete
+from dirsearch.distance.cluster.overlaps import Incidence, allow_from, derive, disallow, may_complete
 from dirsearch.distance.cluster.pairs import may_be_a_pair
 from dirsearch.distance.cluster.stack import (
     DEPTH,
@@ -33,7 +33,7 @@ from dirsearch.distance.cluster.stack import (
     ban,
 )
 from dirsearch.distance.cluster.tables import BRANCH_WIDTH, Tables
-from dirsearch.distance.cluster.triples import extend, keep_those_that_may_leave_a_triple
+from dirsearch.distance.cluster.triples import extend, keep_those_that_may_leave_a_triple, steps_for
 from dirsearch.distance.cluster.weights import expand_by_weights
 from dirsearch.parity.columns import entries
 
@@ -485,7 +485,7 @@ def search(
             _ban_overlaps(incidence, stack, depth)
             if incidence.triples.width and settings.weight - _SIGNED(depth) == 4:
                 listed, count = stack.candidates[depth], stack.candidate_count[depth]
-                registers[STEPS] += count // LOOK_UPS_A_STEP
+                registers[STEPS] += steps_for(incidence.triples, count)
                 stack.candidate_count[depth] = keep_those_that_may_leave_a_triple(
                     incidence.triples, stack.sums, depth, listed, count
                 )

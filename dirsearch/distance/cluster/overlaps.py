@@ -15,7 +15,14 @@ from dirsearch.base.jit import ONE, inlined, trailing_zeros
 from dirsearch.base.vectors import VECTOR_BITS, in_every_word, load, new_vectors, nonzero_lanes, store, without
 from dirsearch.distance.cluster.pairs import may_be_a_pair, open_filter
 from dirsearch.distance.cluster.tables import Tables
-from dirsearch.distance.cluster.triples import Sums, Triples, extend, keep_those_that_may_leave_a_triple, no_triples
+from dirsearch.distance.cluster.triples import (
+    Sums,
+    Triples,
+    extend,
+    keep_those_that_may_leave_a_triple,
+    no_triples,
+    steps_for,
+)
 from dirsearch.parity.columns import Columns, Lists, entries, packed
 
 HIGHEST_DEGREE = 15
@@ -23,7 +30,7 @@ HIGHEST_DEGREE = 15
 _WORDS = VECTOR_BITS // 64
 _ALLOWED, _PLANES = 4, 5  # A block has the four planes of the overlaps, and then the columns that are not banned.
 LONGEST_LIST = 256
-LOOK_UPS_A_STEP = 10
+_LOOK_UPS_A_STEP = 10
 _SIZE, _COUNT, _NEXT, _NEED, _COLUMN = range(5)
 _U: Any = np.uint64
 _SIGNED: Any = np.int64
@@ -331,7 +338,7 @@ def may_complete(
             elif not is_open:
                 if left >= 4:
                     extend(incidence.triples, sums, depth, column)
-                steps += count // LOOK_UPS_A_STEP
+                steps += steps_for(incidence.triples, count) if left == 4 else count // _LOOK_UPS_A_STEP
                 count = _keep_the_possible(tables, incidence, sums, child, syndrome_hash, left, heavy, count)
                 _sort_by_overlap(state.planes[child], heavy, count)
                 if _can_cover(heavy, 0, count, left, size, need):

@@ -86,7 +86,9 @@ class ClusterSearch:
             before, last = self._exchange_nodes[-2:]
             expected, length = last * max(2, last / before), self._exchange_length + 1
             cost = expected + (self.columns.size + len(self.exchanges.members.items)) / tuning.ENTRIES_A_NODE
-            share = tuning.SHARE_FOR_TRIANGLES if length == 3 else tuning.SHARE_FOR_EXCHANGES
+            is_long = expected_nodes > tuning.NODES_OF_A_LONG_PROOF and not self.style.weights
+            share = tuning.SHARE_IN_A_LONG_PROOF if is_long else tuning.SHARE_FOR_EXCHANGES
+            share = tuning.SHARE_FOR_TRIANGLES if length == 3 else share
             if not self.rules.eager and cost > expected_nodes * share:
                 return
             most = (room - len(self.exchanges.members.items)) // length

@@ -112,6 +112,12 @@ def keep_those_that_may_leave_a_triple(
     return kept
 
 
+@inlined
+def steps_for(triples: Triples, look_ups: int) -> int:
+    """They take about as long as so many steps on the overlaps."""
+    return look_ups * (triples.width + 12) // 100
+
+
 @lean_kernel
 def _add_sums(triples: Triples, first: int, end: int, sums: Sums) -> None:
     width, keys = _U(triples.width), sums.keys

@@ -51,8 +51,10 @@ class WitnessSearch:
         upper, self._credit = int(min(upper, self.columns.size + 1)), self._credit + nodes
         while len(self._portfolios) < threads:
             self._portfolios.append(self._portfolio(len(self._portfolios)))
-        while upper > enough and self._credit > 0:
+        while upper > enough:
             goal = Goal(enough, upper, self.best)
+            if self._credit <= self._portfolios[0].least_nodes(goal) * tuning.SHARE_SAVED_UP:  # Save up for it.
+                return
             self.poll()
             if threads == 1:
                 witness, spent = self._portfolios[0].attempt(goal, min(self._credit, tuning.MOST_NODES_A_SLICE))
@@ -68,6 +70,8 @@ class WitnessSearch:
 
     def lightest(self, upper: float, enough: int, nodes: float) -> np.ndarray | None:
         """The last of `lighter`, if it has any."""
+        goal = Goal(enough, int(min(upper, self.columns.size + 1)), self.best)
+        nodes = max(nodes, self._portfolios[0].least_nodes(goal) - self._credit)  # One attempt at the least.
         return min(self.lighter(upper, enough, nodes), key=len, default=None)
 
     def _side_by_side(self, goal: Goal, nodes: float, threads: int) -> tuple[np.ndarray | None, float]:
