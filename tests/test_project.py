@@ -12,7 +12,7 @@ from dirsearch.distance.integer.cbc import executable
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["version", "base", "parity", "decode", "distance", "geometry", "codes", "circuits", "analysis", "formats"]
-LAYERS += ["certify", "catalog", "reports", "simulate", "search", "plots", "cli", "__main__", "__init__"]
+LAYERS += ["certify", "catalog", "reports", "simulate", "estimate", "search", "plots", "cli", "__main__", "__init__"]
 
 
 def test_imports_run_one_way():

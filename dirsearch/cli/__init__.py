@@ -13,6 +13,7 @@ from dirsearch.cli.check import check
 from dirsearch.cli.distance import distance
 from dirsearch.cli.draw import draw
 from dirsearch.cli.enumerate import enumerate_command
+from dirsearch.cli.estimate import estimate
 from dirsearch.cli.export import export
 from dirsearch.cli.output import EXIT_BAD_INPUT, PatientStream, note, plain_warnings
 from dirsearch.cli.plot import plot
@@ -31,7 +32,7 @@ app = typer.Typer(
 
 
 app.command("enumerate")(enumerate_command)
-for command in (recommend, distance, check, search, export, draw, simulate, plot):
+for command in (recommend, distance, check, search, export, draw, simulate, estimate, plot):
     app.command()(command)
 app.add_typer(catalog_app, name="catalog")
 

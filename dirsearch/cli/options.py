@@ -49,6 +49,18 @@ def is_a_file(target: str, with_code_options: bool) -> bool:
     return looks_like_a_path or (not with_code_options and len(target) < 256 and Path(target).is_file())
 
 
+def probabilities(groups: list[str] | None) -> list[float]:
+    """Of `-p`, which may be repeated, and takes a list."""
+    return [_probability(text) for group in groups or [] for text in group.split(",")]
+
+
+def _probability(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"-p needs a probability such as 0.001, not {text!r}") from None
+
+
 def any_code(text: str, *code_options: Any) -> "CodeWithSchedule":
     """Also takes a patch, or a comparison code such as toric:5."""
     from dirsearch.codes.names import code_from_id

@@ -37,8 +37,9 @@ def simulate(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="dirsearch, dirsearch-careful, tesseract-short-beam, tesseract-long-beam, relay-bp, bp-osd, "
-            "pymatching or pymatching-correlated. Repeatable. Default: that of the CSV, or else dirsearch.",
+            help="dirsearch, dirsearch-careful, dirsearch-correlated, tesseract-short-beam, tesseract-long-beam, "
+            "relay-bp, bp-osd, pymatching or pymatching-correlated. Repeatable. Default: that of the CSV, or else "
+            "dirsearch.",
         ),
     ] = None,
     rounds: Annotated[int | None, typer.Option(metavar="R", help="Default: a code's distance; 1 for a file.")] = None,
@@ -82,7 +83,7 @@ def simulate(
         with progress() as show:
             samples = sample_error_rates(
                 chosen,
-                [_probability(text) for group in p or [] for text in group.split(",")],
+                options.probabilities(p),
                 output,
                 decoders=decoder and [name for group in decoder for name in group.split(",")],
                 rounds=rounds,
@@ -104,10 +105,3 @@ def simulate(
     else:
         rows = [(q.label, q.p or "-", q.decoder, q.rounds, q.shots, q.errors, q.rate()) for q in points]
         print_table(("code", "p", "decoder", "rounds", "shots", "errors", "rate per round (95%)"), rows)
-
-
-def _probability(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"-p needs a probability such as 0.001, not {text!r}") from None

@@ -38,6 +38,7 @@ class Beliefs(NamedTuple):
     controls: np.ndarray
     events: np.ndarray  # -1 where a detector fired.
     messages: np.ndarray  # From each detector to each of its faults.
+    priors: np.ndarray  # Each fault's cost, for the shot in each lane.
     marginals: np.ndarray
     biases: np.ndarray
     averages: np.ndarray  # Of the recent marginals, which swing too much to rank the faults by.
@@ -48,8 +49,9 @@ class Beliefs(NamedTuple):
 
 def new_beliefs(graph: Graph) -> Beliefs:
     faults, detectors = graph.detectors.size, graph.faults.size
-    sizes = SHRINK + 1, detectors, len(graph.faults.items), *[faults] * 3, graph.faults.lengths().max(initial=0)
+    sizes = SHRINK + 1, detectors, len(graph.faults.items), *[faults] * 4, graph.faults.lengths().max(initial=0)
     vectors: list[Any] = list(map(new_vectors, sizes))
+    vectors[3][:] = graph.costs[:, None]
     # The guesses are read four at a time.
     return Beliefs._make([*vectors, np.zeros(faults // 4 * 4 + 4, np.uint16), np.zeros(detectors, np.uint16)])
 
@@ -62,7 +64,7 @@ def update_faults(graph: Graph, beliefs: Beliefs) -> None:
     mean, spread = load(controls, MEAN_MEMORY), load(controls, MEMORY_SPREAD)
     blur = load(controls, PRIOR_SPREAD)
     for fault in range(_U(len(graph.costs))):
-        prior, marginal = in_every_short(graph.costs[fault]), load(beliefs.marginals, fault)
+        prior, marginal = load(beliefs.priors, fault), load(beliefs.marginals, fault)
         draw = wrapped_product(in_every_short(graph.salts[fault]), key)
         strength = plus(mean, times(draw, spread))
         prior = plus(prior, times(wrapped_product(draw, key), blur))

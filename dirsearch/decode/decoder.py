@@ -32,30 +32,44 @@ class Decoder:
             for matrix in (problem.checks, problem.logicals)
         )
         self.detector_bits = np.packbits(np.ones(self.detectors, bool), bitorder="little")  # All but the padding.
+        self._has_other_costs = False
         self.workspace = new_beliefs(self.graph), new_tableau(self.graph), relay.new_ballots(self.graph, effort), effort
 
     def predict(self, events: np.ndarray) -> np.ndarray:
         """The observables that each shot's correction flips."""
-        flips = self._decode(events, np.zeros((0, 0), bool)).astype("<u8").view(np.uint8)
-        return flips[:, : len(self.expected_flips)] ^ self.expected_flips
+        return self._flips(self._decode(events))
 
     def correct(self, events: np.ndarray) -> np.ndarray:
         """For each shot, whether each column is in its correction."""
-        self._decode(events, chosen := np.zeros((len(events), len(self.origin)), bool))
         corrections = np.zeros((len(events), self.size), bool)
-        corrections[:, self.origin] = chosen
+        corrections[:, self.origin] = self._decode(events, with_corrections=True).corrections
         corrections[:, self.expected] ^= True
         return corrections
 
-    def _decode(self, events: np.ndarray, corrections: np.ndarray) -> np.ndarray:
+    def decode(
+        self, events: np.ndarray, costs: np.ndarray | None, is_soft: bool
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The flips and, if `is_soft`, each fault's choice and marginal. `costs` has a row for each shot."""
+        batch = self._decode(events, costs, is_soft, is_soft)
+        return self._flips(batch), batch.corrections, batch.marginals
+
+    def _flips(self, batch: relay.Batch) -> np.ndarray:
+        return batch.flips.astype("<u8").view(np.uint8)[:, : len(self.expected_flips)] ^ self.expected_flips
+
+    def _decode(
+        self,
+        events: np.ndarray,
+        costs: np.ndarray | None = None,
+        with_corrections: bool = False,
+        with_marginals: bool = False,
+    ) -> relay.Batch:
         if events.dtype != np.uint8 or events.shape[1:] != self.expected_events.shape:
             raise InputError(f"the events must be bit-packed: {len(self.expected_events)} bytes for each shot")
         events = np.ascontiguousarray((events ^ self.expected_events) & self.detector_bits)
-        fired = np.bitwise_count(events).sum(axis=1, dtype=np.int64)
-        # Hard shots go first, so that few lanes stand idle at the end.
-        order = np.argsort(-fired, kind="stable")[: np.count_nonzero(fired)]
-        flips = np.zeros((len(events), self.graph.flips.shape[1]), np.uint64)
-        batch = relay.Batch(events, fired, order, flips, corrections, np.zeros(len(events), bool))
+        if costs is None and self._has_other_costs:
+            self.workspace[0].priors[:], self.workspace[2].fault_costs[:] = self.graph.costs[:, None], self.graph.costs
+        self._has_other_costs = costs is not None
+        batch = relay.new_batch(self.graph, events, costs, with_corrections, with_marginals)
         with announcing_compilation():
             relay.decode(self.graph, *self.workspace, batch)
         if batch.is_lost.any():
@@ -63,4 +77,4 @@ class Decoder:
                 f"the model is too large for our decoder: a shot needs its fallback on over {MOST_SLOTS:,} detectors. "
                 "Use fewer rounds, or --decoder pymatching if it is graphlike"
             )
-        return flips
+        return batch

@@ -17,6 +17,7 @@ class Effort(NamedTuple):
 FAST = Effort(quick=4, agreement=4, legs=100, patience=12.0, cycles=500, weigh_classes=False)
 CAREFUL = Effort(quick=1, agreement=12, legs=400, patience=24.0, cycles=1_000, weigh_classes=True)
 EFFORTS = {"dirsearch": FAST, "dirsearch-careful": CAREFUL}
+CORRELATED = "dirsearch-correlated"
 
 # Stored with every count. Raise one whenever its corrections change: tests/decode/test_revisions.py notices.
-REVISIONS = {"dirsearch": 1, "dirsearch-careful": 1}
+REVISIONS = {"dirsearch": 1, "dirsearch-careful": 1, CORRELATED: 1}

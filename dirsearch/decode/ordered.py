@@ -160,8 +160,8 @@ def eliminate(detectors: Lists, tableau: Tableau, fired: np.ndarray, wanted_cycl
 
 
 @inlined
-def _gain(graph: Graph, tableau: Tableau, cycle: int) -> int:
-    gain = np.int64(graph.costs[tableau.spare[cycle]])
+def _gain(costs: np.ndarray, tableau: Tableau, cycle: int) -> int:
+    gain = np.int64(costs[tableau.spare[cycle]])
     for word in range(len(tableau.vector)):
         bits = tableau.cycles[word, cycle]
         while bits:
@@ -183,7 +183,7 @@ def _write_solution(tableau: Tableau, out: np.ndarray) -> int:
 
 
 @inlined
-def _price_cycles(graph: Graph, tableau: Tableau, cycles: int) -> int:
+def _price_cycles(costs: np.ndarray, tableau: Tableau, cycles: int) -> int:
     """Fill in the gains, and return the cycle with the lowest."""
     inside, gains = tableau.hits, tableau.gains
     for cycle in range(_U(cycles)):
@@ -197,7 +197,7 @@ def _price_cycles(graph: Graph, tableau: Tableau, cycles: int) -> int:
     for cycle in range(cycles):
         # Counting faults is quick, and a cycle that adds several is no bargain.
         added = gains[cycle] + 1 - 2 * np.int64(inside[cycle])
-        gains[cycle] = _gain(graph, tableau, cycle) if inside[cycle] and added <= 2 else _NO_BARGAIN
+        gains[cycle] = _gain(costs, tableau, cycle) if inside[cycle] and added <= 2 else _NO_BARGAIN
         if gains[cycle] < gains[best]:
             best = cycle
     return best
@@ -229,7 +229,7 @@ def _discount(graph: Graph, tableau: Tableau, cycles: int) -> int:
 
 
 @inlined
-def _swap(graph: Graph, tableau: Tableau, cycles: int, cycle: int) -> None:
+def _swap(costs: np.ndarray, tableau: Tableau, cycles: int, cycle: int) -> None:
     """The cycle's spare fault joins the solution, and takes the slot of the dearest fault that leaves it."""
     vector, slot = tableau.vector, -1
     for word in range(len(vector)):
@@ -243,7 +243,7 @@ def _swap(graph: Graph, tableau: Tableau, cycles: int, cycle: int) -> None:
             bits &= bits - ONE
     bit = ONE << _U(slot & 63)
     tableau.basic[slot], tableau.spare[cycle] = tableau.spare[cycle], tableau.basic[slot]
-    tableau.prices[slot] = -np.int64(graph.costs[tableau.basic[slot]])
+    tableau.prices[slot] = -np.int64(costs[tableau.basic[slot]])
     tableau.solution[slot >> 6] |= bit
     vector[slot >> 6] ^= bit
     _add_where_set(tableau.cycles, cycles, slot, vector, tableau.hits)
@@ -254,6 +254,7 @@ def _swap(graph: Graph, tableau: Tableau, cycles: int, cycle: int) -> None:
 @lean_kernel
 def solve_in_order(
     graph: Graph,
+    costs: np.ndarray,
     tableau: Tableau,
     averages: np.ndarray,
     lane: int,
@@ -267,10 +268,10 @@ def solve_in_order(
     if cycles < 0:
         return cycles, 0
     for slot in range(len(tableau.odds)):
-        cost = np.int64(graph.costs[tableau.basic[slot]])
+        cost = np.int64(costs[tableau.basic[slot]])
         tableau.prices[slot] = -cost if tableau.solution[slot >> 6] >> _U(slot & 63) & ONE else cost
-    best = _price_cycles(graph, tableau, cycles)
+    best = _price_cycles(costs, tableau, cycles)
     while cycles and tableau.gains[best] < 0:
-        _swap(graph, tableau, cycles, best)
-        best = _price_cycles(graph, tableau, cycles)
+        _swap(costs, tableau, cycles, best)
+        best = _price_cycles(costs, tableau, cycles)
     return _write_solution(tableau, out), _discount(graph, tableau, cycles)

@@ -36,6 +36,7 @@ class Ballots(NamedTuple):
     votes: np.ndarray
     fired: np.ndarray
     solution: np.ndarray
+    fault_costs: np.ndarray  # For each lane, its shot's.
 
 
 def new_ballots(graph: Graph, effort: Effort) -> Ballots:
@@ -47,6 +48,7 @@ def new_ballots(graph: Graph, effort: Effort) -> Ballots:
         np.zeros(table, np.int64),
         np.zeros(graph.faults.size + 1, np.uint32),
         np.zeros(graph.detectors.size, np.uint32),
+        np.tile(graph.costs, (SHORT_LANES, 1)),
     )
 
 
@@ -59,6 +61,27 @@ class Batch(NamedTuple):
     flips: np.ndarray
     corrections: np.ndarray
     is_lost: np.ndarray  # No leg converged, and the fallback had no room.
+    costs: np.ndarray  # Each shot's own, in place of the graph's. Or no rows.
+    marginals: np.ndarray  # Each shot's averages when it ends. Or no rows.
+
+
+def new_batch(
+    graph: Graph,
+    events: np.ndarray,
+    costs: np.ndarray | None = None,
+    with_corrections: bool = False,
+    with_marginals: bool = False,
+) -> Batch:
+    fired, size = np.bitwise_count(events).sum(axis=1, dtype=np.int64), graph.detectors.size
+    # Hard shots go first, so that few lanes stand idle at the end.
+    order = np.argsort(-fired, kind="stable")[: np.count_nonzero(fired)]
+    return Batch(
+        *(events, fired, order, np.zeros((len(events), graph.flips.shape[1]), np.uint64)),
+        corrections=np.zeros((len(events), size) if with_corrections else (0, 0), bool),
+        is_lost=np.zeros(len(events), bool),
+        costs=np.zeros((0, 0), np.int16) if costs is None else costs,
+        marginals=np.full((len(events), size) if with_marginals else (0, 0), 2**15 - 1, np.int16),
+    )
 
 
 @inlined
@@ -89,6 +112,12 @@ def _start_shot(beliefs: Beliefs, lane: int, events: np.ndarray) -> None:
         fired = np.int64(events[detector >> 3]) >> (detector & 7) & 1
         beliefs.unexplained[detector] ^= (fired ^ (beliefs.events[detector, lane] & 1)) << lane
         beliefs.events[detector, lane] = -fired
+
+
+@inlined
+def _take_costs(beliefs: Beliefs, ballots: Ballots, lane: int, costs: np.ndarray) -> None:
+    for fault in range(_U(len(costs))):
+        beliefs.priors[fault, lane] = ballots.fault_costs[lane, fault] = costs[fault]
 
 
 @inlined
@@ -133,7 +162,7 @@ def _vote(
     progress, costs, solution = ballots.progress[lane], ballots.costs[lane], ballots.solution[:count]
     cost, label, own = -discount, _U(0), 0
     for fault in solution:
-        cost += graph.costs[fault]
+        cost += ballots.fault_costs[lane, fault]
         label ^= graph.labels[fault]
     while own < progress[_CLASSES] and ballots.labels[lane, own] != label:
         own += 1
@@ -178,7 +207,9 @@ def _end_leg(
     else:
         fired = ballots.fired[: _list_fired(beliefs, lane, ballots.fired)]
         ranking = beliefs.marginals if is_solved else beliefs.averages
-        count, discount = solve_in_order(graph, tableau, ranking, lane, fired, effort.cycles, ballots.solution)
+        count, discount = solve_in_order(
+            graph, ballots.fault_costs[lane], tableau, ranking, lane, fired, effort.cycles, ballots.solution
+        )
     if count == UNEXPLAINED:
         return True
     if count == OUT_OF_ROOM and is_solved:
@@ -204,6 +235,9 @@ def decode(graph: Graph, beliefs: Beliefs, tableau: Tableau, ballots: Ballots, e
         for lane in range(SHORT_LANES):
             if not busy >> lane & 1 and taken < len(batch.order):
                 _start_shot(beliefs, lane, batch.events[batch.order[taken]])
+                _take_costs(
+                    beliefs, ballots, lane, batch.costs[batch.order[taken]] if len(batch.costs) else graph.costs[:0]
+                )
                 _start_leg(beliefs, effort, lane, 0)
                 for entry in range(ballots.progress.shape[1]):
                     ballots.progress[lane, entry] = batch.order[taken] if entry == _SHOT else 0
@@ -217,3 +251,5 @@ def decode(graph: Graph, beliefs: Beliefs, tableau: Tableau, ballots: Ballots, e
             is_spent = progress[_ITERATION] >= _ITERATIONS_A_LEG
             if busy >> lane & 1 and (is_solved or is_spent):
                 busy ^= _end_leg(graph, beliefs, tableau, ballots, effort, batch, lane, is_solved) << lane
+                for fault in range(_U(batch.marginals.shape[1] * (not busy >> lane & 1))):
+                    batch.marginals[progress[_SHOT], fault] = beliefs.averages[fault, lane]

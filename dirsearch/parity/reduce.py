@@ -17,14 +17,22 @@ class Part(NamedTuple):
 
 def reduced_parts(columns: Columns) -> list[Part]:
     """Merge equal columns, drop the faults that mix independent sets of rows, and split into components."""
-    height = columns.check_count + columns.logical_count
     distinct = distinct_columns(columns)
-    stacked = columns.take(distinct).stacked()
+    return components(columns, distinct[~_split(columns.take(distinct))[0]])
+
+
+def row_classes(columns: Columns) -> np.ndarray:
+    """A label for each row of H and then of L, such that each column's piece in each class is itself a column."""
+    parent = _split(columns.take(distinct_columns(columns)))[1]
+    return connected_labels(len(parent), np.arange(len(parent)), parent)
+
+
+def _split(columns: Columns) -> tuple[np.ndarray, np.ndarray]:
+    stacked = columns.stacked()
     degrees = stacked.lengths()
     by_degree = np.argsort(degrees.astype(np.uint16) if degrees.max(initial=0) < 2**16 else degrees, kind="stable")
-    words = random_words(height)
-    mixed = _mixed_columns(stacked, by_degree, words, hash_table(stacked.hashes(words), table_size(stacked.size)))
-    return components(columns, distinct[~mixed])
+    words = random_words(columns.check_count + columns.logical_count)
+    return _mixed_columns(stacked, by_degree, words, hash_table(stacked.hashes(words), table_size(stacked.size)))
 
 
 def distinct_columns(columns: Columns) -> np.ndarray:
@@ -74,7 +82,9 @@ def _is_a_column(stacked: Lists, table: np.ndarray, words: np.ndarray, rows: np.
 
 
 @kernel
-def _mixed_columns(stacked: Lists, by_degree: np.ndarray, words: np.ndarray, table: np.ndarray) -> np.ndarray:
+def _mixed_columns(
+    stacked: Lists, by_degree: np.ndarray, words: np.ndarray, table: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Join the rows into classes until each column's piece in each class is itself a column.
 
     A solution's pieces in one class are then a solution too, so the columns that span several classes can go. Light
@@ -109,4 +119,4 @@ def _mixed_columns(stacked: Lists, by_degree: np.ndarray, words: np.ndarray, tab
             for row in rows:
                 parent[class_of(parent, row)] = class_of(parent, rows[0])
             mixed[column], joined = False, True
-    return mixed
+    return mixed, parent

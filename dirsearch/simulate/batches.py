@@ -15,7 +15,7 @@ from dirsearch.base.errors import InputError
 from dirsearch.base.vectors import SHORT_LANES
 from dirsearch.catalog.rates import Engine
 from dirsearch.circuits.error_model import why_not_analysable
-from dirsearch.decode.effort import EFFORTS
+from dirsearch.decode.effort import REVISIONS
 from dirsearch.simulate.decoders import engine_of, sinter_decoder
 
 Source: TypeAlias = stim.Circuit | stim.DetectorErrorModel
@@ -76,7 +76,7 @@ class _Bench:
     def __init__(self, experiment: Experiment) -> None:
         self.sources = experiment.sources()
         self.decoders = [compiled_decoder(experiment.decoder, experiment.engine, source) for source in self.sources]
-        self.chunk = SHORT_LANES if experiment.decoder in EFFORTS else 1
+        self.chunk = SHORT_LANES if experiment.decoder in REVISIONS else 1
         widest = max(s.num_detectors + getattr(s, "num_errors", 0) + getattr(s, "num_qubits", 0) for s in self.sources)
         self.largest_chunk = min(_MOST_SHOTS_A_CHUNK, max(SHORT_LANES, 8 * _MOST_BYTES_A_CHUNK // (widest + 1)))
         self.shots = self.failures = 0

@@ -6,11 +6,11 @@ from typing import Any
 
 from dirsearch.base.errors import InputError
 from dirsearch.catalog.rates import Engine, own_engine
-from dirsearch.decode.effort import EFFORTS
+from dirsearch.decode.effort import REVISIONS
 
 # Each decoder's name, and the module that it needs.
 DECODERS = {
-    **dict.fromkeys(EFFORTS, "dirsearch"),
+    **dict.fromkeys(REVISIONS, "dirsearch"),
     "tesseract-short-beam": "tesseract_decoder",
     "tesseract-long-beam": "tesseract_decoder",
     "relay-bp": "relay_bp",
@@ -43,10 +43,10 @@ def engine_of(name: str) -> Engine:
 
 def sinter_decoder(name: str) -> Any:
     require_decoder(name)
-    if name in EFFORTS:
+    if name in REVISIONS:
         from dirsearch.simulate.own_decoders import OwnDecoder
 
-        return OwnDecoder(EFFORTS[name])
+        return OwnDecoder(name)
     from dirsearch.simulate.other_decoders import OtherDecoder
 
     return OtherDecoder(name)

@@ -7,8 +7,9 @@ import numpy as np
 import stim
 
 from dirsearch.circuits.error_model import merged_faults
+from dirsearch.decode.correlated import CorrelatedDecoder
 from dirsearch.decode.decoder import Decoder
-from dirsearch.decode.effort import FAST, Effort
+from dirsearch.decode.effort import CORRELATED, EFFORTS
 
 Predict = Callable[[np.ndarray], np.ndarray]  # From bit-packed events to bit-packed observables, a row for each shot.
 
@@ -16,19 +17,22 @@ Predict = Callable[[np.ndarray], np.ndarray]  # From bit-packed events to bit-pa
 @cache
 def load_decoder_kernels() -> None:
     """Compile the kernels, or load them, before any clock runs or any worker starts."""
-    predictor(stim.DetectorErrorModel("error(0.1) D0 L0"), FAST)(np.ones((1, 1), np.uint8))
+    model = stim.DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D1\nerror(0.1) D0 D1 L0")
+    for name in ("dirsearch", CORRELATED):
+        predictor(model, name)(np.ones((1, 1), np.uint8))
 
 
-def predictor(model: stim.DetectorErrorModel, effort: Effort) -> Predict:
-    return Decoder(*merged_faults(model), effort).predict
+def predictor(model: stim.DetectorErrorModel, name: str) -> Predict:
+    faults = merged_faults(model)
+    return (CorrelatedDecoder(*faults) if name == CORRELATED else Decoder(*faults, EFFORTS[name])).predict
 
 
 class OwnDecoder:
-    def __init__(self, effort: Effort) -> None:
-        self.effort = effort
+    def __init__(self, name: str) -> None:
+        self.name = name
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "Compiled":
-        return Compiled(predictor(dem, self.effort))
+        return Compiled(predictor(dem, self.name))
 
 
 class Compiled:

@@ -6,7 +6,7 @@ from typing import Any
 
 import stim
 
-from dirsearch.decode.effort import EFFORTS
+from dirsearch.decode.effort import REVISIONS
 from dirsearch.simulate.own_decoders import Compiled, OwnDecoder, predictor
 
 _sinter: Any = import_module("sinter") if find_spec("sinter") else None
@@ -18,9 +18,9 @@ class _SinterCompiled(Compiled, _sinter.CompiledDecoder if _sinter else object):
 
 class _SinterDecoder(OwnDecoder, _sinter.Decoder if _sinter else object):  # type: ignore[misc]
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> Compiled:
-        return _SinterCompiled(predictor(dem, self.effort))
+        return _SinterCompiled(predictor(dem, self.name))
 
 
 def sinter_decoders() -> dict[str, OwnDecoder]:
     """For sinter's `custom_decoders`, or its option `--custom_decoders_module_function dirsearch:sinter_decoders`."""
-    return {name: _SinterDecoder(effort) for name, effort in EFFORTS.items()}
+    return {name: _SinterDecoder(name) for name in REVISIONS}

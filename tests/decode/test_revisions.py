@@ -7,14 +7,17 @@ import numpy as np
 import pytest
 import stim
 
+from dirsearch import code_from_id, memory_circuit
 from dirsearch.circuits.error_model import merged_faults
+from dirsearch.decode.correlated import CorrelatedDecoder
 from dirsearch.decode.decoder import Decoder
-from dirsearch.decode.effort import EFFORTS, REVISIONS
+from dirsearch.decode.effort import CORRELATED, EFFORTS, REVISIONS
 
 # Never edit an entry. If the corrections have changed, raise the revision and add one.
 CORRECTIONS = {
     ("dirsearch", 1): "71a6e1de6ef36255",
     ("dirsearch-careful", 1): "25e9c55656015be7",
+    ("dirsearch-correlated", 1): "9b517079f3200b05",
 }
 
 
@@ -30,3 +33,14 @@ def test_the_corrections_are_those_of_the_revision(name):
         events = np.packbits((problem.checks @ faults.T.astype(int)).T % 2, axis=1, bitorder="little")
         hasher.update(Decoder(problem, chances, EFFORTS[name]).correct(events).tobytes())
     assert hasher.hexdigest()[:16] == CORRECTIONS[name, REVISIONS[name]]
+
+
+def test_the_correlated_predictions_are_those_of_the_revision():
+    circuit = memory_circuit(code_from_id("NE3N:1:18,0,4"), rounds=2, gates="iswap", noise="si1000", p=0.005)
+    problem, chances = merged_faults(circuit.detector_error_model())
+    faults = np.random.RandomState(0).rand(300, problem.size) < np.linspace(0.3, 3, 300)[:, None] * chances
+    events = np.packbits((problem.checks @ faults.T.astype(int)).T % 2, axis=1, bitorder="little")
+    decoder = CorrelatedDecoder(problem, chances)
+    assert decoder.whole is None
+    digest = hashlib.sha256(decoder.predict(events).tobytes()).hexdigest()
+    assert digest[:16] == CORRECTIONS[CORRELATED, REVISIONS[CORRELATED]]

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dirsearch import InputError
-from dirsearch.decode.effort import EFFORTS
+from dirsearch.decode.effort import REVISIONS
 from dirsearch.simulate.decoders import DECODERS, sinter_decoder
 
 CASES = Path(__file__).parents[1] / "cases" / "sampling"
@@ -55,7 +55,7 @@ def failure_chances(name, faults, model):
     return 1 - chances[guesses[:, 0], possible].sum(), 1 - chances.max(axis=0).sum()
 
 
-@pytest.mark.parametrize("name", EFFORTS)
+@pytest.mark.parametrize("name", REVISIONS)
 @settings(max_examples=150)
 @given(seed=st.integers(0, 10**6), widest=st.integers(2, 3))
 def test_ours_are_near_maximum_likelihood_however_the_model_is_written(name, seed, widest):
@@ -65,7 +65,7 @@ def test_ours_are_near_maximum_likelihood_however_the_model_is_written(name, see
         assert ours <= 1.25 * best + 1e-4
 
 
-@pytest.mark.parametrize("name", sorted(DECODERS.keys() - EFFORTS.keys()))
+@pytest.mark.parametrize("name", sorted(DECODERS.keys() - REVISIONS.keys()))
 def test_the_others_get_what_they_can_take(name):
     pytest.importorskip(DECODERS[name])
     totals = np.zeros(2)

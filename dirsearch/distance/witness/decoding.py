@@ -43,12 +43,9 @@ class Decoding:
         )
         events = packed(rows.take(taken), height).astype("<u8").view(np.uint8)
         events[:, columns.check_count >> 3] ^= 1 << (columns.check_count & 7)
-        shots, chosen = np.arange(len(taken)), np.zeros((len(taken), size), bool)
-        batch = relay.Batch(
-            events, shots + 1, shots, np.zeros((len(taken), 1), np.uint64), chosen, np.zeros(len(taken), bool)
-        )
+        batch = relay.new_batch(graph, events, with_corrections=True)
         relay.decode(graph, new_beliefs(graph), new_tableau(graph), relay.new_ballots(graph, _EFFORT), _EFFORT, batch)
         # A shot has no correction if this row of L follows from H.
-        solved = np.flatnonzero(chosen.any(axis=1))
-        chosen[shots, taken] ^= True
+        solved = np.flatnonzero((chosen := batch.corrections).any(axis=1))
+        chosen[np.arange(len(taken)), taken] ^= True
         return Attempt(min(map(np.flatnonzero, chosen[solved]), key=len, default=None), self.nodes)

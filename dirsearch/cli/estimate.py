@@ -1,0 +1,153 @@
+"""`dirsearch estimate`."""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import require_between, require_seconds, worker_count
+from dirsearch.cli import options
+from dirsearch.cli.output import EXIT_INTERRUPTED, note, print_json, print_table, progress
+
+if TYPE_CHECKING:
+    from dirsearch.estimate.run import Run
+
+_DEFAULT_REPEATS, _MOST_REPEATS = 16, 2_000
+_SECONDS_BETWEEN_SAVES = 2
+
+
+def estimate(
+    target: Annotated[str, typer.Argument(metavar="CODE | FILE", help="A code, as for simulate, or a stim file.")],
+    v1: options.V1 = None,
+    v2: options.V2 = None,
+    layout: options.Layout = None,
+    family: options.Family = None,
+    d: options.FamilyD = None,
+    p: Annotated[
+        list[str] | None,
+        typer.Option("-p", metavar="P[,P...]", help="Physical error rates. Default: 0.0005,0.001,0.002."),
+    ] = None,
+    decoder: Annotated[str, typer.Option(metavar="NAME", help="Any decoder of simulate.")] = "dirsearch",
+    rounds: Annotated[int | None, typer.Option(metavar="R", help="Default: 6 for a code; 1 for a file.")] = None,
+    noise: Annotated[str, typer.Option(metavar="si1000|uniform", help="The noise model.")] = "si1000",
+    all_detectors: Annotated[
+        bool, typer.Option("--all-detectors", help="Decode a code on both bases, as a correlated decoder always does.")
+    ] = False,
+    repeats: Annotated[
+        int | None,
+        typer.Option(metavar="N", help=f"Stop at N repeats. Default: {_DEFAULT_REPEATS}, or until --time-limit."),
+    ] = None,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Then report what is done.")] = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="PATH", help="The file that keeps the repeats, to resume from.")
+    ] = Path("estimates.json"),
+    plot: Annotated[Path | None, typer.Option(metavar="PATH", help="Draw the curve, as .svg, .png or .pdf.")] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Estimate failure rates that are too low to count, at several p from one run.
+
+    \b
+    Example:
+      dirsearch estimate N2E3N2:filler -p 0.0002,0.0005,0.001 --time-limit 60 --plot curve.svg
+    """
+    from dirsearch.estimate.run import Run
+    from dirsearch.estimate.subjects import subject_of
+    from dirsearch.simulate.decoders import require_decoder
+
+    require_decoder(decoder)
+    require_seconds(time_limit)
+    worker_count(jobs)
+    if repeats is None:
+        repeats = _DEFAULT_REPEATS if time_limit is None else _MOST_REPEATS
+    require_between("--repeats", repeats, 1, _MOST_REPEATS)
+    if plot is None and output.suffix.lower() in (".svg", ".png", ".pdf"):
+        plot, output = output, output.with_suffix(".json")
+    code_options = v1, v2, layout, family, d
+    is_a_file = options.is_a_file(target, any(option is not None for option in code_options))
+    given = Path(target) if is_a_file else options.any_code(target, *code_options)
+    on_both = all_detectors or decoder.endswith("correlated")
+    subject = subject_of(given, options.probabilities(p), rounds, noise.lower(), on_both)
+    if plot is not None:
+        from dirsearch.plots.files import require_picture_path
+
+        require_picture_path(plot)
+        if subject.probabilities == [None]:
+            raise InputError("a file with its own noise has no curve to plot; give a noiseless circuit")
+    run = Run(subject, decoder)
+    is_interrupted = _work(run, output, repeats, time_limit, jobs, scheduler)
+    _report(run, as_json)
+    if plot is not None:
+        _draw(run, plot)
+    if is_interrupted:
+        note(f"Interrupted. {output} keeps the repeats so far, and the same command goes on from them.")
+        raise typer.Exit(EXIT_INTERRUPTED)
+
+
+def _work(
+    run: "Run", path: Path, repeats: int, time_limit: float | None, jobs: int | None, scheduler: str | None
+) -> bool:
+    """Whether Ctrl-C ended it."""
+    from dirsearch.base.storage import exclusive
+    from dirsearch.base.workers import worker_pool
+    from dirsearch.distance.solve import load_kernels
+    from dirsearch.estimate.state import StateFile
+    from dirsearch.simulate.dispatch import deadline_after
+    from dirsearch.simulate.own_decoders import load_decoder_kernels
+
+    with exclusive(path):
+        file = StateFile(path)
+        run.state, saved = file.get(run.key) or run.state, time.monotonic()
+        load_kernels()
+        load_decoder_kernels()
+        try:
+            with worker_pool(jobs, scheduler, isolated=True) as pool, progress() as show:
+                for _ in run.work(pool, repeats, deadline_after(time_limit)):
+                    if time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
+                        file.put(run.key, run.subject.name, run.state)
+                        saved, done = time.monotonic(), len(run.state.finished())
+                        show(f"{done} repeats", done / repeats if time_limit is None else None)
+        except KeyboardInterrupt:
+            return True
+        finally:
+            file.put(run.key, run.subject.name, run.state)
+    return False
+
+
+def _report(run: "Run", as_json: bool) -> None:
+    estimates, direct, subject = run.estimates(), run.state.direct[::-1], run.subject
+    for one in estimates:
+        for warning in one.warnings:
+            note(f"warning: {f'at p = {one.p:g}, ' if one.p else ''}{warning}")
+    if as_json:
+        entries = [
+            one.to_json() | {"direct": {"shots": shots, "failures": failures}}
+            for one, (shots, failures) in zip(estimates, direct, strict=True)
+        ]
+        about = {"code": subject.name, "k": subject.k, "rounds": subject.rounds, "decoder": run.decoder}
+        print_json(about | run.engine.to_json() | {"repeats": len(run.state.finished()), "estimates": entries})
+        return
+    rows = [
+        (
+            one.p or "-",
+            f"{one.per_shot:.2g} ({one.low:.2g} to {one.high:.2g})" if one.per_shot else "unknown",
+            f"{one.rate:.2g}" if one.rate else "unknown",
+            f"{failures:,} / {shots:,}" if shots else "-",
+        )
+        for one, (shots, failures) in zip(estimates, direct, strict=True)
+    ]
+    print_table(("p", "estimate per shot (95%)", "estimate per round and qubit", "direct failures / shots"), rows)
+    note(f"From {len(run.state.finished())} repeats, decoded by {run.decoder}.")
+
+
+def _draw(run: "Run", path: Path) -> None:
+    from dirsearch.plots.estimates import plot_estimates
+    from dirsearch.plots.files import save
+
+    if any(one.per_shot for one in run.estimates()):
+        save(plot_estimates(run), path)
+    else:
+        note(f"There is no estimate yet, so {path} was not drawn.")

@@ -1,0 +1,158 @@
+"""One experiment's estimate: shares out its repeats and direct shots, and pools them."""
+
+import hashlib
+import math
+import secrets
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from dirsearch.base.errors import InputError
+from dirsearch.base.workers import Pool
+from dirsearch.catalog.rates import saturation_warning
+from dirsearch.circuits.error_model import merged_faults
+from dirsearch.estimate import tasks
+from dirsearch.estimate.arrivals import arrival_means
+from dirsearch.estimate.curve import Estimate, contradicts, failure_probability, pooled
+from dirsearch.estimate.splitting import Repeat
+from dirsearch.estimate.state import State
+from dirsearch.estimate.subjects import Subject
+from dirsearch.simulate.batches import Experiment, Order, Source, model_for, sample
+from dirsearch.simulate.decoders import engine_of
+from dirsearch.simulate.other_decoders import require_decodable
+from dirsearch.simulate.statistics import rate_per_round
+
+_METHOD_REVISION = 1  # Repeats of different methods are not pooled.
+_DIRECT_SHARE, _DIRECT_FAILURES, _DIRECT_SECONDS = 0.1, 50, 1.0
+_POLL_SECONDS = 0.5
+
+Task = tuple[str, int]  # A kind, and the index of its memory, repeat or p.
+
+
+class Run:
+    """The decoder's priors and the faults' shares are those of the middle p."""
+
+    def __init__(self, subject: Subject, decoder: str) -> None:
+        self.subject, self.decoder, self.engine = subject, decoder, engine_of(decoder)
+        sources = [subject.memories(p) for p in subject.probabilities]
+        middle = sources[len(sources) // 2]
+        for source in middle:
+            require_decodable(decoder, model_for(source, decomposed=True))
+        self.means = np.array([[_expected_arrivals(source) for source in at_p] for at_p in sources])
+        self.memories = [self._experiment([source]) for source in middle]
+        self.direct = [self._experiment(at_p) for at_p in sources]
+        self.key = _digest(_METHOD_REVISION, *(experiment.key for experiment in self.direct))
+        self.state = State([None] * len(middle), [[0, 0] for _ in sources])
+        self._direct_seconds = 0.0
+
+    def _experiment(self, sources: list[Source]) -> Experiment:
+        return Experiment(
+            _digest(self.decoder, self.engine, *sources), self.decoder, self.engine, partial(list, sources)
+        )
+
+    def work(self, pool: Pool, repeats: int, deadline: float) -> Iterator[None]:
+        """Yields whenever the state has grown."""
+        running: dict[Future[Any], Task] = {}
+        started = time.monotonic()
+        while (now := time.monotonic()) < deadline:
+            while len(running) < pool.size:
+                spare = _DIRECT_SHARE * pool.size * (now - started) - self._direct_seconds
+                if (
+                    task := next((t for t in self._wanted(repeats, spare > 0) if t not in running.values()), None)
+                ) is None:
+                    break
+                running[pool.submit(*self._call(task), secrets.randbits(62))] = task
+            if not running:
+                return
+            for future in wait(running, min(_POLL_SECONDS, deadline - now), FIRST_COMPLETED).done:
+                self._take(running.pop(future), future.result())
+                yield
+
+    def _wanted(self, repeats: int, has_time_for_shots: bool) -> Iterator[Task]:
+        state = self.state
+        yield from (("plan", at) for at, plan in enumerate(state.plans) if plan is None)
+        short = [at for at, (_, failures) in enumerate(state.direct) if failures < _DIRECT_FAILURES]
+        if short and (has_time_for_shots or not state.direct[0][0]):
+            yield "shots", short[0]
+        if all(plan and plan.start for plan in state.plans):
+            for at in range(repeats * len(state.plans)):
+                if at == len(state.repeats):
+                    state.repeats.append(Repeat())
+                if not state.repeats[at].is_done:
+                    yield "repeat", at
+
+    def _call(self, task: Task) -> tuple[Callable[..., Any], *tuple[Any, ...]]:
+        (kind, at), state = task, self.state
+        if kind == "plan":
+            return tasks.plan, self.memories[at]
+        if kind == "shots":
+            return sample, self.direct[at], Order(1 << 40, _DIRECT_FAILURES - state.direct[at][1], _DIRECT_SECONDS)
+        memory = at % len(self.memories)
+        return (
+            tasks.go_on,
+            self.memories[memory],
+            state.plans[memory],
+            self.means[:, memory].tolist(),
+            state.repeats[at],
+        )
+
+    def _take(self, task: Task, result: Any) -> None:
+        (kind, at), state = task, self.state
+        if kind == "plan":
+            state.plans[at] = result
+        elif kind == "shots":
+            state.direct[at][0] += result.shots * len(result.failures)
+            state.direct[at][1] += sum(result.failures)
+            self._direct_seconds += result.seconds + result.set_up_seconds
+        else:
+            state.repeats[at] = result
+
+    def estimates(self) -> list[Estimate]:
+        """From the lowest p up. A conflict with direct shots voids the lower p too: they rest on the same steps."""
+        results, conflict = [], None
+        for p, means, (shots, failures) in zip(self.subject.probabilities, self.means, self.state.direct, strict=True):
+            found = self._estimate(p, means)
+            if found.low and found.high and shots and contradicts(found.low, found.high, failures, shots):
+                conflict = (
+                    f"direct shots contradict the repeats: {failures:,} of {shots:,} failed" + f" at p = {p}" * bool(p)
+                )
+            results.append(Estimate(p, None, None, None, None, (conflict,)) if conflict else found)
+        return results[::-1]
+
+    def curve(self, steps: int) -> list[Estimate]:
+        """Between the p that have an estimate."""
+        known = [one.p for one in self.estimates() if one.p and one.per_shot]
+        asked = np.log([p or 1 for p in self.subject.probabilities[::-1]])
+        return [
+            self._estimate(p, np.exp([np.interp(math.log(p), asked, np.log(means)) for means in self.means[::-1].T]))
+            for p in (np.geomspace(known[0], known[-1], steps).tolist() if known else [])
+        ]
+
+    def _estimate(self, p: float | None, means: np.ndarray) -> Estimate:
+        values = [
+            np.mean([failure_probability(repeat.spectrum, mean) for repeat, mean in zip(group, means, strict=True)])
+            for group in self.state.finished()
+        ]
+        never_fails = any(plan and not plan.start for plan in self.state.plans)
+        found = "no shot of one memory failed, at any number of faults" if never_fails else pooled(np.array(values))
+        if isinstance(found, str):
+            return Estimate(p, None, None, None, None, (found,))
+        k, rounds = self.subject.k, self.subject.rounds
+        is_saturated = saturation_warning(round(1000 * found[0]), 1000, rounds, k) is not None
+        warnings = ("so many shots fail that a rate per round means nothing",) * is_saturated
+        return Estimate(p, *found, float(rate_per_round(found[0], rounds * k)), warnings)
+
+
+def _expected_arrivals(source: Source) -> float:
+    problem, chances = merged_faults(model_for(source, decomposed=False))
+    if not problem.logicals.nnz:
+        raise InputError("no fault flips an observable, so nothing can fail")
+    return float(arrival_means(chances).sum())
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256("\0".join(map(str, parts)).encode()).hexdigest()

@@ -1,0 +1,34 @@
+"""An estimated curve, with direct counts laid over it."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from dirsearch.catalog.rates import clopper_pearson
+from dirsearch.estimate.run import Run
+from dirsearch.plots.files import Picture
+from dirsearch.plots.style import COLOURS
+
+_STEPS = 40
+
+
+def plot_estimates(run: Run) -> Figure:
+    figure = Picture(6.5, 4.4)
+    axes, curve = figure.add_subplot(), [point for point in run.curve(_STEPS) if point.per_shot]
+    ps, values, lows, highs = np.array([point[:4] for point in curve], float).T
+    axes.fill_between(ps, lows, highs, color=COLOURS["Z"], alpha=0.25, label="estimate's 95% interval")
+    axes.plot(ps, values, color=COLOURS["Z"], marker="." * (len(set(ps)) == 1), label="estimate")
+    asked, label = [p or 0 for p in run.subject.probabilities], "direct count, 95%"
+    for p, (shots, failures) in zip(asked, run.state.direct, strict=True):
+        if failures:
+            (low, high), value = clopper_pearson(failures, shots), failures / shots
+            axes.errorbar(p, value, [[value - low], [high - value]], fmt="o", color=COLOURS["X"], label=label)
+            axes.annotate(f"  {failures:,} / {shots:,}", (p, value), fontsize=7, va="top")
+            label = ""
+    axes.set(xscale="log", yscale="log", xlabel="physical error rate p", ylabel="a shot's failure probability")
+    axes.set_xticks(asked, [f"{p:.3g}" for p in asked])
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set_title(f"{run.subject.name}, decoded by {run.decoder}", fontsize=10, parse_math=False)
+    axes.grid(alpha=0.25)
+    axes.legend(frameon=False)
+    return figure

@@ -1,0 +1,178 @@
+"""The estimator against exact sums."""
+
+import json
+import math
+from functools import partial
+from itertools import count
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import stim
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dirsearch.base.workers import Pool
+from dirsearch.circuits.error_model import merged_faults
+from dirsearch.estimate import run as run_module
+from dirsearch.estimate import splitting, tasks
+from dirsearch.estimate.curve import failure_probability, pooled
+from dirsearch.estimate.run import Run
+from dirsearch.estimate.subjects import Subject
+from dirsearch.simulate.own_decoders import predictor
+
+
+def chain(length, p, first=0, observable=0):
+    """A repetition code."""
+    ends = [[f"D{first + at}" for at in (place - 1, place) if 0 <= at < length - 1] for place in range(length)]
+    ends[0].append(f"L{observable}")
+    return "".join(f"error({p:.6g}) {' '.join(targets)}\n" for targets in ends)
+
+
+def with_a_rare_mode(p):
+    """At p = 0.1 the long chain's failures are all that shots meet. At 0.0001, the short one's lead."""
+    return chain(9, p) + chain(3, p / 500, first=8, observable=1)
+
+
+def tangle(p):
+    random = np.random.default_rng(3)
+    targets = [" ".join(f"D{row}" for row in random.choice(12, 3, replace=False)) for _ in range(22)]
+    return "".join(
+        f"error({p * random.uniform(0.2, 1):.6g}) {rows}{' L0' * (at % 3 == 0)}\n" for at, rows in enumerate(targets)
+    )
+
+
+def exact(text, text_for_priors):
+    problem, chances = merged_faults(model := stim.DetectorErrorModel(text))
+    rows = np.vstack([problem.checks.toarray(), problem.logicals.toarray()])
+    (weights := np.zeros(1 << len(rows)))[0] = 1
+    for mask, chance in zip((1 << np.arange(len(rows))) @ rows, chances, strict=True):
+        weights = (1 - chance) * weights + chance * weights[np.arange(len(weights)) ^ mask]
+    outcomes = np.flatnonzero(weights)
+    events = (outcomes % (1 << model.num_detectors)).astype("<u2")[:, None].view(np.uint8)
+    guesses = predictor(stim.DetectorErrorModel(text_for_priors), "dirsearch")(
+        events[:, : -(-model.num_detectors // 8)]
+    )
+    return weights[outcomes[guesses[:, 0] != outcomes >> model.num_detectors]].sum()
+
+
+@pytest.fixture(autouse=True)
+def seeded(monkeypatch):
+    """Neither the machine's speed nor its entropy decides what is drawn."""
+    seeds = count()
+    monkeypatch.setattr(run_module, "secrets", SimpleNamespace(randbits=lambda _: next(seeds)))
+    monkeypatch.setattr(run_module, "_DIRECT_SHARE", 0)
+    monkeypatch.setattr(tasks, "_SECONDS_A_TASK", math.inf)
+    monkeypatch.setattr(splitting, "time", SimpleNamespace(perf_counter=count().__next__))
+
+
+def finished(text, probabilities, repeats=24):
+    subject = Subject("model", 1, 1, probabilities, lambda p: [stim.DetectorErrorModel(text(p))])
+    list((run := Run(subject, "dirsearch")).work(Pool(), repeats, math.inf))
+    return run
+
+
+@pytest.mark.parametrize(
+    ("text", "probabilities"),
+    [(partial(chain, 13), [0.1, 0.01, 0.001]), (with_a_rare_mode, [0.1, 0.01, 0.0001]), (tangle, [0.02, 0.001, 1e-5])],
+)
+def test_the_curve_is_the_exact_sum(text, probabilities):
+    for estimate in finished(text, probabilities).estimates():
+        truth = exact(text(estimate.p), text(probabilities[1]))
+        assert estimate.low / 1.3 < truth < 1.3 * estimate.high
+        assert estimate.high < 5 * estimate.low
+
+
+def test_direct_shots_that_disagree_void_the_lower_p_too():
+    run = finished(partial(chain, 5), [0.1, 0.01, 0.001], repeats=6)
+    run.state.direct = [[0, 0], [1000, 50], [0, 0]]
+    lowest, middle, highest = run.estimates()
+    assert (lowest.per_shot, middle.per_shot) == (None, None)
+    assert highest.per_shot > 0
+    assert "50 of 1,000 failed at p = 0.01" in lowest.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("values", "reason"),
+    [([1, 1, 1], "only 3 of the 4"), ([1, 0, 0, 1], "died out"), ([1, 1, 1, 1, 90], "disagree")],
+)
+def test_repeats_that_tell_nothing_say_so(values, reason):
+    assert reason in pooled(1e-9 * np.array(values))
+
+
+def test_the_interval_covers_skewed_repeats():
+    random = np.random.default_rng(0)
+    results = [pooled(1e-9 * random.lognormal(-0.5, 1, 12)) for _ in range(1000)]
+    assert np.mean([low < 1e-9 < high for _, low, high in (one for one in results if not isinstance(one, str))]) > 0.92
+
+
+@given(mean=st.floats(1e-3, 50), share=st.floats(0.01, 1))
+def test_a_level_spectrum_fails_whenever_anything_arrives(mean, share):
+    assert failure_probability([[40, share], [7, share], [1, share]], mean) == pytest.approx(
+        -share * math.expm1(-mean), rel=1e-4
+    )
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "chain.dem").write_text(chain(7, 0.001))
+    return tmp_path
+
+
+def test_a_file_is_estimated_at_its_own_noise_and_resumed(cli, folder):
+    first = cli("estimate chain.dem --repeats 8 --jobs 1 --json").json()
+    before = json.loads((folder / "estimates.json").read_text())["runs"]
+    second = cli("estimate chain.dem --repeats 20 --jobs 1 --json").json()
+    ((key, after),) = json.loads((folder / "estimates.json").read_text())["runs"].items()
+    assert (first["repeats"], second["repeats"], after["repeats"][:8]) == (8, 20, before[key]["repeats"])
+    (estimate,) = second["estimates"]
+    assert estimate["p"] is None
+    assert 1 / 3 < estimate["per_shot"] / exact(chain(7, 0.001), chain(7, 0.001)) < 3
+
+
+def test_a_code_gets_a_table_and_a_plot(cli, folder):
+    outcome = cli("estimate planar:3 --rounds 2 -p 0.0001,0.001 --repeats 6 --jobs 1 -o curve.svg")
+    assert (outcome.status, len(outcome.out.splitlines())) == (0, 4)
+    assert "estimate per shot" in outcome.out
+    assert "estimate's 95% interval" in (folder / "curve.svg").read_text()
+    assert (folder / "curve.json").exists()
+
+
+def test_too_little_time_gives_no_number(cli, folder):
+    (estimate,) = cli("estimate chain.dem --time-limit 0.01 --jobs 1 --json").json()["estimates"]
+    assert estimate["per_shot"] is None
+    assert "more time" in estimate["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "options", "cause"),
+    [
+        ("a.dem", "error(0.1) D0 L0", "-p 0.01", "already has its noise"),
+        ("a.dem", "error(0.6) D0 L0", "", "a half or more"),
+        ("a.dem", "error(0.1) D0\nlogical_observable L0", "", "nothing can fail"),
+        ("a.dem", "error(0.1) D0 L0", "--plot a.svg", "no curve"),
+        ("a.stim", "HERALDED_ERASE(0.1) 0\nM 0\nDETECTOR rec[-2]\nOBSERVABLE_INCLUDE(0) rec[-1]", "", "exclude each"),
+        ("a.dem", "error(0.1) D0 L0", "-o a.dem", "not a whole file of estimates"),
+    ],
+)
+def test_bad_input_is_refused_and_left_alone(cli, folder, name, text, options, cause):
+    (folder / name).write_text(text)
+    outcome = cli(f"estimate {name} {options}")
+    assert (outcome.status, (folder / name).read_text()) == (2, text)
+    assert cause in outcome.err
+
+
+def test_a_changed_file_of_repeats_is_refused(cli, folder):
+    cli("estimate chain.dem --time-limit 0.01 --jobs 1")
+    (path := folder / "estimates.json").write_text(path.read_text().replace("[[0, 0]]", "[[9, 0]]"))
+    assert "changed or damaged" in cli("estimate chain.dem").err
+
+
+def test_a_dask_cluster_does_the_work(cli, folder):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=2, processes=False, dashboard_address=None
+    ) as cluster:
+        answer = cli(f"estimate chain.dem --repeats 20 --scheduler {cluster.scheduler_address} --json").json()
+    assert 1 / 3 < answer["estimates"][0]["per_shot"] / exact(chain(7, 0.001), chain(7, 0.001)) < 3
