@@ -22,6 +22,8 @@ _MODULES = {
     "catalog.fronts": ("pareto_front",),
     "catalog.verify": ("verify_record",),
     "certify.certificate": ("check_certificate", "write_certificate"),
+    "chips.placed": ("place",),
+    "chips.reading": ("read_chip",),
     "circuits.explain": ("explain_witness",),
     "circuits.memory": ("memory_circuit",),
     "circuits.noise": ("add_noise",),

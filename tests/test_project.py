@@ -12,7 +12,8 @@ from dirsearch.distance.integer.cbc import executable
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["version", "base", "parity", "decode", "distance", "geometry", "codes", "circuits", "analysis", "formats"]
-LAYERS += ["certify", "catalog", "reports", "simulate", "estimate", "search", "plots", "cli", "__main__", "__init__"]
+LAYERS += ["chips", "certify", "catalog", "reports", "simulate", "estimate", "search", "plots", "cli"]
+LAYERS += ["__main__", "__init__"]
 
 
 def test_imports_run_one_way():

@@ -1,108 +1,140 @@
-"""Which codes are worth running on a budget of qubits, by their measured rates."""
+"""Which codes are worth running on a budget of qubits or on a chip, and which reach a target on the fewest."""
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from dirsearch.base.display import Table
+from dirsearch.base.errors import InputError
 from dirsearch.base.limits import require_between
 from dirsearch.catalog.catalog import Catalog
-from dirsearch.catalog.findings import Findings
-from dirsearch.catalog.rates import MeasuredRate, Setting
+from dirsearch.catalog.choices import Choice as Choice
+from dirsearch.catalog.choices import Choices as Choices
+from dirsearch.catalog.findings import Findings, Rate
+from dirsearch.catalog.rates import Setting
 from dirsearch.geometry.coupling import require_connectivity
 
+if TYPE_CHECKING:
+    from dirsearch.chips.chip import Chip
+
 _MOST_QUBITS = 10**9
+_MOST_NEAR_MISSES = 8
 
-
-class Choice(NamedTuple):
-    """So many `copies` of a code fit the budget.
-
-    As many logical qubits of surface code fit at `surface_d`, if that is 3 or more. `surface` is the largest with a
-    measured rate that fits, which may be smaller.
-    """
-
-    record: Findings
-    rate: MeasuredRate
-    copies: int
-    surface_d: int | None
-    surface: Findings | None
-
-    @property
-    def logical_qubits(self) -> int:
-        return int(self.copies * self.record.k)
-
-    @property
-    def export_command(self) -> str:
-        """It writes the X memory of the experiment that was measured."""
-        p, noise, rounds, _ = self.rate.setting
-        return (
-            f"dirsearch export {self.record.id} --gates iswap --noise {noise} -p {p:g} --rounds {rounds} -o memory.stim"
-        )
-
-    def to_json(self) -> dict[str, Any]:
-        rate = self.surface and self.surface.rate(self.rate.setting)
-        measured = self.surface.description() | rate.to_json() if self.surface and rate else None
-        surface = self.surface_d and {"d": self.surface_d, "measured": measured}
-        fit = {"copies": self.copies, "logical_qubits": self.logical_qubits, "rate": self.rate.to_json()}
-        return self.record.to_json() | fit | {"surface_code": surface, "export": self.export_command}
-
-    def cells(self) -> dict[str, object]:
-        record, rate = self.record, self.rate
-        code = {"id": record.id, "grid": record.connectivity, "qubits": record.qubits, "k": record.k}
-        fit = {"d_circ": record.d_circ or "-", "copies": self.copies, "logical qubits": self.logical_qubits}
-        counts = {"rate (95%)": rate, "failures/shots": f"{rate.failures}/{rate.shots}"}
-        return code | fit | counts | {"as many surface codes": self._surface_text()}
-
-    def _surface_text(self) -> str:
-        if self.surface_d is None:
-            return "none of d = 3 fits"
-        if self.surface is None or (rate := self.surface.rate(self.rate.setting)) is None:
-            return f"d = {self.surface_d}: not measured"
-        measured = math.isqrt(self.surface.n)
-        stand_in = "" if measured == self.surface_d else f"d = {self.surface_d} fits; "
-        return f"{stand_in}d = {measured}: {rate}, {rate.failures}/{rate.shots}"
-
-
-class Choices(list[Choice]):
-    """A list that Jupyter shows as a table."""
-
-    def table(self) -> Table:
-        rows = [choice.cells() for choice in self]
-        return Table(list(rows[0]) if rows else ["id"], [list(row.values()) for row in rows])
-
-    def _repr_html_(self) -> str:
-        return self.table()._repr_html_()
+Rated = list[tuple[Findings, Rate]]
 
 
 def recommend(
-    qubits: int,
+    qubits: int | None = None,
     *,
     connectivity: str = "square",
     planar: bool = False,
     limit: int = 5,
     catalog: Catalog | None = None,
     setting: Setting | None = None,
+    logical: int | None = None,
+    target: float | None = None,
+    chip: "Chip | str | Path | None" = None,
 ) -> Choices:
     """The codes that fail less often than any that gives as many logical qubits, lowest rate first.
 
-    A square grid can run hexagonal codes too. At most `limit` are kept, spread over the range of rates.
-    `catalog` defaults to the shipped ones, and `setting` to the standard experiment.
+    With a `target` rate per round and logical qubit, they are those that reach it for `logical` qubits, fewest qubits
+    first. A `chip`, or what `read_chip` takes, admits only the patches that fit it. A square grid can run hexagonal
+    codes too. At most `limit` are kept. `catalog` defaults to the shipped ones, and `setting` to the standard
+    experiment. A rate is a count where there is one, or else an estimate.
     """
-    require_between("the number of qubits", qubits, 1, _MOST_QUBITS)
+    setting, planar = setting or Setting(), planar or chip is not None
+    _require_a_question(qubits, logical, target, chip is not None, setting.p)
     require_between("the limit", limit, 1, _MOST_QUBITS)
     require_connectivity(connectivity)
+    room = _Room(qubits or _MOST_QUBITS**2) if chip is None else _ChipRoom(chip, connectivity)
     shipped = Catalog.shipped("rates", *["planar"] * (planar and catalog is None))
     known = Catalog([*shipped.comparisons, *(shipped if catalog is None else [*catalog, *catalog.comparisons])])
-    surfaces = [record for record in known.comparisons if record.family == "planar" and record.rate(setting)]
-    fitting = known.select(
-        planar=planar, qubits=(None, qubits), connectivity=None if connectivity == "square" else "hex"
-    )
-    choices = [_choice(record, rate, qubits, surfaces) for record in fitting if (rate := record.rate(setting))]
+    surfaces = _rated((record for record in known.comparisons if record.family == "planar"), setting)
+    rated = _rated(known.select(planar=planar, connectivity=None if connectivity == "square" else "hex"), setting)
+    rated.sort(key=lambda pair: (pair[1].ranking, -(room.qubits // pair[0].qubits) * pair[0].k))
+    if target is None:
+        choices = _thinned(_front(rated, room, logical or 1, surfaces), limit)
+    else:
+        choices = _smallest(rated, room, logical or 1, target, surfaces, limit)
+    if not choices:
+        name = "patch" if planar else "torus"
+        choices.remarks = (_closest(name, rated, room, logical or 1, target, setting.p), *choices.remarks)
+    return choices
+
+
+def _require_a_question(
+    qubits: int | None, logical: int | None, target: float | None, has_chip: bool, p: float
+) -> None:
+    for name, value in (("the number of qubits", qubits), ("the number of logical qubits", logical)):
+        require_between(name, 1 if value is None else value, 1, _MOST_QUBITS)
+    for name, chance in (("p", p), ("the target", target)):
+        if chance is not None and not 0 < chance < 1:
+            raise InputError(f"{name} is {chance}, but must be a rate between 0 and 1")
+    if qubits is not None and has_chip:
+        raise InputError("a chip has its own number of qubits, so give either --chip or --qubits")
+    if qubits is None and not has_chip and target is None:
+        raise InputError("give --qubits or --chip, or --logical with --target")
+
+
+def _rated(records: Iterable[Findings], setting: Setting) -> Rated:
+    return [(record, rate) for record in records if (rate := record.best_rate(setting)) is not None]
+
+
+class _Room:
+    """A budget of qubits."""
+
+    def __init__(self, qubits: int) -> None:
+        self.qubits = qubits
+
+    def copies(self, record: Findings, wanted: int) -> int:
+        """How many fit. If they are fewer than are `wanted`, the answer may be 0."""
+        return int(self.qubits // record.qubits)
+
+    def details(self, record: Findings, copies: int) -> dict[str, Any]:
+        return {}
+
+    def nearest(self, records: list[Findings]) -> str:
+        smallest = min(records, key=lambda record: record.qubits)
+        return f"The smallest, {smallest.id}, takes {smallest.qubits:,}."
+
+
+class _ChipRoom(_Room):
+    def __init__(self, chip: "Chip | str | Path", connectivity: str) -> None:
+        from dirsearch.chips.placing import Fitting
+        from dirsearch.chips.reading import read_chip
+
+        name = str(chip) if isinstance(chip, str | Path) else "CHIP"
+        self.options = ("--chip", name) + ("--connectivity", "hex") * (connectivity == "hex")
+        real = read_chip(chip, connectivity) if isinstance(chip, str | Path) else chip
+        super().__init__(len(real))
+        self.fitting = cache(lambda record: Fitting(record.cutout(), real))
+        self.placements = cache(lambda record: self.fitting(record).placements())
+
+    def copies(self, record: Findings, wanted: int) -> int:
+        may_fit = super().copies(record, wanted) >= wanted and self.fitting(record).likely_copies() >= wanted
+        return len(self.placements(record)) if may_fit else 0
+
+    def details(self, record: Findings, copies: int) -> dict[str, Any]:
+        rerouted = sum(placement.is_rerouted for placement in self.placements(record)[:copies])
+        return {"rerouted": rerouted, "chip_options": self.options}
+
+    def nearest(self, records: list[Findings]) -> str:
+        small = sorted(records, key=lambda record: record.qubits)[:_MOST_NEAR_MISSES]
+        best = min(small, key=lambda record: self.fitting(record).shortfall())
+        return f"The closest is {best.id}, of {best.qubits:,} qubits: {self.fitting(best).shortfall()}."
+
+
+def _front(rated: Rated, room: _Room, logical: int, surfaces: Rated) -> Choices:
     front = Choices()
-    for choice in sorted(choices, key=lambda one: (one.rate.ranking, -one.logical_qubits)):
-        if not front or choice.logical_qubits > front[-1].logical_qubits:
-            front.append(choice)
-    return _thinned(front, limit)
+    for record, rate in rated:
+        wanted = -(-(front[-1].logical_qubits + 1 if front else logical) // record.k)
+        if (copies := room.copies(record, wanted)) >= wanted:
+            share = room.qubits // (copies * record.k)
+            d = math.isqrt((share + 1) // 2)  # A rotated surface code takes 2 d^2 - 1 qubits.
+            surface = max((one for one, _ in surfaces if one.qubits <= share), key=lambda one: one.n, default=None)
+            front.append(Choice(record, rate, copies, d if d >= 3 else None, surface, **room.details(record, copies)))
+    return front
 
 
 def _thinned(front: Choices, limit: int) -> Choices:
@@ -113,9 +145,30 @@ def _thinned(front: Choices, limit: int) -> Choices:
     return Choices(kept[:limit])
 
 
-def _choice(record: Findings, rate: MeasuredRate, qubits: int, surfaces: Iterable[Findings]) -> Choice:
-    copies = qubits // record.qubits
-    share = qubits // (copies * record.k)
-    d = math.isqrt((share + 1) // 2)  # A rotated surface code takes 2 d^2 - 1 qubits.
-    surface = max((one for one in surfaces if one.qubits <= share), key=lambda one: one.qubits, default=None)
-    return Choice(record, rate, copies, d if d >= 3 else None, surface)
+def _smallest(rated: Rated, room: _Room, logical: int, target: float, surfaces: Rated, limit: int) -> Choices:
+    choices, good = Choices(), [pair for pair in surfaces if pair[1].ranking <= target]
+    surface, figure = good[0] if good else surfaces[-1] if surfaces else (None, None)
+    d = math.isqrt(surface.n) if surface else 0
+    for record, rate in sorted(rated, key=lambda pair: -(-logical // pair[0].k) * pair[0].qubits):
+        copies = -(-logical // record.k)
+        if len(choices) < limit and rate.ranking <= target and room.copies(record, copies) >= copies:
+            beside = d if good else None, surface, target, logical
+            choices.append(Choice(record, rate, copies, *beside, **room.details(record, copies)))
+    if surface and figure:
+        need = f"{logical * surface.qubits:,} qubits"
+        need = f"{need}, at d = {d}" if good else f"over {need}: d = {d}, the largest with a rate, falls short"
+        choices.remarks = (f"The surface code needs {need}, with {figure}; {figure.evidence}.",)
+    return choices
+
+
+def _closest(name: str, rated: Rated, room: _Room, logical: int, target: float | None, p: float) -> str:
+    if not rated:
+        return f"No {name} of that grid has a rate at p = {p:g}; `estimate --catalog` and `catalog rank` add them."
+    for record, rate in rated:
+        if room.copies(record, wanted := -(-logical // record.k)) >= wanted:
+            return f"No {name} reaches {target:g} at p = {p:g}. The closest is {record.id}: {rate}; {rate.evidence}."
+    if fitting := _front(rated, room, 1, []):
+        most = f"{fitting[-1].logical_qubits:,}, by {fitting[-1].record.id}"
+        return f"No {name} gives {logical:,} logical qubits. The most is {most}."
+    nearest = room.nearest([record for record, _ in rated])
+    return f"No {name} with a rate at p = {p:g} fits these {room.qubits:,} qubits. {nearest}"

@@ -1,4 +1,4 @@
-"""What a catalogue knows of any code, whatever its kind: its distances and its measured rates."""
+"""What a catalogue knows of any code, whatever its kind: its distances, its counts and its estimates."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -7,14 +7,19 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from dirsearch.base.display import Table
 from dirsearch.base.errors import InputError
+from dirsearch.catalog.estimates import Curve, EstimatedRate, latest_curves
 from dirsearch.catalog.fields import field, integers
-from dirsearch.catalog.rates import Engine, MeasuredRate, Run, Setting, with_runs
+from dirsearch.catalog.rates import Engine, MeasuredRate, Run, Setting, recency, with_runs
 from dirsearch.distance.result import Distance
 
 if TYPE_CHECKING:
     from dirsearch.codes.schedule import CodeWithSchedule
 
 METRICS = ("d", "d_circ")
+
+_FAILURES_OF_A_GOOD_COUNT = 10
+
+Rate = MeasuredRate | EstimatedRate
 
 
 class Findings(ABC):
@@ -28,7 +33,7 @@ class Findings(ABC):
     if TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            """Each kind has id, n, k, qubits, d, d_circ, rates and tool_version, as fields or as properties."""
+            """Each kind has id, n, k, qubits, d, d_circ, rates, curves and tool_version, as fields or as properties."""
 
     @abstractmethod
     def code(self) -> "CodeWithSchedule":
@@ -81,6 +86,19 @@ class Findings(ABC):
         rates = (one for one in self.rates if one.setting == (setting or Setting()) and engine in (None, one.engine))
         return max(rates, key=lambda rate: rate.recency, default=None)
 
+    def estimate(self, setting: Setting | None = None) -> EstimatedRate | None:
+        """Its estimated rate in this setting, from the latest engine's curve with the most repeats."""
+        rates = (rate for curve in self.curves if (rate := curve.at(setting or Setting())) is not None)
+        return max(rates, key=lambda rate: (recency(rate.engine, rate.setting.decoder), rate.repeats), default=None)
+
+    def best_rate(self, setting: Setting | None = None) -> Rate | None:
+        """Its count, unless that is missing or has few failures, and there is an estimate."""
+        count = self.rate(setting)
+        return count if count and count.failures >= _FAILURES_OF_A_GOOD_COUNT else self.estimate(setting) or count
+
+    def with_curves(self, curves: Iterable[Curve]) -> Self:
+        return replace(self, curves=latest_curves([*self.curves, *curves]))
+
     def with_runs(self, runs: Iterable[Run]) -> Self:
         return replace(self, rates=with_runs(self.rates, runs, self.k))
 
@@ -90,6 +108,8 @@ class Findings(ABC):
             raise InputError(f"two records of {self.id} disagree on its parameters; run catalog verify on each")
         d, d_circ = (_tighter(getattr(self, metric), getattr(other, metric), self.id) for metric in METRICS)
         best = self if (d, d_circ) == (self.d, self.d_circ) else replace(other, d=d, d_circ=d_circ)
+        if self.curves or other.curves:
+            best = best.with_curves([*self.curves, *other.curves])
         if not self.rates or not other.rates:
             return replace(best, rates=self.rates or other.rates)
         return replace(best, rates=self.rates).with_runs(run for rate in other.rates for run in rate.runs)
@@ -99,6 +119,7 @@ class Findings(ABC):
             "d": self.d and self.d.to_json(),
             "d_circ": self.d_circ and self.d_circ.to_json(),
             **({"rates": [rate.to_json() for rate in self.rates]} if self.rates else {}),
+            **({"estimates": [curve.to_json() for curve in self.curves]} if self.curves else {}),
             "tool_version": self.tool_version,
         }
 
@@ -118,7 +139,8 @@ class Findings(ABC):
         measured = tuple(MeasuredRate.from_json(rate, k) for rate in rates)
         if len({(rate.setting, rate.engine) for rate in measured}) < len(measured):
             raise InputError("two rates have the same settings and engine")
-        return found | {"k": k, "rates": measured, "tool_version": field(entry, "tool_version", str)}
+        curves = latest_curves(map(Curve.from_json, field(entry, "estimates", list, optional=True) or ()))
+        return found | {"k": k, "rates": measured, "curves": curves, "tool_version": field(entry, "tool_version", str)}
 
 
 class Records(list[Any]):
@@ -135,8 +157,9 @@ class Records(list[Any]):
 
 
 def _rate_cells(record: Findings, setting: Setting) -> dict[str, object]:
-    rate = record.rate(setting)
+    rate, estimate = record.rate(setting), record.estimate(setting)
     counts = {"shots": rate.shots, "failures": rate.failures, f"rate at p = {setting.p:g} (95%)": rate} if rate else {}
+    counts |= {"estimate (95%)": estimate} if estimate else {}
     grid = {"id": record.id, "grid": getattr(record, "connectivity", "-")}
     return grid | Findings.cells(record) | {"qubits/k": f"{record.overhead:.1f}"} | counts
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from dirsearch.base.errors import InputError
+from dirsearch.catalog.estimates import Curve
 from dirsearch.catalog.fields import field, integers
 from dirsearch.catalog.findings import Findings
 from dirsearch.catalog.rates import MeasuredRate
@@ -13,11 +14,12 @@ from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.enumeration import word_order
 from dirsearch.geometry.layout import require_layout
 from dirsearch.geometry.names import patch_id
-from dirsearch.geometry.strips import PATCH_ROUNDS, Strip, Strips
+from dirsearch.geometry.strips import PATCH_ROUNDS, Strip, Strips, Trim
 from dirsearch.geometry.word import Word
 from dirsearch.version import __version__
 
 if TYPE_CHECKING:
+    from dirsearch.codes.cutout import Cutout
     from dirsearch.codes.patch import Patch
 
 
@@ -36,6 +38,8 @@ class PatchRecord(Findings):
     d_circ: Distance | None
     tool_version: str
     rates: tuple[MeasuredRate, ...] = ()
+    curves: tuple[Curve, ...] = ()
+    trim: Trim = ()
 
     kind = "patch"
     circuit_rounds = PATCH_ROUNDS
@@ -43,11 +47,11 @@ class PatchRecord(Findings):
     @classmethod
     def of(cls, code: "Patch", d: Distance | None, d_circ: Distance | None) -> "PatchRecord":
         parameters = code.n, code.qubits, code.logicals("Z").shape[0], code.components
-        return cls(code.word, code.layout, code.strips, *parameters, d, d_circ, __version__)
+        return cls(code.word, code.layout, code.strips, *parameters, d, d_circ, __version__, trim=code.trim)
 
     @property
     def id(self) -> str:
-        return patch_id(self.word, self.layout, self.strips)
+        return patch_id(self.word, self.layout, self.strips, self.trim)
 
     @property
     def weight(self) -> int:
@@ -59,11 +63,11 @@ class PatchRecord(Findings):
 
     @property
     def order(self) -> tuple[Any, ...]:
-        return word_order(self.word), self.layout, self.qubits, self.strips
+        return word_order(self.word), self.layout, self.qubits, self.strips, self.trim
 
     @property
     def shape(self) -> str:
-        return ",".join(f"({strip})" for strip in self.strips)
+        return ",".join(f"({strip})" for strip in self.strips) + " trimmed" * bool(self.trim)
 
     def shape_columns(self) -> dict[str, int]:
         named = zip("xz", self.strips, strict=True)
@@ -72,14 +76,21 @@ class PatchRecord(Findings):
     def code(self) -> "Patch":
         from dirsearch.codes.patch import Patch
 
-        return Patch(self.word, self.strips, self.layout)
+        return Patch(self.word, self.strips, self.layout, self.trim)
+
+    def cutout(self) -> "Cutout":
+        from dirsearch.codes.cutout import Cutout
+
+        return Cutout(self.word, self.layout, self.strips, self.trim)
 
     def description(self) -> dict[str, Any]:
         definition = {"id": self.id, "word": str(self.word), "layout": self.layout, "strips": [*map(list, self.strips)]}
         parameters = {
             name: getattr(self, name) for name in ("weight", "connectivity", "n", "qubits", "k", "components")
         }
-        return definition | parameters | {"rounds": self.circuit_rounds}
+        return (
+            definition | ({"trim": list(self.trim)} if self.trim else {}) | parameters | {"rounds": self.circuit_rounds}
+        )
 
     def summary(self) -> str:
         return (
@@ -100,4 +111,5 @@ class PatchRecord(Findings):
         if not 0 < sizes["n"] <= sizes["qubits"]:
             raise InputError("a patch needs 0 < n <= qubits")
         word, pair = stored_word(field(entry, "word", str)), (Strip(*strips[0]), Strip(*strips[1]))
-        return cls(word, entry["layout"], pair, **sizes, **cls.findings_from_json(entry))
+        trim = tuple(sorted(set(integers(entry.get("trim", []), "trim"))))
+        return cls(word, entry["layout"], pair, trim=trim, **sizes, **cls.findings_from_json(entry))

@@ -14,6 +14,7 @@ from dirsearch.decode.effort import REVISIONS
 
 STANDARD_P, STANDARD_NOISE, STANDARD_ROUNDS, STANDARD_DECODER = 0.001, "si1000", 6, "dirsearch"
 FUNNEL_P = 0.002  # Good codes fail often enough here to be told apart in seconds.
+FULL_ROUNDS = 12  # Of the full experiment, which also gives each code its best decoder.
 
 _BASES = ("X", "Z")
 _DIGITS = 6
@@ -59,6 +60,16 @@ def own_engine(decoder: str) -> Engine | None:
     return Engine("dirsearch", str(REVISIONS[decoder])) if decoder in REVISIONS else None
 
 
+def recency(engine: Engine, decoder: str) -> tuple[Any, ...]:
+    """Of the rates of one setting, that of today's decoder is quoted, or else that of the latest revision."""
+    numbers = [int(number) for number in re.findall(r"[0-9]{1,9}", engine.revision)]
+    return engine == own_engine(decoder), engine != UNRECORDED, numbers
+
+
+def takes_both_bases(decoder: str) -> bool:
+    return decoder.endswith("correlated")
+
+
 def saturation_warning(failures: int, shots: int, rounds: int, k: int) -> str | None:
     """Random guesses fail all but 2^-k of the shots. Near that, failures undo and hide each other."""
     if rounds > 1 and failures > max(_SATURATED * (1 - 0.5**k) * shots, _FEWEST_TO_TELL):
@@ -102,9 +113,11 @@ class MeasuredRate:
 
     @property
     def recency(self) -> tuple[Any, ...]:
-        """Of the rates of one setting, that of today's decoder is quoted, or else that of the latest revision."""
-        numbers = [int(number) for number in re.findall(r"[0-9]{1,9}", self.engine.revision)]
-        return self.engine == own_engine(self.setting.decoder), self.engine != UNRECORDED, numbers
+        return recency(self.engine, self.setting.decoder)
+
+    @property
+    def evidence(self) -> str:
+        return f"{self.failures}/{self.shots}"
 
     @property
     def warning(self) -> str | None:
@@ -169,12 +182,8 @@ class MeasuredRate:
 
     @classmethod
     def from_json(cls, entry: Any, k: int) -> "MeasuredRate":
-        kinds = {"p": float, "noise": str, "rounds": int, "decoder": str}
-        setting = Setting(**{key: fields.field(entry, key, kind) for key, kind in kinds.items()})
-        entry = UNRECORDED.to_json() | entry  # Version 2 has no engine.
-        engine = Engine(fields.field(entry, "engine", str), fields.field(entry, "revision", str))
-        if not all(map(_ENGINE_NAME.fullmatch, engine)):
-            raise InputError("an engine and its revision must be made of letters, digits and . _ + -")
+        setting = read_setting(entry)
+        engine = read_engine(entry := UNRECORDED.to_json() | entry)  # Version 2 has no engine.
         runs = tuple(_run(setting, engine, run) for run in fields.field(entry, "runs", list))
         if not (runs and 0 < setting.p < 1 and setting.rounds > 0 and k > 0 and len(runs) == len({r.id for r in runs})):
             raise InputError("a rate needs 0 < p < 1, rounds, a logical qubit and distinct runs")
@@ -189,6 +198,18 @@ class MeasuredRate:
     def _per_round(self, failure: float) -> float:
         rate = -math.expm1(math.log1p(-failure) / (self.setting.rounds * self.k)) if failure < 1 else 1.0
         return float(f"{abs(rate):.{_DIGITS}g}")
+
+
+def read_setting(entry: Any) -> Setting:
+    kinds = {"p": float, "noise": str, "rounds": int, "decoder": str}
+    return Setting(**{key: fields.field(entry, key, kind) for key, kind in kinds.items()})
+
+
+def read_engine(entry: Any) -> Engine:
+    engine = Engine(fields.field(entry, "engine", str), fields.field(entry, "revision", str))
+    if not all(map(_ENGINE_NAME.fullmatch, engine)):
+        raise InputError("an engine and its revision must be made of letters, digits and . _ + -")
+    return engine
 
 
 def with_runs(rates: Iterable[MeasuredRate], runs: Iterable[Run], k: int) -> tuple[MeasuredRate, ...]:

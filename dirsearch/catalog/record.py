@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from dirsearch.base.errors import InputError
+from dirsearch.catalog.estimates import Curve
 from dirsearch.catalog.fields import field, integers
 from dirsearch.catalog.findings import METRICS as METRICS
 from dirsearch.catalog.findings import Findings
@@ -41,6 +42,7 @@ class Record(Findings):
     d_circ: Distance | None
     tool_version: str
     rates: tuple[MeasuredRate, ...] = ()
+    curves: tuple[Curve, ...] = ()
 
     kind = "torus"
 
@@ -125,6 +127,7 @@ class ComparisonRecord(Findings):
     d_circ: Distance | None
     tool_version: str
     rates: tuple[MeasuredRate, ...] = ()
+    curves: tuple[Curve, ...] = ()
 
     kind = "comparison"
 

@@ -1,7 +1,7 @@
 """Instructions as stim prints them. stim parses text far faster than it converts Python targets."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -60,6 +60,10 @@ def gate_data(name: str) -> stim.GateData:
 
 def qubits_in(targets: str) -> list[str]:
     return _QUBIT.findall(targets)
+
+
+def renumbered(targets: str, numbers: Sequence[str]) -> str:
+    return _QUBIT.sub(lambda qubit: numbers[int(qubit[0])], targets)
 
 
 def instruction(gate: str, targets: Iterable[object]) -> str:

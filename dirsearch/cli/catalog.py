@@ -157,6 +157,12 @@ def show(
     for rate in record.rates:
         conditions = "p = {p:g}, {noise}, {rounds} rounds, {decoder}".format(**rate.setting._asdict())
         print(f"Rate at {conditions} ({rate.engine}): {rate}, from {rate.failures:,} failures in {rate.shots:,} shots")
+    for curve in record.curves:
+        conditions = "{noise}, {rounds} rounds, {decoder}".format(**curve.setting._asdict())
+        rates = (f"{curve.at(curve.setting._replace(p=point.p))} at p = {point.p:g}" for point in curve.points[::4])
+        print(
+            f"Estimated at {conditions} ({curve.engine}), from {curve.repeats} repeats: {'; '.join(rates) or 'unknown'}"
+        )
     print(f"Solved by dirsearch {record.tool_version}")
 
 

@@ -31,6 +31,8 @@ def draw(
     catalog: Annotated[
         list[Path] | None, typer.Option(metavar="PATH", help="For --atlas. Default: the shipped atlases.")
     ] = None,
+    chip: options.Chip = None,
+    connectivity: options.ChipGrid = "square",
 ) -> None:
     """Draw a code, or plot the atlas with the paper's codes marked.
 
@@ -38,6 +40,7 @@ def draw(
     Examples:
       dirsearch draw N2E3N2 --family rotated -d 4 -o code.svg
       dirsearch draw NE3N:1:18,0,8 --view faults -o faults.png
+      dirsearch draw N2ESEN2:patch:3,3 --chip 24x30 -o placement.svg
       dirsearch draw --atlas --view rates -o rates.pdf
     """
     from dirsearch.plots import code as pictures
@@ -47,6 +50,8 @@ def draw(
     view = view and view.lower()
     if (word is None) != (atlas or bool(catalog)):
         raise InputError("give either a code or --atlas")
+    if (chip is not None and word is None) or (chip is None and connectivity != "square"):
+        raise InputError("--chip needs a patch, and --connectivity needs --chip")
     if word is None:
         from dirsearch.catalog.catalog import Catalog
         from dirsearch.plots.atlas import plot_atlas
@@ -58,6 +63,10 @@ def draw(
             save(plot_atlas(Catalog.load(*catalog) if catalog else Catalog.shipped("atlas", "atlas-heavy")), output)
         else:
             raise InputError(f"unknown view {view!r}; the choices for --atlas are distances and rates")
+    elif chip is None:
+        save(pictures.draw(options.any_code(word, v1, v2, layout, family, d), view, time_limit=time_limit), output)
     else:
-        code = options.any_code(word, v1, v2, layout, family, d)
-        save(pictures.draw(code, view, time_limit=time_limit), output)
+        from dirsearch.plots.placement import draw_placement
+
+        copies = options.copies_on(options.any_code(word, v1, v2, layout, family, d), chip, connectivity)
+        save(pictures.draw(copies[0], view, time_limit=time_limit) if view else draw_placement(copies), output)

@@ -1,6 +1,5 @@
 """`dirsearch estimate`."""
 
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +7,7 @@ import typer
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import require_between, require_seconds, worker_count
+from dirsearch.catalog.rates import takes_both_bases
 from dirsearch.cli import options
 from dirsearch.cli.output import EXIT_INTERRUPTED, note, print_json, print_table, progress
 
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from dirsearch.estimate.run import Run
 
 _DEFAULT_REPEATS, _MOST_REPEATS = 16, 2_000
-_SECONDS_BETWEEN_SAVES = 2
 
 
 def estimate(
@@ -44,6 +43,7 @@ def estimate(
         Path, typer.Option("--output", "-o", metavar="PATH", help="The file that keeps the repeats, to resume from.")
     ] = Path("estimates.json"),
     plot: Annotated[Path | None, typer.Option(metavar="PATH", help="Draw the curve, as .svg, .png or .pdf.")] = None,
+    catalog: Annotated[Path | None, typer.Option(metavar="PATH", help="Store a code's curve in this one.")] = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
@@ -54,6 +54,7 @@ def estimate(
     Example:
       dirsearch estimate N2E3N2:filler -p 0.0002,0.0005,0.001 --time-limit 60 --plot curve.svg
     """
+    from dirsearch.estimate import session
     from dirsearch.estimate.run import Run
     from dirsearch.estimate.subjects import subject_of
     from dirsearch.simulate.decoders import require_decoder
@@ -69,7 +70,9 @@ def estimate(
     code_options = v1, v2, layout, family, d
     is_a_file = options.is_a_file(target, any(option is not None for option in code_options))
     given = Path(target) if is_a_file else options.any_code(target, *code_options)
-    on_both = all_detectors or decoder.endswith("correlated")
+    on_both = all_detectors or takes_both_bases(decoder)
+    if catalog is not None:
+        _require_storable(catalog, output, is_a_file or on_both != takes_both_bases(decoder))
     subject = subject_of(given, options.probabilities(p), rounds, noise.lower(), on_both)
     if plot is not None:
         from dirsearch.plots.files import require_picture_path
@@ -77,9 +80,15 @@ def estimate(
         require_picture_path(plot)
         if subject.probabilities == [None]:
             raise InputError("a file with its own noise has no curve to plot; give a noiseless circuit")
-    run = Run(subject, decoder)
-    is_interrupted = _work(run, output, repeats, time_limit, jobs, scheduler)
+    run, is_interrupted = Run(subject, decoder), False
+    try:
+        with progress() as show:
+            session.work(run, output, repeats, time_limit, jobs, scheduler, show)
+    except KeyboardInterrupt:
+        is_interrupted = True
     _report(run, as_json)
+    if catalog is not None and not isinstance(given, Path):
+        session.store(run, given, noise.lower(), catalog)
     if plot is not None:
         _draw(run, plot)
     if is_interrupted:
@@ -87,34 +96,15 @@ def estimate(
         raise typer.Exit(EXIT_INTERRUPTED)
 
 
-def _work(
-    run: "Run", path: Path, repeats: int, time_limit: float | None, jobs: int | None, scheduler: str | None
-) -> bool:
-    """Whether Ctrl-C ended it."""
-    from dirsearch.base.storage import exclusive
-    from dirsearch.base.workers import worker_pool
-    from dirsearch.distance.solve import load_kernels
-    from dirsearch.estimate.state import StateFile
-    from dirsearch.simulate.dispatch import deadline_after
-    from dirsearch.simulate.own_decoders import load_decoder_kernels
+def _require_storable(catalog: Path, output: Path, is_unusual: bool) -> None:
+    from dirsearch.catalog.catalog import Catalog
 
-    with exclusive(path):
-        file = StateFile(path)
-        run.state, saved = file.get(run.key) or run.state, time.monotonic()
-        load_kernels()
-        load_decoder_kernels()
-        try:
-            with worker_pool(jobs, scheduler, isolated=True) as pool, progress() as show:
-                for _ in run.work(pool, repeats, deadline_after(time_limit)):
-                    if time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
-                        file.put(run.key, run.subject.name, run.state)
-                        saved, done = time.monotonic(), len(run.state.finished())
-                        show(f"{done} repeats", done / repeats if time_limit is None else None)
-        except KeyboardInterrupt:
-            return True
-        finally:
-            file.put(run.key, run.subject.name, run.state)
-    return False
+    if is_unusual:
+        raise InputError("--catalog takes a code, not a file, and --all-detectors only with a correlated decoder")
+    if catalog.resolve() == output.resolve():
+        raise InputError("--catalog and -o name the same file, but the repeats need one of their own")
+    if catalog.exists():
+        Catalog.load(catalog)
 
 
 def _report(run: "Run", as_json: bool) -> None:

@@ -5,7 +5,10 @@ from typing import Annotated
 
 import typer
 
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import require_between
 from dirsearch.cli import options
+from dirsearch.cli.output import note
 
 
 def export(
@@ -30,6 +33,9 @@ def export(
     matrix: Annotated[
         str | None, typer.Option(metavar="hx|hz|lx|lz", help="For mtx: one matrix, not the whole code as X + iZ.")
     ] = None,
+    chip: options.Chip = None,
+    connectivity: options.ChipGrid = "square",
+    copy: Annotated[int, typer.Option(metavar="N", help="With --chip: which copy, as `draw` numbers them.")] = 1,
 ) -> None:
     """Write a code's circuit, error model, matrices or integer program.
 
@@ -37,10 +43,18 @@ def export(
     Examples:
       dirsearch export N2E3N2 --family rotated -d 4 --as stim --gates iswap --noise si1000 --rounds 4 -o memory.stim
       dirsearch export N2E3N2:1:12,6,8 --as mtx --matrix hx -o hx.mtx
+      dirsearch export N2ESEN2:patch:3,3 --chip 24x30 --gates iswap -o memory.stim
     """
     from dirsearch.formats import write
 
     code = options.any_code(word, v1, v2, layout, family, d)
+    if chip is not None:
+        copies = options.copies_on(code, chip, connectivity)
+        require_between("--copy", copy, 1, len(copies))
+        if (code := copies[copy - 1]).is_rerouted:
+            note("Its routes were changed to fit, so its d_circ may differ; `dirsearch distance` proves the file's.")
+    elif (connectivity, copy) != ("square", 1):
+        raise InputError("--connectivity and --copy need --chip")
     write.export(
         code,
         output,

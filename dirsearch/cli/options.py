@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dirsearch.base.errors import InputError
+from dirsearch.geometry.coupling import require_connectivity
 from dirsearch.geometry.layout import LAYOUTS
 from dirsearch.geometry.names import (
     COMPARISON_ID,
@@ -19,6 +20,7 @@ from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 
 if TYPE_CHECKING:
+    from dirsearch.chips.placed import PlacedPatch
     from dirsearch.codes.directional import DirectionalCode
     from dirsearch.codes.schedule import CodeWithSchedule
 
@@ -39,6 +41,11 @@ OneWord = Annotated[str | None, typer.Option("--word", metavar="WORD", help="Tak
 Solver = Annotated[str, typer.Option(metavar="auto|cluster|cpsat|cbc", help="cpsat and cbc are integer programs.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Then stop, with the bracket so far.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Chip = Annotated[
+    str | None,
+    typer.Option(metavar="WxH|PATH", help="A rectangle of qubits, or a CSV, JSON or stim file of the live ones."),
+]
+ChipGrid = Annotated[str, typer.Option(metavar="hex|square", help="With --chip WxH: hex makes it a honeycomb.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 
 
@@ -70,6 +77,14 @@ def any_code(text: str, *code_options: Any) -> "CodeWithSchedule":
             raise InputError(f"the id {text} names a whole code, so it takes no torus, layout or family")
         return code_from_id(text)
     return code_from_options(text, *code_options or [None] * 5)
+
+
+def copies_on(code: "CodeWithSchedule", chip: str, connectivity: str) -> list["PlacedPatch"]:
+    from dirsearch.chips.placed import place
+    from dirsearch.chips.reading import read_chip
+
+    require_connectivity(connectivity.lower())
+    return place(code, read_chip(chip, connectivity.lower()))
 
 
 def possible_ids(text: str, *code_options: Any) -> list[str]:

@@ -1,7 +1,8 @@
 """`dirsearch recommend`."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,9 +14,14 @@ from dirsearch.cli.output import note, print_json
 
 
 def recommend(
-    qubits: Annotated[int, typer.Option(metavar="Q", help="All the qubits of your chip.")],
+    qubits: Annotated[int | None, typer.Option(metavar="Q", help="All the qubits that you have.")] = None,
+    chip: options.Chip = None,
+    logical: Annotated[int | None, typer.Option(metavar="K", help="The logical qubits that you need.")] = None,
+    target: Annotated[
+        float | None, typer.Option(metavar="RATE", help="The highest rate per round and logical qubit.")
+    ] = None,
     connectivity: Annotated[
-        str, typer.Option(metavar="hex|square", help="Its grid. A square one can run hexagonal codes too.")
+        str, typer.Option(metavar="hex|square", help="The grid. A square one can run hexagonal codes too.")
     ] = "square",
     planar: Annotated[bool, typer.Option("--planar", help="Patches, which need no long couplers; not tori.")] = False,
     limit: Annotated[int, typer.Option(metavar="N", help="The most codes to show.")] = 5,
@@ -25,25 +31,34 @@ def recommend(
     p: Annotated[float, typer.Option("-p", metavar="P", help="The physical error rate.")] = STANDARD_P,
     as_json: options.AsJson = False,
 ) -> None:
-    """Show the few codes worth running on a budget of qubits, by their measured rates.
+    """Show the few codes worth running on a budget or a chip, or those that reach a target on the fewest qubits.
 
     \b
-    Example:
+    Examples:
       dirsearch recommend --qubits 600 --connectivity hex --planar
+      dirsearch recommend --logical 100 --target 1e-9 -p 0.0007
+      dirsearch recommend --chip 24x30
     """
     setting, catalog = Setting(p), Catalog.load(*paths) if paths else None
-    choices = advice.recommend(
-        qubits, connectivity=connectivity.lower(), planar=planar, limit=limit, catalog=catalog, setting=setting
-    )
+    question: dict[str, Any] = {"logical": logical, "target": target, "chip": chip, "planar": planar, "limit": limit}
+    choices = advice.recommend(qubits, connectivity=connectivity.lower(), catalog=catalog, setting=setting, **question)
     if as_json:
         print_json([choice.to_json() for choice in choices])
-    elif choices:
-        print(choices.table())
-        print(
-            f"\nRates are per round and logical qubit, under SI1000 noise at p = {p:g}, over {setting.rounds} rounds."
-        )
-        print("Qubits are counted, not fitted to the chip's outline." if planar else "A torus needs long couplers.")
-        print("", *(choice.export_command for choice in choices), sep="\n")
     if not choices:
-        kind = "patch" if planar else "torus"
-        note(f"No {kind} with a rate at p = {p:g} fits {qubits:,} qubits of that grid; `catalog rank` measures others.")
+        note(" ".join(choices.remarks))
+    elif not as_json:
+        commands = (choice.export_command for choice in choices)
+        print(choices.table(), "", *choices.remarks, *_caveats(choices, setting), "", *commands, sep="\n")
+
+
+def _caveats(choices: advice.Choices, setting: Setting) -> Iterator[str]:
+    experiment = f"under SI1000 noise at p = {setting.p:g}, over {setting.rounds} rounds"
+    yield f"Rates are per round and logical qubit, {experiment}, decoded on one basis."
+    if "~" in f"{choices.table()}{choices.remarks}":
+        yield "A rate marked ~ is an estimate, not a count."
+    if choices[0].record.kind == "torus":
+        yield "A torus needs long couplers."
+    elif choices[0].rerouted is None:
+        yield "Qubits are counted; --chip fits them to an outline."
+    elif any(choice.rerouted for choice in choices):
+        yield "A rerouted copy's d_circ and rate may differ: `distance` and `estimate` take its exported circuit."

@@ -4,19 +4,20 @@ from functools import cached_property
 
 import numpy as np
 
+from dirsearch.base.limits import require_between
 from dirsearch.codes.css import BASES
 from dirsearch.codes.routes import Routes, routes_of
 from dirsearch.geometry.coupling import coupler_directions
 from dirsearch.geometry.layout import is_x_ancilla
-from dirsearch.geometry.strips import Strips, crossing_box
+from dirsearch.geometry.strips import Strips, Trim, crossing_box
 from dirsearch.geometry.word import Word
 
 
 class Cutout:
     """What two strips cut from the plane. `check_points` and `schedules` have an entry for each basis."""
 
-    def __init__(self, word: Word, layout: int, strips: Strips) -> None:
-        self.word, self.strips = word, strips
+    def __init__(self, word: Word, layout: int, strips: Strips, trim: Trim = ()) -> None:
+        self.word, self.layout, self.strips, self.trim = word, layout, strips, trim
         xs, ys = crossing_box(word, strips)
         points = np.stack(np.meshgrid(np.array(xs), np.array(ys)), axis=-1).reshape(-1, 2)
         is_near = points.sum(axis=1) % 2 == 0
@@ -36,6 +37,23 @@ class Cutout:
             self.check_points[basis] = self.data_points[qubits[first]] - offsets[layers[first]]
             self.schedules[basis] = np.full((len(first), word.weight), -1)
             self.schedules[basis][rows, layers] = qubits
+        self.check_numbers = np.arange(sum(map(len, self.schedules.values())))  # In the whole patch.
+        if trim:
+            self._drop(trim)
+
+    def _drop(self, trim: Trim) -> None:
+        """With the checks go the data qubits that no longer meet both kinds, and the checks that those leave empty."""
+        for check in min(trim), max(trim):
+            require_between("the number of a trimmed check", check, 0, len(self.check_numbers) - 1)
+        is_kept = np.split(~np.isin(self.check_numbers, trim), [len(self.schedules["X"])])
+        is_data = np.ones(self.n, bool)
+        for basis, rows in zip(BASES, is_kept, strict=True):
+            is_data &= np.isin(np.arange(self.n), self.schedules[basis][rows])
+        numbers = np.append(np.where(is_data, is_data.cumsum() - 1, -1), -1)
+        for basis, rows in zip(BASES, is_kept, strict=True):
+            rows &= ((schedule := numbers[self.schedules[basis]]) >= 0).any(axis=1)
+            self.schedules[basis], self.check_points[basis] = schedule[rows], self.check_points[basis][rows]
+        self.data_points, self.check_numbers = self.data_points[is_data], np.flatnonzero(np.concatenate(is_kept))
 
     @property
     def n(self) -> int:
@@ -44,16 +62,16 @@ class Cutout:
     @cached_property
     def fewest_qubits(self) -> int:
         """A quick lower bound on the size of the chip: the sites where its gates must happen."""
-        paths, meets = self._paths()
+        paths, meets = self.paths()
         x, y = np.concatenate([paths[:-1][meets], paths[1:][meets]]).T
         return len(np.unique(y * (np.ptp(x) + 1) + x))
 
     @cached_property
     def routes(self) -> Routes:
         """Of the data qubits, then the X-ancillas, then the Z-ancillas."""
-        return routes_of(*self._paths(), coupler_directions(self.word))
+        return routes_of(*self.paths(), coupler_directions(self.word))
 
-    def _paths(self) -> tuple[np.ndarray, np.ndarray]:
+    def paths(self) -> tuple[np.ndarray, np.ndarray]:
         """Where each qubit would be on a torus after each layer, and in which layers it has a partner."""
         shifts = np.cumsum([(0, 0), *self.word.steps], axis=0)[:, None]
         ancillas, schedule = (np.concatenate(list(part.values())) for part in (self.check_points, self.schedules))

@@ -5,7 +5,7 @@ from dirsearch.codes.directional import DirectionalCode
 from dirsearch.codes.families import family_code
 from dirsearch.codes.patch import Patch
 from dirsearch.codes.schedule import CodeWithSchedule
-from dirsearch.geometry.names import COMPARISON_ID, names_a_patch, parse_code_id, parse_family_member, parse_patch_id
+from dirsearch.geometry.names import COMPARISON_ID, names_a_patch, parse_code_id, parse_family_member, parse_trimmed_id
 
 
 def code_from_id(name: str) -> CodeWithSchedule:
@@ -17,8 +17,8 @@ def code_from_id(name: str) -> CodeWithSchedule:
     if parts := COMPARISON_ID.fullmatch(name.strip()):
         return comparison_code(parts[1].lower(), int(parts[2]))
     if names_a_patch(name):
-        word, layout, strips = parse_patch_id(name)
-        return Patch(word, strips, layout)
+        word, layout, strips, trim = parse_trimmed_id(name)
+        return Patch(word, strips, layout, trim)
     if member := parse_family_member(name):
         return family_code(*member)
     word, layout, torus = parse_code_id(name)

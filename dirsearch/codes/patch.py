@@ -1,6 +1,6 @@
 """Planar directional codes: the X checks of one strip and the Z checks of another, cut down to where they cross."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ class Patch(CodeWithSchedule):
     """A directional code with edges. `strips` are two of (P, Q, LOW, HIGH): that of the X checks, then of the Z checks.
 
     Data qubits and checks are numbered by rising y, then x, of the sites where they would start on a torus.
+    `trim` lists checks to drop, by their numbers in the whole patch, where the X checks come first.
 
     >>> Patch("N2ESEN2", [(1, 0, 0, 6), (0, 1, 0, 6)])
     <Patch [[60,4]] N2ESEN2:patch:3,3>
@@ -31,13 +32,15 @@ class Patch(CodeWithSchedule):
     gate_sets = "cpswap", "iswap"
     circuit_rounds = PATCH_ROUNDS
 
-    def __init__(self, word: Word | str, strips: Sequence[Sequence[int]], layout: int = 1) -> None:
-        self.word, self.layout = Word.parse(word), layout
+    def __init__(
+        self, word: Word | str, strips: Sequence[Sequence[int]], layout: int = 1, trim: Iterable[int] = ()
+    ) -> None:
+        self.word, self.layout, self.trim = Word.parse(word), layout, tuple(sorted(set(map(int, trim))))
         if [len(strip) for strip in strips] != [4, 4]:
             raise InputError("a patch needs two strips, each (P, Q, LOW, HIGH)")
         self.strips: Strips = Strip(*map(int, strips[0])), Strip(*map(int, strips[1]))
         require_valid_layout(self.word, layout)
-        self.cutout = Cutout(self.word, layout, self.strips)
+        self.cutout = Cutout(self.word, layout, self.strips, self.trim)
         self.data_points = self.cutout.data_points
         if not len(self.data_points):
             raise InputError(f"the strips of {self.id} leave no data qubit: none meets both an X and a Z check")
@@ -52,11 +55,12 @@ class Patch(CodeWithSchedule):
 
     @property
     def id(self) -> str:
-        return patch_id(self.word, self.layout, self.strips)
+        return patch_id(self.word, self.layout, self.strips, self.trim)
 
     @property
     def definition(self) -> dict[str, Any]:
-        return {"word": str(self.word), "layout": self.layout, "strips": list(map(list, self.strips))}
+        trim = {"trim": list(self.trim)} if self.trim else {}
+        return {"word": str(self.word), "layout": self.layout, "strips": list(map(list, self.strips))} | trim
 
     @property
     def title(self) -> str:

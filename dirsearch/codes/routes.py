@@ -65,7 +65,7 @@ def _shortened(path_sites: np.ndarray, start: np.ndarray, end: np.ndarray) -> np
         start, end = start - early, end + late
 
 
-class _Gap(NamedTuple):
+class Gap(NamedTuple):
     """Layers in which a qubit has no partner, in order away from a gate. If it is `closed`, another gate follows."""
 
     qubit: int
@@ -74,15 +74,15 @@ class _Gap(NamedTuple):
     closed: bool
 
 
-def _gaps(meets: np.ndarray) -> Iterator[_Gap]:
+def gaps_of(meets: np.ndarray) -> Iterator[Gap]:
     for qubit in np.flatnonzero(~meets.all(axis=0)).tolist():
         gates = np.flatnonzero(meets[:, qubit]).tolist()
         if gates[0]:
-            yield _Gap(qubit, tuple(range(gates[0] - 1, -1, -1)), slice(gates[0], None, -1), False)
+            yield Gap(qubit, tuple(range(gates[0] - 1, -1, -1)), slice(gates[0], None, -1), False)
         for last, following in pairwise([*gates, len(meets)]):
             if following > last + 1:
                 times = slice(last + 1, following + 1)
-                yield _Gap(qubit, tuple(range(last + 1, following)), times, following < len(meets))
+                yield Gap(qubit, tuple(range(last + 1, following)), times, following < len(meets))
 
 
 class _Traffic:
@@ -96,21 +96,27 @@ class _Traffic:
     ) -> None:
         """`steps` and `spare` lead from odd sites. A spare step never touches a `barred` site."""
         self.places, self.steps, self.spare, self.barred = places, steps, spare, barred
-        self.gaps = list(_gaps(meets))
+        self.gaps = list(gaps_of(meets))
         layers, qubits = np.nonzero(meets)
-        self.fixed = set(zip(layers.tolist(), places[layers, qubits].tolist(), strict=True))
+        self.users: list[dict[int, int]] = [{} for _ in meets]  # Of each slot: a gap's number, or -1 for a gate.
+        for layer, site in zip(layers.tolist(), places[layers, qubits].tolist(), strict=True):
+            self.users[layer][site] = -1
+        self.needed = {site for users in self.users for site in users}
         self.chip = set(places.ravel().tolist())
         self.walks = [places[gap.times, gap.qubit].tolist() for gap in self.gaps]
-        self.taken = {slot: gap for gap, walk in enumerate(self.walks) for slot in self._slots(gap, walk)}
+        self.moves = {site: self._moves_from(site) for site in self.chip}
+        for gap, walk in enumerate(self.walks):
+            self._lay(gap, walk)
 
     def on_fewer_sites(self) -> np.ndarray:
-        size, needed = 0, {site for _, site in self.fixed}
+        size = 0
         while size != (size := len(self.chip)):
-            for site in sorted(self.chip - needed):
+            for site in sorted(self.chip - self.needed):
                 self._try_without(site)
         for index, gap in enumerate(self.gaps):  # Every step saved is a noisy gate less.
-            self._lift(index)
-            self._lay(index, self._detour(index, set(), may_displace=False) or self.walks[index])
+            if len(set(self.walks[index])) > 1:
+                self._lift(index)
+                self._lay(index, self._detour(index, set(), may_displace=False) or self.walks[index])
             self.places[gap.times, gap.qubit] = self.walks[index]
         return self.places
 
@@ -119,7 +125,7 @@ class _Traffic:
 
     def _try_without(self, site: int) -> None:
         self.chip.remove(site)
-        waiting = sorted({self.taken[layer, site] for layer in range(len(self.places)) if (layer, site) in self.taken})
+        waiting = sorted({users[site] for users in self.users if site in users})
         before = {gap: self._lift(gap) for gap in waiting}
         depth, settled = dict.fromkeys(waiting, 0), set[int]()
         while waiting:
@@ -131,42 +137,48 @@ class _Traffic:
                     self._lay(moved, old)
                 self.chip.add(site)
                 return
-            for other in sorted({self.taken[slot] for slot in self._slots(gap, walk) if slot in self.taken}):
+            for other in sorted({self.users[layer].get(at, -1) for layer, at in self._slots(gap, walk)} - {-1}):
                 before[other], depth[other] = self._lift(other), depth[gap] + 1
                 waiting.append(other)
             self._lay(gap, walk)
             settled.add(gap)
 
     def _lift(self, gap: int) -> list[int]:
-        for slot in self._slots(gap, self.walks[gap]):
-            del self.taken[slot]
+        for layer, site in self._slots(gap, self.walks[gap]):
+            del self.users[layer][site]
         return self.walks[gap]
 
     def _lay(self, gap: int, walk: list[int]) -> None:
         self.walks[gap] = walk
-        self.taken.update(dict.fromkeys(self._slots(gap, walk), gap))
+        for layer, site in self._slots(gap, walk):
+            self.users[layer][site] = gap
 
-    def _moves(self, site: int) -> Iterator[tuple[int, int]]:
+    def _moves_from(self, site: int) -> list[tuple[int, int]]:
+        """Each step's target and price. A spare one is taken only where nothing else will do."""
         sign = 1 if site % 2 else -1
-        yield site, 0
-        yield from ((site + sign * step, 1) for step in self.steps)
-        for target in (site + sign * step for step in self.spare):
-            if site not in self.barred and target not in self.barred:
-                yield target, len(self.places)  # Only where nothing else will do.
+        spare = (site + sign * step for step in self.spare if site not in self.barred)
+        own = [(site + sign * step, 1) for step in self.steps]
+        return own + [(target, len(self.places)) for target in spare if target not in self.barred]
 
     def _detour(self, gap: int, settled: set[int], may_displace: bool) -> list[int] | None:
         """The walk on the chip that takes the fewest slots of others, and then the fewest steps."""
-        first, last = self.walks[gap][0], self.walks[gap][-1]
+        first, last, chip = self.walks[gap][0], self.walks[gap][-1], self.chip
         best = {first: (0, 0, [first])}
         for layer in self.gaps[gap].layers:
-            earlier, best = best, {}
+            earlier, best, users = best, {}, self.users[layer]
             for site, (clashes, moves, walk) in earlier.items():
-                for target, price in self._moves(site):
-                    slots = {(layer, site), (layer, target)}
-                    if target in self.chip and self.fixed.isdisjoint(slots):
-                        others = [self.taken[slot] for slot in slots if slot in self.taken]
-                        if not others or (may_displace and settled.isdisjoint(others)):
-                            option = clashes + len(others), moves + price, [*walk, target]
-                            best[target] = min(best.get(target, option), option)
+                if (user := users.get(site)) is not None and (user < 0 or not may_displace or user in settled):
+                    continue
+                clashes += user is not None
+                for target, price in (site, 0), *self.moves[site]:
+                    if target in chip:
+                        if (other := users.get(target) if price else None) is None:
+                            option = clashes, moves + price, [*walk, target]
+                        elif other >= 0 and may_displace and other not in settled:
+                            option = clashes + 1, moves + price, [*walk, target]
+                        else:
+                            continue
+                        if target not in best or option < best[target]:
+                            best[target] = option
         ends = [option for site, option in best.items() if site == last or not self.gaps[gap].closed]
         return min(ends)[2] if ends else None

@@ -2,12 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from dirsearch.base import display
 from dirsearch.codes.css import CSSCode
+
+if TYPE_CHECKING:
+    import stim
 
 Layer = list[tuple[str, list[int]]]  # Gates by their stim names, with their targets.
 
@@ -55,6 +58,10 @@ class CodeWithSchedule(CSSCode, ABC):
     def dual_qubits(self, qubits: np.ndarray) -> np.ndarray:
         """Their images under the symmetry that swaps X and Z, if `distinct_bases` says that there is one."""
         return qubits
+
+    def on_hardware(self, circuit: "stim.Circuit") -> "stim.Circuit":
+        """Its circuit with the numbers and coordinates of the chip that it lies on, if there is one."""
+        return circuit
 
     @property
     def title(self) -> str:

@@ -13,6 +13,7 @@ from dirsearch.base.jit import announcing_compilation, lean_kernel
 from dirsearch.decode.decoder import Decoder
 from dirsearch.decode.effort import FAST, Effort
 from dirsearch.decode.graph import UNIT
+from dirsearch.decode.relay import ALL_LEGS
 from dirsearch.parity.columns import Columns, Lists
 from dirsearch.parity.problem import Problem
 from dirsearch.parity.reduce import row_classes
@@ -78,19 +79,26 @@ class CorrelatedDecoder:
             self.links = [self.bases[at].links_to(self.bases[1 - at], probabilities) for at in (0, 1)]
 
     def predict(self, events: np.ndarray) -> np.ndarray:
-        if self.whole is not None:
-            return self.whole.predict(events)
-        step = max(16, _MOST_ENTRIES // max(len(basis.priors) + 1 for basis in self.bases))
-        return np.concatenate([self._predict(events[at : at + step]) for at in range(0, max(len(events), 1), step)])
+        return self.attempt(events, ALL_LEGS)[0]
 
-    def _predict(self, events: np.ndarray) -> np.ndarray:
-        fired = np.unpackbits(events, axis=1, count=self.detectors, bitorder="little")
+    def attempt(self, events: np.ndarray, most_legs: int) -> tuple[np.ndarray, np.ndarray]:
+        """As `Decoder.attempt`. The legs are those of the passes that give flips: only they foretell a failure."""
+        if self.whole is not None:
+            return self.whole.attempt(events, most_legs)
+        step = max(16, _MOST_ENTRIES // max(len(basis.priors) + 1 for basis in self.bases))
+        slices = (self._attempt(events[at : at + step], most_legs) for at in range(0, max(len(events), 1), step))
+        flips, legs = map(np.concatenate, zip(*slices, strict=True))
+        return flips, legs
+
+    def _attempt(self, events: np.ndarray, most_legs: int) -> tuple[np.ndarray, np.ndarray]:
+        fired, (first, second) = np.unpackbits(events, axis=1, count=self.detectors, bitorder="little"), self.bases
         own = [np.packbits(fired[:, basis.rows], axis=1, bitorder="little") for basis in self.bases]
-        _, *hint = self.bases[0].decoder.decode(own[0], None, is_soft=True)
-        flips, *hint = self.bases[1].decoder.decode(own[1], self._costs(0, *hint), is_soft=self.bases[0].has_flips)
-        if self.bases[0].has_flips:
-            flips = flips ^ self.bases[0].decoder.decode(own[0], self._costs(1, *hint), is_soft=False)[0]
-        return flips
+        _, _, *hint = first.decoder.decode(own[0], None, True, ALL_LEGS)
+        flips, legs, *hint = second.decoder.decode(own[1], self._costs(0, *hint), first.has_flips, most_legs)
+        if not first.has_flips:
+            return flips, legs
+        more_flips, more_legs, *_ = first.decoder.decode(own[0], self._costs(1, *hint), False, most_legs)
+        return flips ^ more_flips, np.maximum(legs, more_legs)
 
     def _costs(self, decoded: int, chosen: np.ndarray, marginals: np.ndarray) -> np.ndarray:
         """For each shot, those of the other basis's faults."""

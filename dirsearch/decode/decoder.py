@@ -46,12 +46,16 @@ class Decoder:
         corrections[:, self.expected] ^= True
         return corrections
 
+    def attempt(self, events: np.ndarray, most_legs: int) -> tuple[np.ndarray, np.ndarray]:
+        """`predict`, and the legs that each shot took. Past `most_legs` it is cut short, and its flips mean nothing."""
+        return self.decode(events, None, False, most_legs)[:2]
+
     def decode(
-        self, events: np.ndarray, costs: np.ndarray | None, is_soft: bool
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The flips and, if `is_soft`, each fault's choice and marginal. `costs` has a row for each shot."""
-        batch = self._decode(events, costs, is_soft, is_soft)
-        return self._flips(batch), batch.corrections, batch.marginals
+        self, events: np.ndarray, costs: np.ndarray | None, is_soft: bool, most_legs: int
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """`attempt` and, if `is_soft`, each fault's choice and marginal. `costs` has a row for each shot."""
+        batch = self._decode(events, costs, is_soft, is_soft, most_legs)
+        return self._flips(batch), batch.legs, batch.corrections, batch.marginals
 
     def _flips(self, batch: relay.Batch) -> np.ndarray:
         return batch.flips.astype("<u8").view(np.uint8)[:, : len(self.expected_flips)] ^ self.expected_flips
@@ -62,6 +66,7 @@ class Decoder:
         costs: np.ndarray | None = None,
         with_corrections: bool = False,
         with_marginals: bool = False,
+        most_legs: int = relay.ALL_LEGS,
     ) -> relay.Batch:
         if events.dtype != np.uint8 or events.shape[1:] != self.expected_events.shape:
             raise InputError(f"the events must be bit-packed: {len(self.expected_events)} bytes for each shot")
@@ -69,10 +74,10 @@ class Decoder:
         if costs is None and self._has_other_costs:
             self.workspace[0].priors[:], self.workspace[2].fault_costs[:] = self.graph.costs[:, None], self.graph.costs
         self._has_other_costs = costs is not None
-        batch = relay.new_batch(self.graph, events, costs, with_corrections, with_marginals)
+        batch = relay.new_batch(self.graph, events, costs, with_corrections, with_marginals, most_legs)
         with announcing_compilation():
             relay.decode(self.graph, *self.workspace, batch)
-        if batch.is_lost.any():
+        if batch.is_lost[batch.legs <= most_legs].any():
             raise InputError(
                 f"the model is too large for our decoder: a shot needs its fallback on over {MOST_SLOTS:,} detectors. "
                 "Use fewer rounds, or --decoder pymatching if it is graphlike"

@@ -13,9 +13,9 @@ from dirsearch.decode.graph import UNIT, Graph
 from dirsearch.decode.ordered import OUT_OF_ROOM, UNEXPLAINED, Tableau, solve_in_order
 from dirsearch.parity.columns import entries
 
+ALL_LEGS = 1 << 30
+
 _U: Any = np.uint64
-
-
 _FIRST_MEMORY, _FIRST_SHRINK = 0.2, 0.75  # The first leg is mild, and alike for all faults.
 _MEMORY, _SHRINK = (-0.15, 0.3), 0.9  # Stronger memories settle sooner, but on worse solutions.
 _BLUR, _LATE_BLUR, _FIRST_LATE_LEG = 2 * UNIT, 5 * UNIT, 8  # A shot that lasts so long is stuck.
@@ -63,6 +63,8 @@ class Batch(NamedTuple):
     is_lost: np.ndarray  # No leg converged, and the fallback had no room.
     costs: np.ndarray  # Each shot's own, in place of the graph's. Or no rows.
     marginals: np.ndarray  # Each shot's averages when it ends. Or no rows.
+    most_legs: int
+    legs: np.ndarray  # How many each shot took. One that was cut short has more than `most_legs`.
 
 
 def new_batch(
@@ -71,6 +73,7 @@ def new_batch(
     costs: np.ndarray | None = None,
     with_corrections: bool = False,
     with_marginals: bool = False,
+    most_legs: int = ALL_LEGS,
 ) -> Batch:
     fired, size = np.bitwise_count(events).sum(axis=1, dtype=np.int64), graph.detectors.size
     # Hard shots go first, so that few lanes stand idle at the end.
@@ -81,6 +84,8 @@ def new_batch(
         is_lost=np.zeros(len(events), bool),
         costs=np.zeros((0, 0), np.int16) if costs is None else costs,
         marginals=np.full((len(events), size) if with_marginals else (0, 0), 2**15 - 1, np.int16),
+        most_legs=most_legs,
+        legs=np.zeros(len(events), np.int64),
     )
 
 
@@ -225,7 +230,9 @@ def _end_leg(
     _start_leg(beliefs, effort, lane, progress[_LEG])
     legs = min(effort.legs + _LEGS_A_FURTHER_VOTE * progress[_MORE_VOTES], _MOST_TIMES_THE_LEGS * effort.legs)
     votes = ballots.votes[lane, progress[_LEADER]] if progress[_CLASSES] else 0
-    return progress[_LEG] >= legs or votes >= effort.agreement + progress[_MORE_VOTES]
+    is_done = progress[_LEG] >= legs or votes >= effort.agreement + progress[_MORE_VOTES]
+    batch.legs[progress[_SHOT]] = progress[_LEG] + (not is_done)
+    return is_done or progress[_LEG] >= batch.most_legs
 
 
 @lean_kernel

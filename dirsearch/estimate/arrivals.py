@@ -11,16 +11,23 @@ import stim
 
 from dirsearch.base.errors import InputError
 from dirsearch.circuits.error_model import merged_faults
+from dirsearch.decode.relay import ALL_LEGS
 from dirsearch.parity.columns import Columns, packed
+
+SUCCESS, NEAR_MISS, FAILURE = range(3)
+
+_LEGS_OF_A_NEAR_MISS = 128
+
+Attempt = Callable[[np.ndarray, int], tuple[np.ndarray, np.ndarray]]  # As `Decoder.attempt`.
 
 
 class Arrivals:
     """A shot is a row of faults. The fault past the last one does nothing, and fills short rows."""
 
-    def __init__(self, model: stim.DetectorErrorModel, predict: Callable[[np.ndarray], np.ndarray]) -> None:
+    def __init__(self, model: stim.DetectorErrorModel, attempt: Attempt) -> None:
         problem, chances = merged_faults(model)
         means = arrival_means(chances)
-        self.columns, self.predict, self.mean = Columns.from_problem(problem), predict, float(means.sum())
+        self.columns, self.attempt, self.mean = Columns.from_problem(problem), attempt, float(means.sum())
         self.shares, self.size, self.decodes = means / self.mean, len(means), 0
         self._ends = np.cumsum(self.shares)
         self._on_row = self.columns.checks.transposed(self.columns.check_count)
@@ -31,13 +38,27 @@ class Arrivals:
     def draw(self, random: np.random.Generator, *shape: int) -> np.ndarray:
         return np.minimum(np.searchsorted(self._ends, random.random(shape), side="right"), self.size - 1)
 
+    def outcomes(self, shots: np.ndarray) -> np.ndarray:
+        """A near miss is decoded rightly, but only after a long search."""
+        is_wrong, is_slow = self._decode(shots, ALL_LEGS)
+        return np.where(is_wrong, FAILURE, is_slow * NEAR_MISS)
+
     def fail(self, shots: np.ndarray) -> np.ndarray:
-        """Whether the decoder gets each shot wrong."""
+        return self.outcomes(shots) == FAILURE
+
+    def is_suspect(self, shots: np.ndarray) -> np.ndarray:
+        """Whether each is a failure or a near miss, which is quicker to tell than which."""
+        return np.logical_or(*self._decode(shots, _LEGS_OF_A_NEAR_MISS))
+
+    def _decode(self, shots: np.ndarray, most_legs: int) -> tuple[np.ndarray, np.ndarray]:
+        if not len(shots):
+            return np.zeros(0, bool), np.zeros(0, bool)
         self.decodes += len(shots)
         events, flips = (
             self._sums(effects, shots)[:, :size] for effects, size in zip(self._effects, self._bytes, strict=True)
         )
-        return (self.predict(np.ascontiguousarray(events)) != flips).any(axis=1) if len(shots) else np.zeros(0, bool)
+        guesses, legs = self.attempt(np.ascontiguousarray(events), most_legs)
+        return (guesses != flips).any(axis=1), legs > _LEGS_OF_A_NEAR_MISS
 
     def hop(self, random: np.random.Generator, faults: np.ndarray) -> np.ndarray:
         """Each goes to a fault on one of its detectors, or stays. The Metropolis rule keeps the shares as they are."""

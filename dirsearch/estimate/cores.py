@@ -3,6 +3,7 @@
 Shots that hold one of these cores are sampled apart, by Karp and Luby's method, and splitting counts only the others.
 """
 
+import time
 from itertools import combinations, islice
 from typing import Any
 
@@ -16,6 +17,7 @@ from dirsearch.estimate.arrivals import Arrivals
 from dirsearch.parity.reduce import reduced_parts
 
 _LARGEST_CORE, _MOST_TRIED = 4, 4_000
+_BATCH, _SECONDS_A_SIZE = 16, 0.5  # Halves of logical errors are among a decoder's slowest shots.
 _DESCENTS, _NODES_A_DESCENT = 60, 500
 
 Core = tuple[int, ...]
@@ -31,7 +33,10 @@ def find_cores(arrivals: Arrivals) -> list[Core]:
             -1, size
         )
         tried = np.arange(arrivals.size)[:, None] if size == 1 else tried[Cores(arrivals, cores).held(tried) == 0]
-        cores += map(tuple, tried[arrivals.fail(tried)].tolist())
+        deadline, step = time.perf_counter() + _SECONDS_A_SIZE, len(tried) + 1 if size == 1 else _BATCH
+        for batch in np.split(tried, range(step, len(tried), step)):
+            if time.perf_counter() < deadline:
+                cores += map(tuple, batch[arrivals.fail(batch)].tolist())
     return cores
 
 

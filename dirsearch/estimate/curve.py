@@ -12,7 +12,7 @@ from dirsearch.catalog.rates import clopper_pearson
 FEWEST_REPEATS = 4
 
 _LEAST_FACTOR = 1.1  # Repeats cannot show the error that they share, from interpolation and from finite populations.
-_WIDEST_SPAN, _NEGLIGIBLE = 100, 0.01
+_WIDEST_SPAN, _NEGLIGIBLE = 100, 0.05
 _MOST_FROM_ONE_REPEAT = 0.8
 _CONFLICT = 0.002  # A count's chance of lying so far out, if the estimate is right.
 
@@ -37,44 +37,44 @@ class Estimate(NamedTuple):
 
 
 def highest_count(mean: float) -> int:
-    """More arrivals than this add nothing that matters."""
-    return math.ceil(mean + 5 * math.sqrt(mean) + 3)
+    """More arrivals than this add nothing that matters, unless hardly any shot fails there."""
+    return math.ceil(mean + 4 * math.sqrt(mean) + 2)
 
 
 def failure_probability(spectrum: Spectrum, mean: float) -> float:
-    """Between its points the spectrum is a power law, and above them it stays level."""
-    known, shares = np.array(spectrum[::-1]).T
+    """Between levels, the worth is a power law and the failures' part of it is linear. Above them both stay level."""
+    known, worths, shares = np.array(spectrum[::-1]).T
     counts = np.arange(1, max(highest_count(mean), int(known[-1])) + 1)
-    powers = np.exp(np.interp(np.log(counts), np.log(known), np.log(np.maximum(shares, 1e-300))))
-    touches_zero = np.interp(counts, known, shares == 0) > 0
+    powers = np.exp(np.interp(np.log(counts), np.log(known), np.log(np.maximum(worths, 1e-300))))
+    powers *= np.interp(counts, known, shares / np.maximum(worths, 1e-300))
+    touches_zero = np.interp(counts, known, worths == 0) > 0
     between = np.where(touches_zero, np.interp(counts, known, shares), powers) * (counts >= known[0])
-    return float(np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1)) @ between)
+    return float(np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1)) @ np.minimum(between, 1))
 
 
 def is_deep_enough(spectrum: Spectrum, mean: float) -> bool:
-    """Whether fewer arrivals would add nothing that matters, even if they failed as often as the last."""
-    count, share = spectrum[-1]
-    return bool(pdtr(count - 1, mean) * share < _NEGLIGIBLE * failure_probability(spectrum, mean))
+    """Whether fewer arrivals would add nothing that matters, even if their shots fell off only as their number."""
+    count, worth, _ = spectrum[-1]
+    whole = failure_probability([[at, value, value] for at, value, _ in spectrum], mean)
+    return bool(pdtr(count - 2, mean) * mean / count * worth < _NEGLIGIBLE * whole) and count > 1
 
 
 def pooled(values: np.ndarray) -> tuple[float, float, float] | str:
-    """The mean of independent repeats and its interval, or why they tell nothing.
+    """The mean of independent repeats and its interval, or why they tell nothing. There is a column for each memory.
 
     Their spread is skewed upwards, so the interval is taken on a logarithmic scale, and reaches further up than down.
     """
-    count = len(values)
-    if count < FEWEST_REPEATS:
+    if (count := len(values)) < FEWEST_REPEATS:
         return f"only {count} of the {FEWEST_REPEATS} repeats that an interval needs are done; give it more time"
-    if 2 * np.count_nonzero(values) <= count:
+    totals = values.reshape(count, -1).sum(axis=1)
+    if 2 * np.count_nonzero(totals) <= count:
         return "in half of the repeats or more, the failing shots died out"
-    if values.max() > _MOST_FROM_ONE_REPEAT * values.sum():
+    if totals.max() > _MOST_FROM_ONE_REPEAT * totals.sum():
         return "the repeats disagree: one outweighs all the others; give it more time"
-    mean, reach = float(values.mean()), float(stdtrit(count - 1, 0.975))
-    spread = float(values.std(ddof=1)) / mean
-    variance = float(np.log(values[values > 0]).var(ddof=1))
-    down = reach * spread / math.sqrt(count)
-    up = max(down, reach * math.sqrt(variance / count + variance**2 / (2 * count - 2)))  # Cox's, for a log-normal mean.
-    up = min(up, 2 * down + 0.5)  # Very low repeats say little about high ones.
+    variances = (values.reshape(count, -1) / totals.mean()).var(axis=0, ddof=1) / count + 1e-12
+    freedom = (count - 1) * variances.sum() ** 2 / (variances**2).sum()  # Welch's.
+    down = float(stdtrit(freedom, 0.975)) * math.sqrt(variances.sum())
+    mean, up = float(values.mean()), down * (1 + down)
     if down + up > math.log(_WIDEST_SPAN):
         return f"the repeats disagree by over a factor of {_WIDEST_SPAN}; give it more time"
     return mean, mean / max(math.exp(down), _LEAST_FACTOR), min(mean * max(math.exp(up), _LEAST_FACTOR), 1.0)

@@ -7,13 +7,15 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from functools import partial
+from itertools import dropwhile, pairwise, takewhile
 from typing import Any
 
 import numpy as np
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.workers import Pool
-from dirsearch.catalog.rates import saturation_warning
+from dirsearch.catalog.estimates import Curve, Point
+from dirsearch.catalog.rates import Setting, saturation_warning
 from dirsearch.circuits.error_model import merged_faults
 from dirsearch.estimate import tasks
 from dirsearch.estimate.arrivals import arrival_means
@@ -28,7 +30,7 @@ from dirsearch.simulate.statistics import rate_per_round
 
 _METHOD_REVISION = 1  # Repeats of different methods are not pooled.
 _DIRECT_SHARE, _DIRECT_FAILURES, _DIRECT_SECONDS = 0.1, 50, 1.0
-_POLL_SECONDS = 0.5
+_POLL_SECONDS, _STORED_STEPS_A_DOUBLING = 0.5, 4
 
 Task = tuple[str, int]  # A kind, and the index of its memory, repeat or p.
 
@@ -112,29 +114,43 @@ class Run:
             state.repeats[at] = result
 
     def estimates(self) -> list[Estimate]:
-        """From the lowest p up. A conflict with direct shots voids the lower p too: they rest on the same steps."""
-        results, conflict = [], None
-        for p, means, (shots, failures) in zip(self.subject.probabilities, self.means, self.state.direct, strict=True):
-            found = self._estimate(p, means)
+        """From the lowest p up."""
+        return self._checked([(p, means) for p, means in zip(self.subject.probabilities, self.means, strict=True)])
+
+    def curve(self, steps_a_doubling: int) -> list[Estimate]:
+        """The estimates with more between them, from the highest p that has a sound one down to the last."""
+        asked = [p for p in self.subject.probabilities[::-1] if p]
+        steps = (np.geomspace(a, b, 1 + math.ceil(steps_a_doubling * math.log2(b / a))) for a, b in pairwise(asked))
+        ps = sorted({*asked, *(float(f"{p:.3g}") for part in steps for p in part[1:-1])}, reverse=True)
+        logs = np.log(self.means[::-1].T)
+        means = np.exp([np.interp(np.log(ps), np.log(asked), memory) for memory in logs]).T
+        downwards = self._checked(list(zip(ps, means, strict=True)))[::-1]
+        sound = takewhile(lambda one: not one.warnings, dropwhile(lambda one: one.warnings, downwards))
+        return list(sound)[::-1]
+
+    def stored_curve(self, noise: str) -> Curve:
+        ps, size = [p or 0 for p in self.subject.probabilities], self.subject.k * self.subject.rounds
+        points = (
+            Point(one.p or 0, *(float(f"{rate_per_round(value or 0, size):.3g}") for value in one[1:4]))
+            for one in self.curve(_STORED_STEPS_A_DOUBLING)
+        )
+        setting = Setting(ps[len(ps) // 2], noise, self.subject.rounds, self.decoder)
+        return Curve(setting, self.engine, (ps[-1], ps[0]), len(self.state.finished()), tuple(points))
+
+    def _checked(self, downwards: list[tuple[Any, np.ndarray]]) -> list[Estimate]:
+        """A conflict with direct shots voids the lower p too: they rest on the same steps."""
+        results, conflict, direct = [], None, dict(zip(self.subject.probabilities, self.state.direct, strict=True))
+        for p, means in downwards:
+            found, (shots, failures) = self._estimate(p, means), direct.get(p, (0, 0))
             if found.low and found.high and shots and contradicts(found.low, found.high, failures, shots):
-                conflict = (
-                    f"direct shots contradict the repeats: {failures:,} of {shots:,} failed" + f" at p = {p}" * bool(p)
-                )
+                where = f" at p = {p}" * bool(p)
+                conflict = f"direct shots contradict the repeats: {failures:,} of {shots:,} failed{where}"
             results.append(Estimate(p, None, None, None, None, (conflict,)) if conflict else found)
         return results[::-1]
 
-    def curve(self, steps: int) -> list[Estimate]:
-        """Between the p that have an estimate."""
-        known = [one.p for one in self.estimates() if one.p and one.per_shot]
-        asked = np.log([p or 1 for p in self.subject.probabilities[::-1]])
-        return [
-            self._estimate(p, np.exp([np.interp(math.log(p), asked, np.log(means)) for means in self.means[::-1].T]))
-            for p in (np.geomspace(known[0], known[-1], steps).tolist() if known else [])
-        ]
-
     def _estimate(self, p: float | None, means: np.ndarray) -> Estimate:
         values = [
-            np.mean([failure_probability(repeat.spectrum, mean) for repeat, mean in zip(group, means, strict=True)])
+            [failure_probability(repeat.spectrum, mean) for repeat, mean in zip(group, means, strict=True)]
             for group in self.state.finished()
         ]
         never_fails = any(plan and not plan.start for plan in self.state.plans)

@@ -9,8 +9,7 @@ from typing import Any
 from dirsearch.base.errors import InputError
 from dirsearch.base.reading import naming, read_text
 from dirsearch.base.storage import write_atomically
-from dirsearch.estimate.splitting import Repeat
-from dirsearch.estimate.tasks import Plan
+from dirsearch.estimate.splitting import Plan, Repeat
 
 _FORMAT, _VERSION = "dirsearch estimates", 1
 

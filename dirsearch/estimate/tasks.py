@@ -3,41 +3,35 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
-from typing import NamedTuple
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
 from dirsearch.estimate.arrivals import Arrivals
-from dirsearch.estimate.cores import Core, Cores, find_cores
 from dirsearch.estimate.curve import highest_count, is_deep_enough
-from dirsearch.estimate.splitting import Repeat, advance, find_start
+from dirsearch.estimate.splitting import Plan, Repeat, Splitter, make_plan
 from dirsearch.simulate.batches import Experiment, compiled_decoder, model_for
 
 _SECONDS_A_TASK = 2
 
 
-class Plan(NamedTuple):
-    """Where a memory's splitting starts, and its cores. `start` is 0 if no shot ever failed."""
-
-    start: int
-    cores: list[Core]
-
-
 def plan(memory: Experiment, seed: int) -> Plan:
     with _arrivals(memory) as arrivals:
-        return Plan(find_start(arrivals, np.random.default_rng(seed)), find_cores(arrivals))
+        return make_plan(arrivals, np.random.default_rng(seed))
 
 
 def go_on(memory: Experiment, plan: Plan, means: list[float], repeat: Repeat, seed: int) -> Repeat:
     """`means` are the numbers of arrivals to expect at each p."""
     random, started = np.random.default_rng(seed), time.perf_counter()
+    # Where shots begin to fail only above the mean, most failures lie far out in the tail.
+    top = max(highest_count(max(means)), min(2 * plan.start, highest_count(2 * max(means))))
     with _arrivals(memory) as arrivals:
-        cores = Cores(arrivals, plan.cores)
+        splitter = Splitter(arrivals, plan, random)
         while not repeat.is_done and time.perf_counter() - started < _SECONDS_A_TASK:
-            advance(repeat, arrivals, cores, plan.start, highest_count(max(means)), random)
-            if is_deep_enough(repeat.spectrum, min(means)):
-                repeat.is_done, repeat.shots = True, []
+            splitter.advance(repeat, top)
+            if repeat.is_done or is_deep_enough(repeat.spectrum, min(means)):
+                repeat = Repeat(repeat.spectrum, is_done=True, decodes=repeat.decodes)
     return repeat
 
 
@@ -53,7 +47,12 @@ def _arrivals(memory: Experiment) -> Iterator[Arrivals]:
         arrivals = _idle(memory).pop()
     except IndexError:
         (source,) = memory.sources()
-        decode = compiled_decoder(memory.decoder, memory.engine, source).decode_shots_bit_packed
-        arrivals = Arrivals(model_for(source, False), lambda events: decode(bit_packed_detection_event_data=events))
+        decoder = compiled_decoder(memory.decoder, memory.engine, source)
+        arrivals = Arrivals(model_for(source, False), getattr(decoder, "attempt", None) or partial(_whole, decoder))
     yield arrivals
     _idle(memory).append(arrivals)
+
+
+def _whole(decoder: Any, events: np.ndarray, _most_legs: int) -> tuple[np.ndarray, np.ndarray]:
+    """Other people's decoders do not tell their near misses."""
+    return decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events), np.zeros(len(events), np.int64)

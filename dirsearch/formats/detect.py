@@ -6,6 +6,7 @@ import re
 import zlib
 from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
 import stim
 
@@ -49,9 +50,9 @@ def parse(path: Path) -> Content | stim.Circuit | stim.DetectorErrorModel:
     if suffix == ".json" or _JSON.match(text):
         return read_json(text)
     if suffix == ".dem" or _ERROR_MODEL.search(text):
-        return _parse_stim(stim.DetectorErrorModel, "error model", text)
+        return parse_stim(stim.DetectorErrorModel, "error model", text)
     if suffix == ".stim" or _CIRCUIT.search(text):
-        return _parse_stim(stim.Circuit, "circuit", text)
+        return parse_stim(stim.Circuit, "circuit", text)
     if suffix in (".mtx", ".mmx") or sparse_text.BANNER.search(text):
         return sparse_text.read_matrix_market(text)
     if suffix == ".alist":
@@ -70,7 +71,7 @@ def _unzipped(content: bytes) -> bytes:
     return content
 
 
-def _parse_stim(kind: type, name: str, text: str) -> stim.Circuit | stim.DetectorErrorModel:
+def parse_stim(kind: type, name: str, text: str) -> Any:
     braces = re.findall(r"[{}]", re.sub(r"#.*", "", text)) if "{" in text else []
     if max(accumulate(1 if brace == "{" else -1 for brace in braces), default=0) > MAX_NESTED_LOOPS:
         raise InputError(f"its loops nest past the limit of {MAX_NESTED_LOOPS}")

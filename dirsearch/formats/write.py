@@ -47,7 +47,7 @@ def export(
         raise InputError(f"a noiseless circuit has no faults, so --as {kind} needs --noise uniform or si1000")
     content: str | bytes
     if kind in ("stim", "dem"):
-        memory = memory_circuit(code, **settings)
+        memory = code.on_hardware(memory_circuit(code, **settings))
         content = f"# {code}\n{memory if kind == 'stim' else _model(memory)}\n"
     elif kind in ("lp", "mps"):
         content = _program(code, kind, basis, settings if circuit else None)

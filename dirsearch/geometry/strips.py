@@ -31,6 +31,7 @@ class Strip(NamedTuple):
 
 
 Strips = tuple[Strip, Strip]  # That of the X-ancillas comes first.
+Trim = tuple[int, ...]  # The checks that a patch drops, by their numbers in the whole one: X checks first, from 0.
 
 
 def upright_strips(m: int, n: int) -> Strips:

@@ -9,13 +9,13 @@ from dirsearch.estimate.run import Run
 from dirsearch.plots.files import Picture
 from dirsearch.plots.style import COLOURS
 
-_STEPS = 40
+_STEPS_A_DOUBLING = 8
 
 
 def plot_estimates(run: Run) -> Figure:
     figure = Picture(6.5, 4.4)
-    axes, curve = figure.add_subplot(), [point for point in run.curve(_STEPS) if point.per_shot]
-    ps, values, lows, highs = np.array([point[:4] for point in curve], float).T
+    axes, curve = figure.add_subplot(), run.curve(_STEPS_A_DOUBLING) or run.estimates()
+    ps, values, lows, highs = np.array([point[:4] for point in curve if point.per_shot], float).T
     axes.fill_between(ps, lows, highs, color=COLOURS["Z"], alpha=0.25, label="estimate's 95% interval")
     axes.plot(ps, values, color=COLOURS["Z"], marker="." * (len(set(ps)) == 1), label="estimate")
     asked, label = [p or 0 for p in run.subject.probabilities], "direct count, 95%"

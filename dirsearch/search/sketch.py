@@ -6,7 +6,7 @@ from dirsearch.codes.css import BASES, other_basis
 from dirsearch.codes.cutout import Cutout
 from dirsearch.distance.solve import solve
 from dirsearch.distance.witness.search import WitnessSearch
-from dirsearch.geometry.strips import Strips
+from dirsearch.geometry.strips import Strips, Trim
 from dirsearch.geometry.word import Word
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.reduce import distinct_columns
@@ -18,8 +18,8 @@ _HEAVIEST_RULED_OUT, _NODES_FOR_A_LIGHTER_ONE = 5, 1_500_000  # At weight 11, ea
 
 
 class Sketch(Cutout):
-    def __init__(self, word: Word, layout: int, strips: Strips) -> None:
-        super().__init__(word, layout, strips)
+    def __init__(self, word: Word, layout: int, strips: Strips, trim: Trim = ()) -> None:
+        super().__init__(word, layout, strips, trim)
         self.logicals = {basis: matrices.x_logicals(*self._schedules(basis), self.n) for basis in BASES}
         self.k = self.logicals["X"].shape[1]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 import stim
@@ -22,9 +23,13 @@ def load_decoder_kernels() -> None:
         predictor(model, name)(np.ones((1, 1), np.uint8))
 
 
-def predictor(model: stim.DetectorErrorModel, name: str) -> Predict:
+def decoder_for(model: stim.DetectorErrorModel, name: str) -> Decoder | CorrelatedDecoder:
     faults = merged_faults(model)
-    return (CorrelatedDecoder(*faults) if name == CORRELATED else Decoder(*faults, EFFORTS[name])).predict
+    return CorrelatedDecoder(*faults) if name == CORRELATED else Decoder(*faults, EFFORTS[name])
+
+
+def predictor(model: stim.DetectorErrorModel, name: str) -> Predict:
+    return decoder_for(model, name).predict
 
 
 class OwnDecoder:
@@ -32,12 +37,12 @@ class OwnDecoder:
         self.name = name
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "Compiled":
-        return Compiled(predictor(dem, self.name))
+        return Compiled((decoder := decoder_for(dem, self.name)).predict, decoder.attempt)
 
 
 class Compiled:
-    def __init__(self, predict: Predict) -> None:
-        self.predict = predict
+    def __init__(self, predict: Predict, attempt: Callable[..., Any] | None = None) -> None:
+        self.predict, self.attempt = predict, attempt
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
         return self.predict(bit_packed_detection_event_data)

@@ -25,7 +25,7 @@ from dirsearch.base.storage import exclusive
 from dirsearch.base.workers import worker_pool
 from dirsearch.catalog.catalog import Catalog, record_of
 from dirsearch.catalog.findings import Findings, Records
-from dirsearch.catalog.rates import Engine, MeasuredRate, Run, Setting
+from dirsearch.catalog.rates import Engine, MeasuredRate, Run, Setting, takes_both_bases
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import scaled_noise
 from dirsearch.codes.css import BASES
@@ -44,11 +44,11 @@ _SECONDS_FOR_A_DISTANCE = 10
 
 
 def standard_circuits(record: Findings, setting: Setting) -> list[stim.Circuit]:
-    """The X and the Z memory in native gates, each with the detectors of its own basis."""
-    code = record.code()
+    """The X and the Z memory in native gates, with the detectors of the other basis for a correlated decoder alone."""
+    code, only = record.code(), not takes_both_bases(setting.decoder)
     choices: dict[str, Any] = {"rounds": setting.rounds, "noise": setting.noise, "p": setting.p}
     return [
-        memory_circuit(code, basis=basis, gates=code.gate_sets[1], basis_detectors_only=True, **choices)
+        memory_circuit(code, basis=basis, gates=code.gate_sets[1], basis_detectors_only=only, **choices)
         for basis in BASES
     ]
 
@@ -116,7 +116,7 @@ class _Runner(Quota):
     """One code in the race. A shot of its quota is one shot of each memory."""
 
     def __init__(self, record: Findings, setting: Setting, engine: Engine) -> None:
-        circuits = partial(standard_circuits, replace(record, rates=()), setting)
+        circuits = partial(standard_circuits, replace(record, rates=(), curves=()), setting)
         super().__init__(Experiment(f"{record.id} {setting}", setting.decoder, engine, circuits), 0, 0)
         self.record, self.setting, self.screening = record, setting, True
         self.runs = {stage: Run(setting, secrets.token_hex(6), stage, 0, (0, 0), engine) for stage in (False, True)}

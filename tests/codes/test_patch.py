@@ -36,7 +36,7 @@ SMALL = "N2ESEN2:patch:3,3"
 def test_known_patches(name, n, k, d, checks, unshortened, published):
     code = ds.code_from_id(name)
     assert (code.id, code.n, code.logicals("X").shape[0], (code.hx.shape[0], code.hz.shape[0])) == (name, n, k, checks)
-    assert len(np.unique(code.cutout._paths()[0].reshape(-1, 2), axis=0)) == unshortened
+    assert len(np.unique(code.cutout.paths()[0].reshape(-1, 2), axis=0)) == unshortened
     assert code.cutout.fewest_qubits <= code.qubits <= (published or unshortened)
     assert d is None or str(ds.code_distance(code)) == str(d)
 

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 
 from dirsearch.base.workers import Pool
 from dirsearch.circuits.error_model import merged_faults
+from dirsearch.estimate import cores, splitting, tasks
 from dirsearch.estimate import run as run_module
-from dirsearch.estimate import splitting, tasks
 from dirsearch.estimate.curve import failure_probability, pooled
 from dirsearch.estimate.run import Run
 from dirsearch.estimate.subjects import Subject
@@ -63,7 +63,8 @@ def seeded(monkeypatch):
     monkeypatch.setattr(run_module, "secrets", SimpleNamespace(randbits=lambda _: next(seeds)))
     monkeypatch.setattr(run_module, "_DIRECT_SHARE", 0)
     monkeypatch.setattr(tasks, "_SECONDS_A_TASK", math.inf)
-    monkeypatch.setattr(splitting, "time", SimpleNamespace(perf_counter=count().__next__))
+    monkeypatch.setattr(splitting, "time", SimpleNamespace(perf_counter=count(0, 0.001).__next__))
+    monkeypatch.setattr(cores, "_SECONDS_A_SIZE", math.inf)
 
 
 def finished(text, probabilities, repeats=24):
@@ -108,7 +109,7 @@ def test_the_interval_covers_skewed_repeats():
 
 @given(mean=st.floats(1e-3, 50), share=st.floats(0.01, 1))
 def test_a_level_spectrum_fails_whenever_anything_arrives(mean, share):
-    assert failure_probability([[40, share], [7, share], [1, share]], mean) == pytest.approx(
+    assert failure_probability([[count, share, share] for count in (40, 7, 1)], mean) == pytest.approx(
         -share * math.expm1(-mean), rel=1e-4
     )
 

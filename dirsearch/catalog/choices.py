@@ -1,0 +1,94 @@
+"""A recommended code, with its rate and the surface code beside it."""
+
+import math
+import shlex
+from typing import Any, NamedTuple
+
+from dirsearch.base.display import Table
+from dirsearch.catalog.findings import Findings, Rate
+
+
+class Choice(NamedTuple):
+    """So many `copies` of a code fit the budget or, given a `target`, hold the logical qubits that were asked for.
+
+    On a budget, as many logical qubits of surface code fit at `surface_d`, if that is 3 or more. `surface` is the
+    largest with a rate that fits, which may be smaller. Given a target, `surface_d` is the least distance known to
+    reach it, and `surface` is that code, or else the largest with a rate.
+    """
+
+    record: Findings
+    rate: Rate
+    copies: int
+    surface_d: int | None
+    surface: Findings | None
+    target: float | None = None
+    logical: int | None = None
+    rerouted: int | None = None  # On a chip: how many of the copies go round what it lacks.
+    chip_options: tuple[str, ...] = ()
+
+    @property
+    def logical_qubits(self) -> int:
+        return int(self.copies * self.record.k)
+
+    @property
+    def total_qubits(self) -> int:
+        return int(self.copies * self.record.qubits)
+
+    @property
+    def surface_qubits(self) -> int | None:
+        """What the surface code needs to reach the target."""
+        return self.logical * self.surface.qubits if self.logical and self.surface and self.surface_d else None
+
+    @property
+    def export_command(self) -> str:
+        """It writes the X memory of the experiment behind the rate."""
+        p, noise, rounds, _ = self.rate.setting
+        experiment = ["--gates", "iswap", "--noise", noise, "-p", f"{p:g}", "--rounds", str(rounds)]
+        return shlex.join(["dirsearch", "export", self.record.id, *self.chip_options, *experiment, "-o", "memory.stim"])
+
+    def to_json(self) -> dict[str, Any]:
+        surface: dict[str, Any] = {"d": self.surface_d, "measured": None}
+        if self.surface and (rate := self.surface.best_rate(self.rate.setting)):
+            figures = rate.to_json()
+            surface["estimated" if figures.get("estimate") else "measured"] = self.surface.description() | figures
+        fit = {"copies": self.copies, "logical_qubits": self.logical_qubits, "total_qubits": self.total_qubits}
+        if self.rerouted is not None:
+            fit["rerouted"] = self.rerouted
+        if self.target is not None:
+            surface["total_qubits"] = self.surface_qubits
+        beside = surface if self.surface_d or self.target else None
+        extra = {"rate": self.rate.to_json(), "surface_code": beside, "export": self.export_command}
+        return self.record.to_json() | fit | extra
+
+    def cells(self) -> dict[str, object]:
+        record, rate = self.record, self.rate
+        code = {"id": record.id, "grid": record.connectivity, "qubits": record.qubits, "k": record.k}
+        copies = f"{self.copies}" + f" ({self.rerouted} rerouted)" * bool(self.rerouted)
+        row = code | {"d_circ": record.d_circ or "-", "copies": copies, "logical qubits": self.logical_qubits}
+        figures = {"rate (95%)": rate, "failures/shots": rate.evidence}
+        if self.target is None:
+            return row | figures | {"as many surface codes": self._surface_that_fits()}
+        margin = "reached" if rate.interval[1] <= self.target else "within the interval"
+        return row | {"total qubits": self.total_qubits} | figures | {"target": margin}
+
+    def _surface_that_fits(self) -> str:
+        if self.surface_d is None:
+            return "none of d = 3 fits"
+        if self.surface is None or (rate := self.surface.best_rate(self.rate.setting)) is None:
+            return f"d = {self.surface_d}: not measured"
+        measured = math.isqrt(self.surface.n)
+        stand_in = "" if measured == self.surface_d else f"d = {self.surface_d} fits; "
+        return f"{stand_in}d = {measured}: {rate}, {rate.evidence}"
+
+
+class Choices(list[Choice]):
+    """A list that Jupyter shows as a table. `remarks` give the surface code's need, and what came closest."""
+
+    remarks: tuple[str, ...] = ()
+
+    def table(self) -> Table:
+        rows = [choice.cells() for choice in self]
+        return Table(list(rows[0]) if rows else ["id"], [list(row.values()) for row in rows])
+
+    def _repr_html_(self) -> str:
+        return self.table()._repr_html_()

@@ -1,0 +1,1 @@
+"""Real chips: their qubits and couplers, and where a patch fits on them."""
