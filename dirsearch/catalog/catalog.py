@@ -155,8 +155,8 @@ class Catalog:
 
     def note_planar_search(self, search: PlanarSearch) -> None:
         """Of two runs over one space, keep the further."""
-        rivals = [known for known in self.planar_searches if known.space == search.space]
-        others = [known for known in self.planar_searches if known.space != search.space]
+        rivals = [known for known in self.planar_searches if known.key == search.key]
+        others = [known for known in self.planar_searches if known.key != search.key]
         self.planar_searches = [*others, max([search, *rivals], key=lambda one: one.climbed)]
 
     def discard(self, name: str) -> None:

@@ -15,6 +15,7 @@ _RECTANGLE = re.compile(r"\s*([0-9]{1,9})\s*[xX\N{MULTIPLICATION SIGN}]\s*([0-9]
 _NUMBER = re.compile(r"[+-]?([0-9]{1,15}(\.[0-9]{0,20})?|\.[0-9]{1,20})([eE][+-]?[0-9]{1,2})?")
 _HEADERS = [["x", "y"], ["x1", "y1", "x2", "y2"], ["x", "y", "x2", "y2"], ["row", "col"], ["row", "column"]]
 _HEADERS += [["row1", "col1", "row2", "col2"]]
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*")  # A spreadsheet's #REF! is none.
 _REMARKS = {"name", "title", "description", "comment"}
 
 Couplers = list[tuple[Point, Point]]
@@ -50,25 +51,28 @@ def _numbered(points: dict[int, Point]) -> dict[Point, int]:
 
 def _from_rows(text: str) -> tuple[list[Point], Couplers | None]:
     """Lines of text above the first numbers are titles. The last of them names the columns, if it has several."""
-    points, couplers, header = list[Point](), Couplers(), None
+    points, couplers, order, unknown = list[Point](), Couplers(), list[int](), ""
     for place, line in enumerate(text.split("\n"), 1):
-        line = line.partition("#")[0].strip()
+        line = _COMMENT.sub("", line).strip()
         mark = next((mark for mark in ";\t|," if mark in line), None)
-        cells = [cell.strip().strip("\"'").strip() for cell in line.split(mark)]
+        cells = [cell.strip().strip("\"'").strip().lower() for cell in line.split(mark)]
         while cells and not cells[-1]:
             cells.pop()
-        if not cells or line.lower().startswith("sep=") or [cell.lower() for cell in cells] in _HEADERS:
-            header = None if cells else header
+        if not cells or line.lower().startswith("sep="):
+            continue
+        if header := next((names for names in _HEADERS if sorted(names) == sorted(cells)), None):
+            order, unknown = list(map(cells.index, header)), ""
         elif not (points or couplers or any(map(_NUMBER.fullmatch, cells))):
-            header = (place, line) if mark and len(cells) > 1 else header
-        elif header:
-            raise InputError(
-                f"line {header[0]} names the columns {header[1][:40]!r}, but they must be x,y or x1,y1,x2,y2"
-            )
+            unknown = f"line {place} is {line[:40]!r}" if mark and len(cells) > 1 else unknown
+        elif unknown:
+            raise InputError(f"{unknown}, but the columns must be x,y or x1,y1,x2,y2")
         elif len(cells) not in (2, 4) or not all(map(_NUMBER.fullmatch, cells)):
             raise InputError(f"line {place} is {line[:40]!r}, but a row is a qubit x,y or a coupler x1,y1,x2,y2")
+        elif len(order) != len(cells) and order != sorted(order):
+            raise InputError(f"line {place} has other columns than its header, so their order is not known")
         else:
-            ends = list(zip(map(Fraction, cells[::2]), map(Fraction, cells[1::2]), strict=True))
+            values = [Fraction(cells[at]) for at in (order if len(order) == len(cells) else range(len(cells)))]
+            ends = list(zip(values[::2], values[1::2], strict=True))
             points += ends * (len(ends) == 1)
             couplers += pairwise(ends)
     return points, couplers or None
@@ -89,10 +93,10 @@ def _from_json(text: str) -> tuple[list[Point], Couplers | None]:
     return points, None if couplers is None else [_ends(coupler, points) for coupler in couplers]
 
 
-def _fraction(text: str) -> Fraction:
+def _fraction(text: str) -> Fraction | int:
     if not _NUMBER.fullmatch(text):
         raise ValueError(f"{text[:40]} is too long for a coordinate")
-    return Fraction(text)
+    return int(value) if (value := Fraction(text)).denominator == 1 else value
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

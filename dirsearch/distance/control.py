@@ -58,7 +58,7 @@ class Control:
         self.jobs = worker_count(jobs)
         self.time_limit = time_limit
         self.cluster: Cluster | None = None
-        self.interrupted = False
+        self.interrupted = self.is_resumable = False
         self.report: Callable[[], None] = lambda: None
         self._nodes, self._seconds_on_nodes = 0.05 * tuning.NODES_A_SECOND, 0.05
         self.start_clock()

@@ -248,6 +248,9 @@ class Prover:
         self.method, weight, expected = "cluster", self.lower, self.expected_nodes
         if self._may_leap():
             weight, expected = weight + 1, next_nodes([*self.state.history, int(expected)], self.columns.size)
+        if self.control.is_resumable and expected > tuning.FEWEST_NODES_TO_RESUME:
+            # A resumed proof has nothing left over from earlier weights, and must cut this one into the same batches.
+            self._search, self._has_chosen_roots = None, False
         search = self._cluster_search()
         search.learn_exchanges(weight, expected, self.control)
         tally = self._run(search.level(weight, expected, self.control, lightest=self.lower), weight=weight)

@@ -137,7 +137,7 @@ class _Run:
         return np.inf if self.state.witness is None else len(self.state.witness[1])
 
     def resume(self, path: Path) -> None:
-        self.path = path
+        self.path, self.control.is_resumable = path, True
         self.state = checkpoints.load(path, checkpoints.name_of(self.problems))
         saved, self.state.witness = self.state.witness, None
         if saved is not None:

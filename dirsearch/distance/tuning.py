@@ -106,6 +106,7 @@ NODES_A_LIFT = 20  # Finding its neighbours and its orbit.
 
 # Threads, clusters and checkpoints.
 FEWEST_NODES_FOR_THREADS, FEWEST_NODES_FOR_A_CLUSTER = 20_000, 2_000_000
+FEWEST_NODES_TO_RESUME = 500_000  # A shorter weight is as quickly searched again as prepared afresh.
 NODES_A_CLUSTER_TASK = 300_000  # Dask takes some milliseconds for each.
 NODES_A_BATCH, NODES_A_SHARD = 5_000, 100_000  # A batch costs a call from Python, and a shard repeats its task's top.
 MOST_BATCHES = 8_192  # A checkpoint lists the finished ones.

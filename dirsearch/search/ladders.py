@@ -1,63 +1,45 @@
-"""The patches of one cut, screened by light witnesses as its strips widen.
+"""The patches of one cut, from the narrowest strips that reach each distance.
 
 A cut is a word, a layout and the directions of two strips. The X strip's width sets the distance of the X memory, and
-the Z strip's that of the Z memory, so a ladder widens whichever falls short.
+the Z strip's that of the Z memory. Corners can fall short of both, so each crossing is screened as it is.
 """
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations, product
+from itertools import combinations, count, product
 from typing import NamedTuple
 
 from dirsearch.catalog.fronts import LOWEST_DISTANCE, Entry, capped
 from dirsearch.catalog.planar_space import PlanarSpace
 from dirsearch.codes.css import BASES
-from dirsearch.geometry.layout import layout_translations
+from dirsearch.codes.cutout import Cutout
 from dirsearch.geometry.names import patch_id
-from dirsearch.geometry.strips import Strip, Strips
+from dirsearch.geometry.strips import Strips, Trim
 from dirsearch.geometry.word import Vector, Word
-from dirsearch.search.candidates import distinct_families
-from dirsearch.search.sketch import Sketch
+from dirsearch.search.sketch import Sketch, nodes_to_doubt
+from dirsearch.search.strips import Heading, Window, fewest_lines
+from dirsearch.search.trimming import mended
 
-_NODES_A_PROBE, _NODES_A_RUNG = 4_000, 25_000
-_PROBED_SHARE = 0.3  # The crossing's part of the largest chip. Edges add about as much again.
-_PROBED_WIDTHS = (0, 0), (1, 0), (0, 1)
+_NODES_A_PROBE = 40_000
+_PROBED_SHARE = 0.1  # A probed strip's breadth squared, over the largest chip.
+_WIDENINGS = (0, 0), (1, 0), (0, 1), (1, 1)
+_MOST_SAVED_BY_MENDING = 0.15
 
 
 class Cut(NamedTuple):
-    """A strip is a number of consecutive lines of ancillas of its type, across its (P, Q)."""
-
     word: Word
     layout: int
     normals: tuple[Vector, Vector]
 
     @property
-    def spacings(self) -> list[int]:
-        """The steps of P x + Q y from line to line."""
-        return [math.gcd(*(p * x + q * y for x, y in layout_translations(self.layout))) for p, q in self.normals]
-
-    @property
-    def crossing(self) -> int:
-        (p, q), (r, s) = self.normals
-        return abs(p * s - q * r)
-
-    def breadths(self, lines: Sequence[float]) -> list[float]:
-        """The strips' widths on the chip."""
-        return [
-            n * step / math.hypot(*normal) for n, step, normal in zip(lines, self.spacings, self.normals, strict=True)
-        ]
+    def headings(self) -> list[Heading]:
+        return [Heading(self.word, self.layout, normal) for normal in self.normals]
 
     def strips(self, lines: Sequence[int]) -> Iterator[Strips]:
         """Those of so many lines, in each position that no translation of the layout makes equal."""
-        ancillas, spacings = ((0, 1), (1, 0) if self.layout == 1 else (2, 1)), self.spacings
-        for shift in range(4 * self.crossing // math.prod(spacings)):
-            strips = []
-            for (p, q), (x, y), step, count, first in zip(
-                self.normals, ancillas, spacings, lines, (shift, 0), strict=True
-            ):
-                low = (p * x + q * y) % step + first * step
-                strips.append(Strip(p, q, low, low + (count - 1) * step))
-            yield strips[0], strips[1]
+        ((p, q), (r, s)), (x, z) = self.normals, self.headings
+        for shift in range(4 * abs(p * s - q * r) // (x.spacing * z.spacing)):
+            yield x.strip("X", lines[0], shift), z.strip("Z", lines[1])
 
 
 class Hope(NamedTuple):
@@ -65,6 +47,7 @@ class Hope(NamedTuple):
 
     cut: Cut
     strips: Strips
+    trim: Trim
     entry: Entry
 
 
@@ -87,56 +70,84 @@ class Rung(NamedTuple):
 Rungs = dict[str, Rung]  # By id.
 
 
-def cuts_of(space: PlanarSpace) -> list[Cut]:
+def pairs_of_normals(space: PlanarSpace) -> list[tuple[Vector, Vector]]:
     """A translation swaps X and Z, so each pair of directions is taken once."""
     slopes = range(-space.max_slope, space.max_slope + 1)
     normals = [(p, q) for p, q in product(slopes, slopes) if math.gcd(p, q) == 1 and (p, q) > (0, 0)]
-    pairs = list(combinations(sorted(normals, reverse=True), 2))
-    return [
-        Cut(word, layout, pair) for word, layout in distinct_families(space.words(), space.layout) for pair in pairs
-    ]
+    return list(combinations(sorted(normals, reverse=True), 2))
 
 
-def promise(space: PlanarSpace, cut: Cut) -> int:
-    """A guess at 100 k d_circ^2 / qubits, from one patch of middling size."""
-    sine = cut.crossing / math.prod(math.hypot(*normal) for normal in cut.normals)
-    width = math.sqrt(_PROBED_SHARE * space.max_qubits * sine)
-    for extra in _PROBED_WIDTHS:
-        lines = [max(1, round(width / one)) + more for one, more in zip(cut.breadths((1, 1)), extra, strict=True)]
-        for patch in _sound_patches(cut, lines, space.min_k):
-            weights = (patch.lightest_seen(basis, 0, _NODES_A_PROBE) for basis in BASES)
-            return round(100 * patch.k * math.prod(weights) / patch.fewest_qubits)
-    return 0
+def probe(space: PlanarSpace, word: Word, layout: int) -> tuple[int, list[int]]:
+    """The k of its strips and, for each pair of normals, a guess at 100 k d_circ^2 / qubits at a middling size."""
+    pairs, breadth, table = pairs_of_normals(space), math.sqrt(_PROBED_SHARE * space.max_qubits), {}
+    for normal in dict.fromkeys(normal for pair in pairs for normal in pair):
+        heading = Heading(word, layout, normal)
+        window = Window(heading, lines := max(1, round(breadth / heading.breadth(1))))
+        if window.k >= max(space.min_k, 1) and (weight := window.lightest_seen(_NODES_A_PROBE)) >= LOWEST_DISTANCE:
+            table[normal] = window.k, lines, weight
+    k, promises = min((k for k, _, _ in table.values()), default=0), []
+    for pair in pairs:
+        promises.append(0)
+        if table.keys() >= set(pair):
+            _, widths, weights = zip(*map(table.__getitem__, pair), strict=True)
+            if (patch := Cutout(word, layout, next(Cut(word, layout, pair).strips(widths)))).n:
+                promises[-1] = round(100 * k * math.prod(weights) / patch.fewest_qubits)
+    return k, promises
 
 
-def climb(space: PlanarSpace, cut: Cut, rivals: Sequence[Entry], earlier: Rungs) -> tuple[list[Hope], Rungs]:
+def climb(space: PlanarSpace, cut: Cut, k: int, rivals: Sequence[Entry], earlier: Rungs) -> tuple[list[Hope], Rungs]:
     """The ladder's unproved patches that no witness puts behind a rival of the same grid, and all its rungs."""
-    lines, hopes, cap, rungs = [1, 1], list[Hope](), space.max_circuit_distance, Rungs()
-    while math.prod(lines) * math.prod(cut.spacings) / cut.crossing <= space.max_qubits:  # The crossing's area.
-        patches = list(_sound_patches(cut, lines, space.min_k))
-        if patches and min(patch.fewest_qubits for patch in patches) > space.max_qubits:
+    hopes, cap, rungs = list[Hope](), space.max_circuit_distance, Rungs()
+    for distance in count(LOWEST_DISTANCE) if cap is None else range(LOWEST_DISTANCE, max(cap, 2) + 2):
+        x, z = (fewest_lines(heading, distance, math.sqrt(space.max_qubits)) for heading in cut.headings)
+        if not (x and z) or _least_qubits(cut, (x, z)) > space.max_qubits:
             break
-        weights = [(0, 0)]
-        for patch in (patch for patch in patches if patch.fewest_qubits <= space.max_qubits):
-            known, name = [*rivals, *(hope.entry for hope in hopes)], patch_id(cut.word, cut.layout, patch.strips)
-            rung = rungs[name] = _examined(space, patch, known, earlier.get(name))
-            weights.append(rung.weights)
-            if not rung.is_proved and _may_join(space, rung, patch.k, known):
-                hopes.append(Hope(cut, patch.strips, Entry(rung.qubits, patch.k, capped(min(rung.weights), cap), name)))
-        best = max(weights, key=sorted)
-        if cap is not None and min(best) > cap:
-            break
-        # Where the memories are alike, or nothing is known of them, the narrower strip grows.
-        lines[min((0, 1), key=lambda strip: (best[strip], cut.breadths(lines)[strip]))] += 1
+        for more_x, more_z in _WIDENINGS:
+            known, best = [*rivals, *(hope.entry for hope in hopes)], 0
+            for patch in _candidates(space, cut, (x + more_x, z + more_z), k, distance, known):
+                name, known = (
+                    patch_id(cut.word, cut.layout, patch.strips, patch.trim),
+                    [*rivals, *(h.entry for h in hopes)],
+                )
+                rung = rungs[name] = _examined(space, patch, known, rungs.get(name, earlier.get(name)), distance)
+                if not rung.is_proved and _may_join(space, rung, patch.k, known):
+                    entry = Entry(rung.qubits, patch.k, capped(min(rung.weights), cap), name)
+                    hopes.append(Hope(cut, patch.strips, patch.trim, entry))
+                best = max(best, min(rung.weights))
+            if best >= distance:
+                break
     return hopes, rungs
 
 
-def _examined(space: PlanarSpace, patch: Sketch, known: Sequence[Entry], rung: Rung | None) -> Rung:
+def _least_qubits(cut: Cut, lines: Sequence[int]) -> float:
+    patches = (Cutout(cut.word, cut.layout, strips) for strips in cut.strips(lines))
+    return (1 - _MOST_SAVED_BY_MENDING) * min((patch.fewest_qubits for patch in patches if patch.n), default=0)
+
+
+def _candidates(
+    space: PlanarSpace, cut: Cut, lines: Sequence[int], k: int, distance: int, known: Sequence[Entry]
+) -> Iterator[Sketch]:
+    """Those that would join the front at this distance: as they are cut, and with their corners mended."""
+    for strips in cut.strips(lines):
+        whole = Sketch(cut.word, cut.layout, strips)
+        if whole.k < max(space.min_k, 1):
+            continue
+        if distance >= _distance_wanted(known, whole.fewest_qubits, whole.k) and whole.has_distance_3:
+            yield whole
+        if whole.k > k and distance >= _distance_wanted(known, (1 - _MOST_SAVED_BY_MENDING) * whole.fewest_qubits, k):
+            patch = mended(whole, k)
+            if patch and distance >= _distance_wanted(known, patch.fewest_qubits, k) and patch.has_distance_3:
+                yield patch
+
+
+def _examined(space: PlanarSpace, patch: Sketch, known: Sequence[Entry], rung: Rung | None, distance: int) -> Rung:
     """Ever dearer tests, for as long as the patch may join the front."""
     if rung is None:
         wanted = _distance_wanted(known, patch.fewest_qubits, patch.k)
-        x, z = (patch.lightest_seen(basis, wanted, _NODES_A_RUNG) for basis in BASES)
-        rung = Rung((x, z), patch.fewest_qubits)
+        x = patch.lightest_seen("X", wanted, nodes_to_doubt(distance))
+        rung = Rung(
+            (x, patch.lightest_seen("Z", wanted, nodes_to_doubt(distance) * (x >= wanted))), patch.fewest_qubits
+        )
     if not rung.is_routed and _may_join(space, rung, patch.k, known):
         rung = rung._replace(qubits=len(patch.routes.sites), is_routed=True)
     for basis in BASES[rung.bases_searched :]:  # A false hope would cost its circuits, and another climb.
@@ -152,12 +163,5 @@ def _may_join(space: PlanarSpace, rung: Rung, k: int, known: Sequence[Entry]) ->
     return rung.qubits <= space.max_qubits and distance >= _distance_wanted(known, rung.qubits, k)
 
 
-def _distance_wanted(known: Sequence[Entry], qubits: int, k: int) -> int:
+def _distance_wanted(known: Sequence[Entry], qubits: float, k: int) -> int:
     return max((one.distance + 1 for one in known if one.n <= qubits and one.encoded >= k), default=LOWEST_DISTANCE)
-
-
-def _sound_patches(cut: Cut, lines: Sequence[int], min_k: int) -> Iterator[Sketch]:
-    for strips in cut.strips(lines):
-        patch = Sketch(cut.word, cut.layout, strips)
-        if patch.k >= max(min_k, 1) and patch.has_distance_3:
-            yield patch

@@ -1,13 +1,14 @@
 """The search for planar patches, on the front of fewer qubits, more k and more d_circ.
 
-Every cut is probed, and then their ladders are climbed in blocks, the most promising first. A block's hopes are proved
-on the real circuit in waves: each takes those that no other hope might beat.
+Every strip is probed, and then the cuts' ladders are climbed in blocks, the most promising first. A block's hopes are
+proved on the real circuit in waves: each takes those that no other hope might beat. Last, the front is trimmed.
 """
 
 import time
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -25,12 +26,16 @@ from dirsearch.catalog.planar_space import PlanarSearch, PlanarSpace
 from dirsearch.codes.patch import Patch
 from dirsearch.distance.control import Progress
 from dirsearch.distance.solve import load_kernels
-from dirsearch.geometry.coupling import connectivity
+from dirsearch.geometry.coupling import CONNECTIVITIES, connectivity
 from dirsearch.geometry.word import Word
-from dirsearch.search.ladders import Cut, Hope, Rungs, climb, cuts_of, promise
+from dirsearch.search.candidates import distinct_families
+from dirsearch.search.ladders import Cut, Hope, Rungs, climb, pairs_of_normals, probe
+from dirsearch.search.sketch import Sketch
 from dirsearch.search.solving import uninterrupted
+from dirsearch.search.trimming import trimmed
 
-_PROBES_A_TASK, _PROBES_A_BLOCK, _LADDERS_A_BLOCK = 16, 512, 24
+_PROBES_A_BLOCK, _LADDERS_A_BLOCK = 64, 12
+_MIDDLING = 0.5  # Of the largest chip: about the size of a probed patch.
 _SECONDS_BETWEEN_SAVES = 1
 
 
@@ -50,7 +55,8 @@ def search_patches(
     """
     wanted, path = PlanarSpace(**space), Path(path)
     require_seconds(proof_limit)
-    cuts = cuts_of(wanted)
+    pairs = pairs_of_normals(wanted)
+    cuts = [Cut(*family, pair) for family in distinct_families(wanted.words(), wanted.layout) for pair in pairs]
     with exclusive(path):
         catalog = Catalog.load(path) if path.exists() else Catalog()
         with worker_pool(jobs, scheduler) as run:
@@ -71,14 +77,14 @@ class _Search:
     ) -> None:
         self.space, self.cuts, self.catalog, self.path = space, cuts, catalog, path
         self.run, self.proof_limit, self.progress = run, proof_limit, progress
-        self.state = next(
-            (one for one in catalog.planar_searches if one.space == space), PlanarSearch(space, len(cuts))
+        fresh, self.pairs = PlanarSearch(space, len(cuts)), len(pairs_of_normals(space))
+        self.state = state = next((one for one in catalog.planar_searches if one.key == fresh.key), fresh)
+        is_whole = len(state.promise) == self.pairs * len(state.ks) and (
+            not state.climbed or len(state.promise) == len(cuts)
         )
-        if self.state.cuts != len(cuts) or (
-            self.state.climbed and not self.state.complete and len(self.state.promise) != len(cuts)
-        ):
+        if state.cuts != len(cuts) or not (state.complete or is_whole):
             raise InputError(f"{path}: its planar search does not match the {len(cuts):,} cuts of this space")
-        self.front = [catalog[name] for name in self.state.kept]
+        self.set_front([catalog[name] for name in state.kept])
         self.save_after = 0.0
 
     def finish(self) -> None:
@@ -90,40 +96,58 @@ class _Search:
             while len(self.state.promise) < len(self.cuts):
                 self.probe_block()
             order = self.climbing_order()
-            while not self.state.complete:
-                block = order[self.state.climbed : self.state.climbed + _LADDERS_A_BLOCK]
-                self.climb_block(block)
-                self.update(climbed=self.state.climbed + len(block))
+            while self.state.climbed < len(self.cuts):
+                left = (at for at in range(self.state.climbed, len(order)) if self.is_worth_climbing(order[at]))
+                block = list(islice(left, _LADDERS_A_BLOCK))
+                self.climb_block({self.cuts[order[at]]: self.state.ks[order[at] // self.pairs] for at in block})
+                self.update(climbed=block[-1] + 1 if block else len(order))
+            self.trim_the_front()
         finally:
             self.save()
 
-    def climbing_order(self) -> list[Cut]:
+    def climbing_order(self) -> list[int]:
         """The most promising first, with the grids taking turns in proportion."""
-        grids: dict[str, list[Cut]] = defaultdict(list)
+        grids: dict[str, list[int]] = defaultdict(list)
         for index in sorted(range(len(self.cuts)), key=lambda index: -self.state.promise[index]):
-            grids[connectivity(self.cuts[index].word)].append(self.cuts[index])
-        placed = [(rank / len(cuts), cut) for _, cuts in sorted(grids.items()) for rank, cut in enumerate(cuts)]
-        return [cut for _, cut in sorted(placed, key=lambda pair: pair[0])]
+            grids[connectivity(self.cuts[index].word)].append(index)
+        placed = [(rank / len(cuts), index) for _, cuts in sorted(grids.items()) for rank, index in enumerate(cuts)]
+        return [index for _, index in sorted(placed, key=lambda pair: pair[0])]
+
+    def is_worth_climbing(self, index: int) -> bool:
+        """Not if a proved patch of middling size, with as much k, has the d_circ^2 / qubits that it promises."""
+        promise, k = self.state.promise[index], self.state.ks[index // self.pairs]
+        return bool(promise) and not any(
+            rival.encoded >= k
+            and rival.n <= _MIDDLING * self.space.max_qubits
+            and 100 * k * rival.distance**2 >= promise * rival.n
+            for rival in self.rivals(self.cuts[index].word)
+        )
 
     def probe_block(self) -> None:
-        first = len(self.state.promise)
-        starts = range(first, min(first + _PROBES_A_BLOCK, len(self.cuts)), _PROBES_A_TASK)
-        calls = ((self.space, start, self.cuts[start : start + _PROBES_A_TASK]) for start in starts)
-        scores = [score for _, group in sorted(self.run(_probe, calls)) for score in group]
-        self.update(promise=(*self.state.promise, *scores))
+        families = self.cuts[len(self.state.promise) :: self.pairs][:_PROBES_A_BLOCK]
+        calls = ((self.space, at, cut) for at, cut in enumerate(families))
+        _, ks, promises = zip(*sorted(self.run(_probe, calls)), strict=True)
+        self.update(promise=(*self.state.promise, *chain(*promises)), ks=(*self.state.ks, *ks))
         self.progress(f"{len(self.state.promise):,} of {len(self.cuts):,} cuts probed", None)
 
-    def climb_block(self, cuts: list[Cut]) -> None:
-        """A false hope has hidden the rungs above it, so its ladder is climbed again."""
+    def climb_block(self, cuts: dict[Cut, int]) -> None:
+        """Each cut has its k. A false hope has hidden the rungs above it, so its ladder is climbed again."""
         rungs: Rungs = {}
         while cuts:
-            climbs = list(self.run(climb, ((self.space, cut, self.rivals(cut.word), rungs) for cut in cuts)))
+            calls = ((self.space, cut, k, self.rivals(cut.word), rungs) for cut, k in cuts.items())
+            climbs = list(self.run(climb, calls))
             hopes = [hope for found, _ in climbs for hope in found]
             rungs |= {name: rung for _, examined in climbs for name, rung in examined.items()}
             self.prove(sorted(hopes, key=lambda hope: hope.entry.order), rungs)
             misled = {hope.cut for hope in hopes if not self.is_matched(hope)}
-            cuts = [cut for cut in cuts if cut in misled]
+            cuts = {cut: k for cut, k in cuts.items() if cut in misled}
         self.show()
+
+    def trim_the_front(self) -> None:
+        waiting = [record for record in self.front if record.id not in self.state.trimmed]
+        for whole, record in self.run(_trim, ((self.space, record, self.proof_limit) for record in waiting)):
+            self.state = replace(self.state, trimmed=(*self.state.trimmed, whole, record.id))
+            self.consider(record)
 
     def prove(self, hopes: list[Hope], rungs: Rungs) -> None:
         while hopes := [hope for hope in hopes if not (rungs[hope.entry.order].is_proved or self.is_matched(hope))]:
@@ -139,18 +163,24 @@ class _Search:
         return any(rival.matches(hope.entry) for rival in self.rivals(hope.cut.word))
 
     def rivals(self, word: Word) -> list[Entry]:
-        cap, grid = self.space.max_circuit_distance, connectivity(word)
-        return [entry_of(record, "d_circ", cap) for record in self.front if record.connectivity == grid]
+        return self.entries[connectivity(word)]
+
+    def set_front(self, front: list[Any]) -> None:
+        self.front, cap = front, self.space.max_circuit_distance
+        self.entries = {
+            grid: [entry_of(record, "d_circ", cap) for record in front if record.connectivity == grid]
+            for grid in CONNECTIVITIES
+        }
 
     def consider(self, record: Findings) -> None:
         """A patch that this search added goes again once it is beaten, unless its rate has been measured."""
         if known := self.catalog.get(record.id):
             record = known.merged(record)
         before = [one for one in self.front if one.id != record.id]
-        self.front = pareto_front([*before, record], "d_circ", self.space.max_circuit_distance)
+        self.set_front(pareto_front([*before, record], "d_circ", self.space.max_circuit_distance))
         protected = {*self.state.adopted, *self._kept_by_others()}
         for one in before:
-            if one not in self.front and not one.rates and one.id not in protected:
+            if one not in self.front and not (one.rates or one.curves) and one.id not in protected:
                 self.catalog.discard(one.id)
         if record in self.front:
             self.catalog.add(record)
@@ -160,7 +190,7 @@ class _Search:
         self.show()
 
     def _kept_by_others(self) -> set[str]:
-        return {name for other in self.catalog.planar_searches if other.space != self.space for name in other.kept}
+        return {name for other in self.catalog.planar_searches if other.key != self.state.key for name in other.kept}
 
     def show(self) -> None:
         best = max((record.merit("d_circ", "qubits") or 0 for record in self.front), default=0)
@@ -173,22 +203,37 @@ class _Search:
             self.save()
 
     def save(self) -> None:
+        started = time.monotonic()
         self.catalog.note_planar_search(self.state)
         self.catalog.save(self.path)
-        self.save_after = time.monotonic() + _SECONDS_BETWEEN_SAVES
+        self.save_after = started + max(_SECONDS_BETWEEN_SAVES, 20 * (time.monotonic() - started))
 
 
 def _beats(one: Hope, other: Hope) -> bool:
     return one.entry.beats(other.entry) and connectivity(one.cut.word) == connectivity(other.cut.word)
 
 
-def _probe(space: PlanarSpace, start: int, cuts: Sequence[Cut]) -> tuple[int, list[int]]:
-    return start, [promise(space, cut) for cut in cuts]
+def _probe(space: PlanarSpace, at: int, cut: Cut) -> tuple[int, int, list[int]]:
+    return at, *probe(space, cut.word, cut.layout)
+
+
+def _trim(space: PlanarSpace, record: Findings, seconds: float | None) -> tuple[str, Findings]:
+    """Its id, and the trimmed patch. That may turn out to have lost distance."""
+    cap = space.max_circuit_distance
+    entry = entry_of(record, "d_circ", cap)
+    patch = trimmed(Sketch(record.word, record.layout, record.strips, record.trim), entry.distance)
+    if len(patch.routes.sites) >= record.qubits:
+        return record.id, record
+    return record.id, _proved(Patch(patch.word, patch.strips, patch.layout, patch.trim), cap, [entry], seconds)
 
 
 def _prove(space: PlanarSpace, hope: Hope, rivals: Sequence[Entry], seconds: float | None) -> Findings:
+    patch = Patch(hope.cut.word, hope.strips, hope.cut.layout, hope.trim)
+    return _proved(patch, space.max_circuit_distance, rivals, seconds)
+
+
+def _proved(patch: Patch, cap: int | None, rivals: Sequence[Entry], seconds: float | None) -> Findings:
     """d is left out if d_circ already keeps the patch off the front."""
-    patch, cap = Patch(hope.cut.word, hope.strips, hope.cut.layout), space.max_circuit_distance
     d_circ = uninterrupted(circuit_distance(patch, max_weight=cap, time_limit=seconds, jobs=1))
     entry = entry_of(record := PatchRecord.of(patch, None, d_circ), "d_circ", cap)
     if entry.distance < LOWEST_DISTANCE or any(rival.beats(entry) for rival in rivals):
@@ -199,4 +244,4 @@ def _prove(space: PlanarSpace, hope: Hope, rivals: Sequence[Entry], seconds: flo
 def _compile_before_the_workers_do() -> None:
     load_kernels()
     with announcing_compilation():
-        promise(PlanarSpace(100, word="NEEN"), Cut(Word("NEEN"), 1, ((1, 0), (0, 1))))
+        probe(PlanarSpace(100, word="NEEN", max_slope=1), Word("NEEN"), 1)

@@ -15,6 +15,12 @@ from dirsearch.search.screening import fault_columns
 from dirsearch.search.solving import uninterrupted
 
 _HEAVIEST_RULED_OUT, _NODES_FOR_A_LIGHTER_ONE = 5, 1_500_000  # At weight 11, each takes about half a second.
+_NODES_FOR_AN_OPERATOR = 3_000
+
+
+def nodes_to_doubt(distance: int) -> int:
+    """The effort after which a lighter error has seldom been missed."""
+    return 25 * distance**4
 
 
 class Sketch(Cutout):
@@ -38,6 +44,14 @@ class Sketch(Cutout):
             return 1
         witness = WitnessSearch(columns).lightest(self.n, wanted - 1, nodes)
         return self.n if witness is None else len(witness)
+
+    def lightest_operator(self) -> tuple[str, np.ndarray]:
+        """The basis of the checks that it passes, and the qubits of a light logical operator."""
+        found = []
+        for basis in BASES:
+            columns = fault_columns(*self._schedules(basis), self.logicals[basis], circuit=False)
+            found.append((basis, WitnessSearch(columns).lightest(self.n + 1, 2, _NODES_FOR_AN_OPERATOR)))
+        return min(((basis, one) for basis, one in found if one is not None), key=lambda pair: len(pair[1]))
 
     def lightest_below(self, basis: str, upper: int) -> int | None:
         """The weight of a witness under `upper`, if a longer search or a short run of the solver find one."""

@@ -7,13 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dirsearch as ds
-from dirsearch.catalog.rates import Run
+from dirsearch.catalog.estimates import Curve, Point
+from dirsearch.catalog.rates import Run, own_engine
 
 ATLAS, SHIPPED = ds.Catalog.shipped("atlas", "paper"), ds.Catalog.shipped("rates")
 
 
 def rated(name, failures):
-    return replace(ATLAS[name], rates=()).with_runs([Run(ds.Setting(), "a", False, 10_000, (failures, 0))])
+    return replace(ATLAS[name], rates=(), curves=()).with_runs([Run(ds.Setting(), "a", False, 10_000, (failures, 0))])
 
 
 def test_a_small_catalogue_by_hand():
@@ -65,8 +66,69 @@ def test_its_command_exports_the_circuit(cli, tmp_path, monkeypatch, flags):
 
 @pytest.mark.parametrize(
     ("flags", "status", "cause"),
-    [("--qubits 0", 2, "at least 1"), ("--qubits 99 --connectivity ring", 2, "ring"), ("--qubits 9", 0, "No torus")],
+    [
+        ("--qubits 0", 2, "at least 1"),
+        ("--qubits 99 --connectivity ring", 2, "ring"),
+        ("--qubits 9", 0, "No torus"),
+        ("--logical 9", 2, "with --target"),
+        ("--logical 9 --target 2", 2, "between 0 and 1"),
+        ("--logical 900 --qubits 900", 0, "The most is"),
+    ],
 )
 def test_budgets_without_an_answer(cli, flags, status, cause):
     outcome = cli(f"recommend {flags}")
     assert (outcome.status, outcome.out, cause in outcome.err) == (status, "", True)
+
+
+def estimated(record, at_a_thousandth, power, repeats=4):
+    points = (Point(p, *(at_a_thousandth * (1000 * p) ** power * f for f in (1, 0.5, 2))) for p in (0.0005, 0.002))
+    return record.with_curves([Curve(ds.Setting(), own_engine("dirsearch"), (0.0005, 0.002), repeats, tuple(points))])
+
+
+@pytest.fixture
+def curves():
+    """k = 4 on 144 and on 288 qubits, and k = 12 on 96."""
+    names = "NE5N:3:144,63,1", "NE3N:1:36,0,8", "N2E3N2:1:12,6,8"
+    return ds.Catalog(map(estimated, map(rated, names, (20, 5, 900)), (4e-5, 4e-6, 6e-4), (4, 5, 2)))
+
+
+def test_the_fewest_qubits_for_a_target(curves):
+    def advice(target, p, **options):
+        choices = ds.recommend(logical=9, target=target, setting=ds.Setting(p), catalog=curves, **options)
+        return [(one.copies, one.total_qubits, one.cells()["target"]) for one in choices]
+
+    assert advice(3e-6, 0.0005) == [(3, 432, "within the interval"), (3, 864, "reached")]
+    assert advice(3e-6, 0.0006) == [(3, 864, "reached")]
+    assert advice(1e-3, 0.0006, limit=1) == [(1, 96, "reached")]
+    assert advice(3e-6, 0.0006, qubits=863) == advice(3e-6, 0.0015) == advice(0.1, 0.0021) == []
+
+
+def test_a_good_count_comes_before_an_estimate_and_each_is_labelled(curves):
+    rates = [choice.rate for choice in ds.recommend(300, catalog=curves)]
+    assert [rate.evidence for rate in rates] == ["estimate, 4 repeats", "20/20000", "900/20000"]
+    assert [("shots" in rate.to_json(), "~" in str(rate)) for rate in rates] == [(False, True), *[(True, False)] * 2]
+
+
+def test_merging_keeps_the_curve_with_more_repeats(curves, tmp_path):
+    record = curves["NE3N:1:36,0,8"]
+    longer = estimated(replace(record, curves=(), rates=()), 8e-6, 5, repeats=9)
+    for pair in (record, longer), (longer, record):
+        ds.Catalog(pair).save(tmp_path / "a.json")
+        (merged,) = ds.Catalog.load(tmp_path / "a.json")
+        assert (merged.curves, merged.rates, merged.estimate().value) == (longer.curves, record.rates, 8e-6)
+
+
+def test_the_surface_codes_need_stands_beside_a_target(cli):
+    (choice,) = cli("recommend --logical 20 --target 1e-5 --limit 1 --json").json()
+    assert (choice["surface_code"]["d"], choice["surface_code"]["total_qubits"]) == (9, 20 * 161)
+    assert "needs 3,220 qubits, at d = 9" in cli("recommend --logical 20 --target 1e-5").out
+    outcome = cli("recommend --logical 20 --target 1e-30")
+    assert ("The closest is" in outcome.err, "surface code needs over" in outcome.err, outcome.out) == (True, True, "")
+
+
+@pytest.mark.parametrize("flags", ["", "--planar", "--connectivity hex", "--planar --connectivity hex"])
+@pytest.mark.parametrize("p", [0.0005, 0.0013, 0.002])
+def test_the_shipped_catalogues_answer_at_any_p(cli, flags, p):
+    choices = cli(f"recommend --qubits 600 -p {p} --json {flags}").json()
+    assert len(choices) > 1
+    assert all(one["rate"]["p"] == p and ("estimate" in one["rate"]) != ("shots" in one["rate"]) for one in choices)

@@ -94,6 +94,14 @@ def necklace(seed):
     return problem, int(lengths.min(axis=1).sum()), unpacked(problem, claim_of(12))[1]
 
 
+def bead_at_the_root():
+    """A ring of eight steps, whose first two can go either of two ways. A symmetry swaps those."""
+    edges = [(0, 1), (0, 8), (1, 2), (8, 2), *pairwise([2, 3, 4, 5, 6, 7, 0])]
+    checks = (np.arange(9)[:, None, None] == np.array(edges)).any(axis=2)
+    hints = {"symmetries": [[1, 0, 3, 2, *range(4, 10)]], "trivial": [[0, 1, 2, 3]]}
+    return ds.Problem(np.vstack([checks, checks[0] ^ checks[2]]), [np.arange(10) < 2]), 8, {"parts": {"0": hints}}
+
+
 @settings(max_examples=100)
 @given(family=st.sampled_from([longer_problem, necklace]), seed=st.integers(0, 10**4), parts=st.integers(1, 3))
 def test_longer_errors_and_checks_in_parts(family, seed, parts):
@@ -276,10 +284,17 @@ def test_a_broken_rule_passes_a_false_bound(name):
     small = ((one, brute_force(one), {}) for one in map(random_problem, range(200)))
     cases = (
         case
-        for group in (map(necklace, range(10)), small, filter(None, map(longer_problem, range(60))))
+        for group in (
+            [bead_at_the_root()],
+            map(necklace, range(10)),
+            small,
+            filter(None, map(longer_problem, range(60))),
+        )
         for case in group
         if case[1]
     )
+    problem, d, hints = bead_at_the_root()
+    assert failure({"lower": d + 1}, hints, problems_for(problem)).startswith("lower bound")
     assert any(not failure({"lower": d + 1}, hints, problems_for(problem), broken) for problem, d, hints in cases)
 
 

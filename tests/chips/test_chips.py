@@ -29,6 +29,7 @@ def read(tmp_path, name, text):
     [
         ("a.csv", "0,0\n1,0\n2,0\n0,1\n"),
         ("a.csv", "My chip\n\nX;Y\n-7;10\n-6;10 # good\n-5;10\n-7;11\n"),
+        ("a.csv", "y,x\n0,0\n0,1\n0,2\n1,0\n"),
         ("a.txt", "0.5 0.5\n1.5 .5\n2.5 0.5\n0.5 1.5\n"),
         ("a.csv", '"x1","y1","x2","y2"\n0,0,1,0\n2,0,1,0\n0,0,0,1\n'),
         ("a.csv", "0,0,,\n1,0,,\n2,0,,\n0,1,,\n0,0,1,0\n1,0,2,0\n0,1,0,0\n"),
@@ -54,7 +55,7 @@ def test_listed_couplers_and_gates_leave_out_the_others(tmp_path):
         ("a.csv", "", "at least 2"),
         ("a.csv", "0,0\n1,0,7\n", "line 2"),
         ("a.csv", "0,0\n1,nan\n", "line 2"),
-        ("a.csv", "y,x\n0,0\n1,0\n", "columns"),
+        ("a.csv", "x,y\n0,0\n#REF!,0\n1,0\n", "line 3"),
         ("a.csv", "id,x,y,alive\n0,0,0,1\n1,1,0,1\n", "columns"),
         ("a.csv", "0,0\n1,0\n0,0\n", "two qubits are at (0, 0)"),
         ("a.csv", "0,0\n1,0\n1,0,2,0\n", "(2, 0), which is not among"),

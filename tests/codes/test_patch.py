@@ -14,7 +14,10 @@ from dirsearch.distance.prover import Prover
 from dirsearch.distance.solve import load_kernels
 from dirsearch.geometry.layout import valid_layouts
 from dirsearch.search import planar
+from dirsearch.search.ladders import Cut
 from dirsearch.search.sketch import Sketch
+from dirsearch.search.strips import Heading, Window
+from dirsearch.search.trimming import mended, trimmed
 
 NORMALS = [(1, 0), (0, 1), (1, 1), (1, -1), (2, -1), (1, 2)]
 SMALL = "N2ESEN2:patch:3,3"
@@ -47,7 +50,8 @@ def patches(draw):
     normals = draw(st.permutations(NORMALS))[:2]
     strips = [(*normal, low := draw(st.integers(-3, 3)), low + draw(st.integers(2, 9))) for normal in normals]
     try:
-        return ds.Patch(word, strips, draw(st.sampled_from(valid_layouts(word))))
+        trim = draw(st.sets(st.integers(0, 9), max_size=3))
+        return ds.Patch(word, strips, draw(st.sampled_from(valid_layouts(word))), trim)
     except ds.InputError:
         assume(False)
 
@@ -77,7 +81,7 @@ def test_the_screen_never_undercuts_the_real_circuit(code):
     assume(code.logicals("X").shape[0])
     real = ds.circuit_distance(code, max_weight=3, jobs=1)
     assert real.lower <= min(
-        Sketch(code.word, code.layout, code.strips).lightest_seen(basis, 0, 2_000) for basis in "XZ"
+        Sketch(code.word, code.layout, code.strips, code.trim).lightest_seen(basis, 0, 2_000) for basis in "XZ"
     )
 
 
@@ -104,6 +108,10 @@ def test_a_patch_in_every_command(cli, tmp_path):
         ("N2ESEN2:1:1,0,6,0:0,1,0,6", "LOW is above HIGH"),
         ("N2ESEN2:patch:3", "WORD:patch:M,N"),
         ("N2ESEN2:patch:4000,4000", "past the limit"),
+        ("N2ESEN2:patch:3,3:trim:56", "past the limit of 55"),
+        ("N2ESEN2:patch:3,3:trim:3-1", "names no check"),
+        ("N2ESEN2:patch:3,3:trim:", "names no check"),
+        ("N2ESEN2:patch:3,3:trim:0-27", "no data qubit"),
         ("N2E3N:patch:3,3", "fails Theorem 1"),
     ],
 )
@@ -128,7 +136,7 @@ def test_a_search_that_is_interrupted_ends_with_the_same_front(tmp_path, monkeyp
 
     with pytest.raises(KeyboardInterrupt):
         ds.search_patches(tmp_path / "b.json", progress=interrupt, **space)
-    monkeypatch.setattr(planar, "promise", None)  # The probes are not repeated.
+    monkeypatch.setattr(planar, "probe", None)  # The probes are not repeated.
     monkeypatch.setattr(planar, "_compile_before_the_workers_do", lambda: None)
     ds.search_patches(tmp_path / "b.json", **space)
     assert (tmp_path / "b.json").read_text() == (tmp_path / "a.json").read_text()
@@ -145,7 +153,7 @@ def test_a_search_keeps_the_patches_that_the_catalogue_held(tmp_path):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(planar._Search, "consider", watch)
         patch.setattr(planar, "_LADDERS_A_BLOCK", 1)
-        patch.setattr(planar._Search, "climbing_order", lambda search: search.cuts)
+        patch.setattr(planar._Search, "climbing_order", lambda search: list(range(len(search.cuts))))
         assert len(ds.search_patches(tmp_path / "first.json", **space)) < len(seen)
         ds.Catalog(seen.values()).save(path)
 
@@ -161,7 +169,7 @@ def test_a_search_keeps_the_patches_that_the_catalogue_held(tmp_path):
 @settings(max_examples=20)
 @given(code=patches())
 def test_a_sketch_agrees_with_its_patch(code):
-    sketch, d = Sketch(code.word, code.layout, code.strips), ds.code_distance(code, max_weight=2, jobs=1)
+    sketch, d = Sketch(code.word, code.layout, code.strips, code.trim), ds.code_distance(code, max_weight=2, jobs=1)
     assert sketch.k == code.logicals("X").shape[0]
     assert d is None or sketch.has_distance_3 == (d.lower >= 3)
 
@@ -172,4 +180,29 @@ def test_ctrl_c_during_a_screen_stops_the_search(monkeypatch):
     load_kernels()
     monkeypatch.setattr(Prover, "advance", lambda _: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
-        Sketch(code.word, code.layout, code.strips).lightest_below("X", 5)
+        Sketch(code.word, code.layout, code.strips, code.trim).lightest_below("X", 5)
+
+
+def test_a_trimmed_patch_keeps_its_distance_and_works_under_its_id(cli, tmp_path):
+    whole = ds.code_from_id(SMALL)
+    code = ds.Patch(whole.word, whole.strips, 1, trimmed(Sketch(whole.word, 1, whole.strips), 3).trim)
+    found = cli(f"distance {code.id} --circuit --json --catalog", path := tmp_path / "a.json").json()
+    assert (found["id"], found["k"], found["d_circ"]["lower"], found["qubits"] < 130) == (code.id, 4, 3, True)
+    assert ds.Catalog.load(path)[code.id].code().qubits == found["qubits"]
+    assert cli("catalog verify --prove --independent --catalog", path).status == 0
+    assert cli(f"export {code.id} --chip 20x20 -o", tmp_path / "a.stim").status == 0
+    assert ds.code_from_id(f"{SMALL}:TRIM: 7,2,1-3").id == f"{SMALL}:trim:1-3,7"
+
+
+@pytest.mark.parametrize(("normal", "lines", "d_circ"), [((1, 1), 2, 5), ((0, 1), 5, 3), ((0, 1), 8, 5)])
+def test_a_strip_alone_has_the_distance_of_its_patches(normal, lines, d_circ):
+    window = Window(Heading(ds.Word.parse("NE3S3E3N"), 3, normal), lines)
+    assert (window.k, window.lightest_seen(50_000)) == (18, d_circ)
+
+
+def test_mending_removes_the_logical_qubits_of_the_corners():
+    cut = Cut(ds.Word.parse("NE3S3E3N"), 3, ((1, 2), (1, -2)))
+    whole = Sketch(cut.word, 3, next(cut.strips((16, 24))))
+    code = ds.Patch(cut.word, whole.strips, 3, mended(whole, 18).trim)
+    assert (whole.k, whole.has_distance_3, code.logicals("X").shape[0]) == (20, False, 18)
+    assert ds.code_distance(code, max_weight=2).lower >= 3

@@ -67,12 +67,13 @@ def test_a_checkpoint_goes_on_within_a_level(tmp_path, ctrl_c, monkeypatch, jobs
     run, starts = control.Control.run, []
 
     def run_and_stop_midway(self, level, tally, **limits):
-        if "meanwhile" in limits and level.expected_nodes > 2e6:  # The exhaustive search at weight 11.
+        if "meanwhile" in limits and level.expected_nodes > 7e5:  # The exhaustive search at weight 11.
             starts.append(len(tally.finished))
             self.report = lambda: len(tally.finished) > 2 and ctrl_c()
         run(self, level, tally, **limits)
 
     monkeypatch.setattr(control.Control, "run", run_and_stop_midway)
+    monkeypatch.setattr(control, "_SECONDS_BETWEEN_REPORTS", 0.05)
     assert solve(problem, checkpoint=path, jobs=jobs, rules=Rules(leaps=False)).lower == 11
     (part,) = json.loads(path.read_text())["state"]["parts"]
     assert str(solve(problem, checkpoint=path, jobs=3 - jobs, rules=Rules(leaps=False))) == "12"

@@ -6,20 +6,24 @@ from functools import partial
 from itertools import count
 from types import SimpleNamespace
 
+import jsonschema
 import numpy as np
 import pytest
 import stim
 from hypothesis import given
 from hypothesis import strategies as st
 
+import dirsearch as ds
 from dirsearch.base.workers import Pool
+from dirsearch.catalog.catalog import shipped_paths
 from dirsearch.circuits.error_model import merged_faults
 from dirsearch.estimate import cores, splitting, tasks
 from dirsearch.estimate import run as run_module
+from dirsearch.estimate.arrivals import Arrivals
 from dirsearch.estimate.curve import failure_probability, pooled
 from dirsearch.estimate.run import Run
 from dirsearch.estimate.subjects import Subject
-from dirsearch.simulate.own_decoders import predictor
+from dirsearch.simulate.own_decoders import decoder_for, predictor
 
 
 def chain(length, p, first=0, observable=0):
@@ -177,3 +181,46 @@ def test_a_dask_cluster_does_the_work(cli, folder):
     ) as cluster:
         answer = cli(f"estimate chain.dem --repeats 20 --scheduler {cluster.scheduler_address} --json").json()
     assert 1 / 3 < answer["estimates"][0]["per_shot"] / exact(chain(7, 0.001), chain(7, 0.001)) < 3
+
+
+def test_near_misses_leave_the_sum_as_it_is():
+    """A made-up decoder that is slow where three detectors fire, the first among them."""
+    model = stim.DetectorErrorModel(chain(11, 0.01))
+    predict = predictor(model, "dirsearch")
+
+    def attempt(events, most_legs):
+        is_slow = (np.bitwise_count(events).sum(axis=1) == 3) & (events[:, 0] & 1 == 1)
+        return predict(events), np.where(is_slow, 400, 1)
+
+    arrivals, values, random = Arrivals(model, attempt), [], np.random.default_rng(0)
+    for _ in range(40):
+        splitter, repeat = splitting.Splitter(arrivals, splitting.Plan(14, 64, 2, []), random), splitting.Repeat()
+        while not repeat.is_done:
+            splitter.advance(repeat, 14)
+        values.append(failure_probability(repeat.spectrum, 11 * 0.1116))
+    assert 1 / 1.4 < np.mean(values) / exact(chain(11, 0.1), chain(11, 0.01)) < 1.4
+
+
+def test_a_shot_that_is_cut_short_says_so():
+    code = ds.code_from_id("N2E3N2:rotated:4")
+    model = ds.memory_circuit(code, rounds=2, p=0.01).detector_error_model()
+    events = model.compile_sampler(seed=0).sample(200, bit_packed=True)[0]
+    for name in ("dirsearch", "dirsearch-correlated"):
+        decoder = decoder_for(model, name)
+        (flips, legs), (early_flips, early_legs) = decoder.attempt(events, 1 << 20), decoder.attempt(events, 3)
+        assert 0 < np.count_nonzero(legs > 3) < len(legs)
+        assert ((early_legs > 3) == (legs > 3)).all()
+        assert (early_flips[legs <= 3] == flips[legs <= 3]).all()
+
+
+def test_a_curve_is_stored_as_an_estimate_and_never_as_a_count(cli, folder):
+    command = "estimate planar:3 --rounds 2 -p 0.0001,0.0004 --jobs 1 --json --catalog mine.json --repeats"
+    first, last = (cli(f"{command} {repeats}").json() for repeats in (4, 8))
+    record, setting = ds.Catalog.load("mine.json")["planar:3"], ds.Setting(0.0001, rounds=2)
+    assert (first["repeats"], len(record.curves), record.rates, record.estimate(setting).repeats) == (4, 1, (), 8)
+    assert record.estimate(setting).value == pytest.approx(last["estimates"][0]["rate"], rel=0.01)
+    assert record.estimate(setting._replace(p=0.0005)) is record.estimate(setting._replace(rounds=3)) is None
+    assert "Estimated at si1000, 2 rounds" in cli("catalog show planar:3 --catalog mine.json").out
+    schema = json.loads((shipped_paths()[0].parent / "schema.json").read_text())
+    jsonschema.validate(json.loads((folder / "mine.json").read_text()), schema)
+    assert "not a file" in cli("estimate chain.dem --catalog mine.json").err
