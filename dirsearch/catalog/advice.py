@@ -1,7 +1,7 @@
 """Which codes are worth running on a budget of qubits or on a chip, and which reach a target on the fewest."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,8 @@ from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.choices import Choice as Choice
 from dirsearch.catalog.choices import Choices as Choices
 from dirsearch.catalog.findings import Findings, Rate
-from dirsearch.catalog.rates import Setting
+from dirsearch.catalog.fronts import rate_front
+from dirsearch.catalog.rates import STANDARD_P, Setting
 from dirsearch.geometry.coupling import require_connectivity
 
 if TYPE_CHECKING:
@@ -51,7 +52,8 @@ def recommend(
     shipped = Catalog.shipped("rates", *["planar"] * (planar and catalog is None))
     known = Catalog([*shipped.comparisons, *(shipped if catalog is None else [*catalog, *catalog.comparisons])])
     surfaces = _rated((record for record in known.comparisons if record.family == "planar"), setting)
-    rated = _rated(known.select(planar=planar, connectivity=None if connectivity == "square" else "hex"), setting)
+    records = known.select(planar=planar, connectivity=None if connectivity == "square" else "hex")
+    rated = _rated(records, setting)
     rated.sort(key=lambda pair: (pair[1].ranking, -(room.qubits // pair[0].qubits) * pair[0].k))
     if target is None:
         choices = _thinned(_front(rated, room, logical or 1, surfaces), limit)
@@ -60,6 +62,7 @@ def recommend(
     if not choices:
         name = "patch" if planar else "torus"
         choices.remarks = (_closest(name, rated, room, logical or 1, target, setting.p), *choices.remarks)
+    choices.remarks += tuple(_missing(records, rated, setting))
     return choices
 
 
@@ -79,6 +82,14 @@ def _require_a_question(
 
 def _rated(records: Iterable[Findings], setting: Setting) -> Rated:
     return [(record, rate) for record in records if (rate := record.best_rate(setting)) is not None]
+
+
+def _missing(records: Iterable[Findings], rated: Rated, setting: Setting) -> Iterator[str]:
+    """The leaders of the standard experiment that could not be considered."""
+    known = {record.id for record, _ in rated}
+    if names := [record.id for record in reversed(rate_front(records)) if record.id not in known] if rated else []:
+        others = f", nor have {len(names) - 1} more" * (len(names) > 1)
+        yield f"Of the best codes at p = {STANDARD_P:g}, {names[0]} has no rate at p = {setting.p:g}{others}."
 
 
 class _Room:

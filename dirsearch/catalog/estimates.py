@@ -1,13 +1,13 @@
 """Estimated rates, as a catalogue keeps them. They stand beside the counts, and never pass for one."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from dirsearch.base.errors import InputError
 from dirsearch.catalog.fields import field
-from dirsearch.catalog.rates import Engine, Setting, read_engine, read_setting
+from dirsearch.catalog.rates import Engine, MeasuredRate, Setting, read_engine, read_setting
 
 
 class Point(NamedTuple):
@@ -20,7 +20,7 @@ class Point(NamedTuple):
 
 
 class EstimatedRate(NamedTuple):
-    """A curve's rate at one p. It has the members of a `MeasuredRate` that do not speak of shots."""
+    """A rate at one p: a curve's or, with no `repeats`, one between two counts. It stands in for a `MeasuredRate`."""
 
     setting: Setting
     engine: Engine
@@ -34,7 +34,7 @@ class EstimatedRate(NamedTuple):
 
     @property
     def evidence(self) -> str:
-        return f"estimate, {self.repeats} repeats"
+        return f"estimate, {self.repeats} repeats" if self.repeats else "estimate, between counts"
 
     def __str__(self) -> str:
         return f"~{self.value:.1e} ({self.interval[0]:.1e}, {self.interval[1]:.1e})"
@@ -57,17 +57,9 @@ class Curve(NamedTuple):
     points: tuple[Point, ...]
 
     def at(self, setting: Setting) -> EstimatedRate | None:
-        """Between two points, each figure is a power of p. There is none beyond them."""
         if setting._replace(p=self.setting.p) != self.setting:
             return None
-        for left, right in pairwise([*self.points, *self.points[-1:]]):
-            if left.p <= setting.p <= right.p:
-                share = math.log(setting.p / left.p) / math.log(right.p / left.p) if left.p < right.p else 0
-                rate, low, high = (
-                    float(f"{a * (b / a) ** share:.3g}") for a, b in zip(left[1:], right[1:], strict=True)
-                )
-                return EstimatedRate(setting, self.engine, self.repeats, rate, (low, high))
-        return None
+        return _between(self.points, setting, self.engine, self.repeats)
 
     def to_json(self) -> dict[str, Any]:
         run = {"span": list(self.span), "repeats": self.repeats, "curve": [point._asdict() for point in self.points]}
@@ -84,6 +76,28 @@ class Curve(NamedTuple):
         if any(left.p >= right.p for left, right in pairwise(points)):
             raise InputError("an estimate's points must go by rising p")
         return cls(read_setting(entry), read_engine(entry), (span[0], span[1]), repeats, tuple(points))
+
+
+def between_counts(rates: Iterable[MeasuredRate], setting: Setting) -> EstimatedRate | None:
+    """From the counts at the nearest p on either side, if they are of one engine and within a doubling."""
+    alike = [rate for rate in rates if rate.setting._replace(p=setting.p) == setting and not rate.warning]
+    for engine in dict.fromkeys(rate.engine for rate in sorted(alike, key=lambda rate: rate.recency, reverse=True)):
+        points = sorted(Point(rate.setting.p, rate.ranking, *rate.interval) for rate in alike if rate.engine == engine)
+        for pair in pairwise(points):
+            if pair[0].p < setting.p < pair[1].p <= 2 * pair[0].p:
+                return _between(pair, setting, engine, 0)
+    return None
+
+
+def _between(points: Sequence[Point], setting: Setting, engine: Engine, repeats: int) -> EstimatedRate | None:
+    """Between two points, each figure is a power of p. There is none beyond them."""
+    for left, right in pairwise([*points, *points[-1:]]):
+        if left.p <= setting.p <= right.p:
+            share = math.log(setting.p / left.p) / math.log(right.p / left.p) if left.p < right.p else 0
+            figures = (a * (b / a) ** share for a, b in zip(left[1:], right[1:], strict=True))
+            rate, low, high = (float(f"{figure:.3g}") for figure in figures)
+            return EstimatedRate(setting, engine, repeats, rate, (low, high))
+    return None
 
 
 def latest_curves(curves: Iterable[Curve]) -> tuple[Curve, ...]:

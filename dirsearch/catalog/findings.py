@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from dirsearch.base.display import Table
 from dirsearch.base.errors import InputError
-from dirsearch.catalog.estimates import Curve, EstimatedRate, latest_curves
+from dirsearch.catalog.estimates import Curve, EstimatedRate, between_counts, latest_curves
 from dirsearch.catalog.fields import field, integers
 from dirsearch.catalog.rates import Engine, MeasuredRate, Run, Setting, recency, with_runs
 from dirsearch.distance.result import Distance
@@ -93,8 +93,10 @@ class Findings(ABC):
 
     def best_rate(self, setting: Setting | None = None) -> Rate | None:
         """Its count, unless that is missing or has few failures, and there is an estimate."""
-        count = self.rate(setting)
-        return count if count and count.failures >= _FAILURES_OF_A_GOOD_COUNT else self.estimate(setting) or count
+        good = [rate for rate in self.rates if rate.failures >= _FAILURES_OF_A_GOOD_COUNT]
+        if (count := self.rate(setting)) in good:
+            return count
+        return self.estimate(setting) or between_counts(good, setting or Setting()) or count
 
     def with_curves(self, curves: Iterable[Curve]) -> Self:
         return replace(self, curves=latest_curves([*self.curves, *curves]))

@@ -45,8 +45,7 @@ class PlanarSearch:
     """Of the space's `cuts`, the first `len(promise)` are probed, and the `climbed` most promising are searched.
 
     `ks` has the k of each probed word and layout. `kept` are the ids of the front so far. The `adopted` ones were in
-    the catalogue before the search met them, and the `trimmed` ones have nothing more to lose. Release 0.2.0 went by
-    another `method`, so its searches stay as they are.
+    the catalogue before the search met them. Release 0.2.0 went by another `method`, so its searches stay as they are.
     """
 
     space: PlanarSpace
@@ -56,12 +55,11 @@ class PlanarSearch:
     kept: tuple[str, ...] = ()
     adopted: tuple[str, ...] = ()
     ks: tuple[int, ...] = ()
-    trimmed: tuple[str, ...] = ()
     method: str = "strips"
 
     @property
     def complete(self) -> bool:
-        return self.climbed >= self.cuts and (self.method != "strips" or set(self.kept) <= set(self.trimmed))
+        return self.climbed >= self.cuts
 
     @property
     def key(self) -> tuple[PlanarSpace, str]:
@@ -72,7 +70,7 @@ class PlanarSearch:
         unfinished = {"adopted": sorted(self.adopted), "promise": self.promise}
         if self.method == "strips":
             progress["method"] = self.method
-            unfinished |= {"ks": self.ks, "trimmed": sorted(self.trimmed)}
+            unfinished["ks"] = self.ks
         return (
             {"planar": True, "screened": True} | asdict(self.space) | progress | ({} if self.complete else unfinished)
         )
@@ -84,16 +82,11 @@ class PlanarSearch:
         space = PlanarSpace(
             **{key: field(entry, key, kind, key in optional) for key, kind in (required | optional).items()}
         )
-        kept, adopted, trimmed = (
-            tuple(field(entry, key, list, optional=key != "kept") or ()) for key in ("kept", "adopted", "trimmed")
-        )
-        if not all(isinstance(name, str) for name in (*kept, *adopted, *trimmed)):
-            raise InputError("'kept', 'adopted' and 'trimmed' must be lists of ids")
-        promise, ks = (integers(entry.get(key, []), key) for key in ("promise", "ks"))
-        counts, method = (
-            (field(entry, "cuts", int), promise, field(entry, "climbed", int)),
-            entry.get("method", "pairs"),
-        )
-        if method not in ("pairs", "strips"):
+        kept, adopted = tuple(field(entry, "kept", list)), field(entry, "adopted", list, optional=True) or ()
+        if not all(isinstance(name, str) for name in (*kept, *adopted)):
+            raise InputError("'kept' and 'adopted' must be lists of ids")
+        if (method := entry.get("method", "pairs")) not in ("pairs", "strips"):
             raise InputError("a planar search has an unknown 'method'")
-        return cls(space, *counts, kept, adopted, ks, trimmed if "trimmed" in entry else kept, method)
+        promise, ks = (integers(entry.get(key, []), key) for key in ("promise", "ks"))
+        cuts, climbed = field(entry, "cuts", int), field(entry, "climbed", int)
+        return cls(space, cuts, promise, climbed, kept, tuple(adopted), ks, method)

@@ -41,7 +41,7 @@ class Run:
     def __init__(self, subject: Subject, decoder: str) -> None:
         self.subject, self.decoder, self.engine = subject, decoder, engine_of(decoder)
         sources = [subject.memories(p) for p in subject.probabilities]
-        middle = sources[len(sources) // 2]
+        middle = sources[(len(sources) - 1) // 2]
         for source in middle:
             require_decodable(decoder, model_for(source, decomposed=True))
         self.means = np.array([[_expected_arrivals(source) for source in at_p] for at_p in sources])
@@ -134,7 +134,7 @@ class Run:
             Point(one.p or 0, *(float(f"{rate_per_round(value or 0, size):.3g}") for value in one[1:4]))
             for one in self.curve(_STORED_STEPS_A_DOUBLING)
         )
-        setting = Setting(ps[len(ps) // 2], noise, self.subject.rounds, self.decoder)
+        setting = Setting(ps[(len(ps) - 1) // 2], noise, self.subject.rounds, self.decoder)
         return Curve(setting, self.engine, (ps[-1], ps[0]), len(self.state.finished()), tuple(points))
 
     def _checked(self, downwards: list[tuple[Any, np.ndarray]]) -> list[Estimate]:

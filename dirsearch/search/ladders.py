@@ -6,6 +6,7 @@ the Z strip's that of the Z memory. Corners can fall short of both, so each cros
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import combinations, count, product
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from dirsearch.catalog.fronts import LOWEST_DISTANCE, Entry, capped
 from dirsearch.catalog.planar_space import PlanarSpace
 from dirsearch.codes.css import BASES
 from dirsearch.codes.cutout import Cutout
+from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.names import patch_id
 from dirsearch.geometry.strips import Strips, Trim
 from dirsearch.geometry.word import Vector, Word
@@ -23,13 +25,19 @@ from dirsearch.search.trimming import mended
 _NODES_A_PROBE = 40_000
 _PROBED_SHARE = 0.1  # A probed strip's breadth squared, over the largest chip.
 _WIDENINGS = (0, 0), (1, 0), (0, 1), (1, 1)
-_MOST_SAVED_BY_MENDING = 0.15
+_MOST_SAVED_BY_MENDING = 0.1
+
+_grid_of = cache(connectivity)
 
 
 class Cut(NamedTuple):
     word: Word
     layout: int
     normals: tuple[Vector, Vector]
+
+    @property
+    def grid(self) -> str:
+        return _grid_of(self.word)
 
     @property
     def headings(self) -> list[Heading]:

@@ -1,9 +1,10 @@
 """The search for planar patches, on the front of fewer qubits, more k and more d_circ.
 
 Every strip is probed, and then the cuts' ladders are climbed in blocks, the most promising first. A block's hopes are
-proved on the real circuit in waves: each takes those that no other hope might beat. Last, the front is trimmed.
+trimmed, and proved on the real circuit, in waves: each takes those that no other hope might beat.
 """
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Sequence
@@ -20,13 +21,13 @@ from dirsearch.base.storage import exclusive
 from dirsearch.base.workers import Map, worker_pool
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.findings import Findings
-from dirsearch.catalog.fronts import LOWEST_DISTANCE, Entry, entry_of, pareto_front
+from dirsearch.catalog.fronts import Entry, entry_of, pareto_front
 from dirsearch.catalog.patch_record import PatchRecord
 from dirsearch.catalog.planar_space import PlanarSearch, PlanarSpace
 from dirsearch.codes.patch import Patch
 from dirsearch.distance.control import Progress
 from dirsearch.distance.solve import load_kernels
-from dirsearch.geometry.coupling import CONNECTIVITIES, connectivity
+from dirsearch.geometry.coupling import CONNECTIVITIES
 from dirsearch.geometry.word import Word
 from dirsearch.search.candidates import distinct_families
 from dirsearch.search.ladders import Cut, Hope, Rungs, climb, pairs_of_normals, probe
@@ -34,7 +35,8 @@ from dirsearch.search.sketch import Sketch
 from dirsearch.search.solving import uninterrupted
 from dirsearch.search.trimming import trimmed
 
-_PROBES_A_BLOCK, _LADDERS_A_BLOCK = 64, 12
+_PROBES_A_BLOCK, _LADDERS_A_BLOCK, _LADDERS_SIDE_BY_SIDE = 64, 256, 8
+_TRIMMED_SHARE = 0.05  # About what trimming saves.
 _MIDDLING = 0.5  # Of the largest chip: about the size of a probed patch.
 _SECONDS_BETWEEN_SAVES = 1
 
@@ -101,7 +103,6 @@ class _Search:
                 block = list(islice(left, _LADDERS_A_BLOCK))
                 self.climb_block({self.cuts[order[at]]: self.state.ks[order[at] // self.pairs] for at in block})
                 self.update(climbed=block[-1] + 1 if block else len(order))
-            self.trim_the_front()
         finally:
             self.save()
 
@@ -109,7 +110,7 @@ class _Search:
         """The most promising first, with the grids taking turns in proportion."""
         grids: dict[str, list[int]] = defaultdict(list)
         for index in sorted(range(len(self.cuts)), key=lambda index: -self.state.promise[index]):
-            grids[connectivity(self.cuts[index].word)].append(index)
+            grids[self.cuts[index].grid].append(index)
         placed = [(rank / len(cuts), index) for _, cuts in sorted(grids.items()) for rank, index in enumerate(cuts)]
         return [index for _, index in sorted(placed, key=lambda pair: pair[0])]
 
@@ -120,7 +121,7 @@ class _Search:
             rival.encoded >= k
             and rival.n <= _MIDDLING * self.space.max_qubits
             and 100 * k * rival.distance**2 >= promise * rival.n
-            for rival in self.rivals(self.cuts[index].word)
+            for rival in self.rivals[self.cuts[index].grid]
         )
 
     def probe_block(self) -> None:
@@ -131,46 +132,51 @@ class _Search:
         self.progress(f"{len(self.state.promise):,} of {len(self.cuts):,} cuts probed", None)
 
     def climb_block(self, cuts: dict[Cut, int]) -> None:
-        """Each cut has its k. A false hope has hidden the rungs above it, so its ladder is climbed again."""
+        """Each cut has its k. Hopes stand in for proofs until the block is climbed.
+
+        A false hope has hidden the rungs above it, so its ladder is climbed again.
+        """
         rungs: Rungs = {}
         while cuts:
-            calls = ((self.space, cut, k, self.rivals(cut.word), rungs) for cut, k in cuts.items())
-            climbs = list(self.run(climb, calls))
-            hopes = [hope for found, _ in climbs for hope in found]
-            rungs |= {name: rung for _, examined in climbs for name, rung in examined.items()}
-            self.prove(sorted(hopes, key=lambda hope: hope.entry.order), rungs)
-            misled = {hope.cut for hope in hopes if not self.is_matched(hope)}
+            hopes, waiting = list[Hope](), iter(cuts.items())
+            while group := list(islice(waiting, _LADDERS_SIDE_BY_SIDE)):
+                calls = (
+                    (self.space, cut, k, [*self.rivals[cut.grid], *_entries(hopes, cut.grid)], rungs)
+                    for cut, k in group
+                )
+                for found, examined in list(self.run(climb, list(calls))):
+                    hopes, rungs = hopes + found, rungs | examined
+                self.show(f"; {len(hopes):,} hopes")
+            misled = self.prove(sorted(hopes, key=lambda hope: hope.entry.order), rungs)
             cuts = {cut: k for cut, k in cuts.items() if cut in misled}
-        self.show()
 
-    def trim_the_front(self) -> None:
-        waiting = [record for record in self.front if record.id not in self.state.trimmed]
-        for whole, record in self.run(_trim, ((self.space, record, self.proof_limit) for record in waiting)):
-            self.state = replace(self.state, trimmed=(*self.state.trimmed, whole, record.id))
-            self.consider(record)
-
-    def prove(self, hopes: list[Hope], rungs: Rungs) -> None:
+    def prove(self, hopes: list[Hope], rungs: Rungs) -> set[Cut]:
+        """Returns the cuts that had a false one."""
+        misled = set()
         while hopes := [hope for hope in hopes if not (rungs[hope.entry.order].is_proved or self.is_matched(hope))]:
-            wave = [hope for hope in hopes if not any(_beats(other, hope) for other in hopes)]
-            wave.sort(key=lambda hope: (-hope.entry.distance, -hope.entry.n))  # Long proofs first.
-            calls = ((self.space, hope, self.rivals(hope.cut.word), self.proof_limit) for hope in wave)
-            for record in self.run(_prove, calls):
-                rung = rungs[record.id].lowered(record.d_circ.sector, record.d_circ.upper)
-                rungs[record.id] = rung._replace(is_proved=True)
+            wave = [
+                hope for hope in hopes if not any(other.beats(hope.entry) for other in _entries(hopes, hope.cut.grid))
+            ]
+            wave.sort(key=lambda hope: (hope.entry.distance, hope.entry.n))
+            for hope, record in self.run(_prove, ((self.space, hope, self.proof_limit) for hope in wave)):
+                rung = rungs[hope.entry.order].lowered(record.d_circ.sector, record.d_circ.upper)
+                rungs[hope.entry.order] = rung._replace(is_proved=True)
+                misled |= {hope.cut} if record.d_circ.lower < hope.entry.distance else set()
                 self.consider(record)
+            hopes = [hope for hope in hopes if hope in wave or not _is_behind(hope, wave, misled)]
+        return misled
 
     def is_matched(self, hope: Hope) -> bool:
-        return any(rival.matches(hope.entry) for rival in self.rivals(hope.cut.word))
-
-    def rivals(self, word: Word) -> list[Entry]:
-        return self.entries[connectivity(word)]
+        return any(rival.matches(hope.entry) for rival in self.rivals[hope.cut.grid])
 
     def set_front(self, front: list[Any]) -> None:
-        self.front, cap = front, self.space.max_circuit_distance
-        self.entries = {
-            grid: [entry_of(record, "d_circ", cap) for record in front if record.connectivity == grid]
-            for grid in CONNECTIVITIES
-        }
+        """Hopes are not yet trimmed, so their rivals count as they were before that."""
+        self.front, self.rivals = front, {grid: list[Entry]() for grid in CONNECTIVITIES}
+        for record in front:
+            entry = entry_of(record, "d_circ", self.space.max_circuit_distance)
+            self.rivals[record.connectivity].append(
+                entry._replace(n=entry.n + int(_TRIMMED_SHARE * entry.n * bool(record.trim)))
+            )
 
     def consider(self, record: Findings) -> None:
         """A patch that this search added goes again once it is beaten, unless its rate has been measured."""
@@ -192,10 +198,10 @@ class _Search:
     def _kept_by_others(self) -> set[str]:
         return {name for other in self.catalog.planar_searches if other.key != self.state.key for name in other.kept}
 
-    def show(self) -> None:
+    def show(self, more: str = "") -> None:
         best = max((record.merit("d_circ", "qubits") or 0 for record in self.front), default=0)
         text = f"{self.state.climbed:,} of {len(self.cuts):,} cuts climbed, {len(self.front):,} kept"
-        self.progress(f"{text}, best k d_circ^2 / qubits {best:.2f}", self.state.climbed / len(self.cuts))
+        self.progress(f"{text}, best k d_circ^2 / qubits {best:.2f}{more}", self.state.climbed / len(self.cuts))
 
     def update(self, **changes: Any) -> None:
         self.state = replace(self.state, **changes)
@@ -209,36 +215,31 @@ class _Search:
         self.save_after = started + max(_SECONDS_BETWEEN_SAVES, 20 * (time.monotonic() - started))
 
 
-def _beats(one: Hope, other: Hope) -> bool:
-    return one.entry.beats(other.entry) and connectivity(one.cut.word) == connectivity(other.cut.word)
+def _entries(hopes: Sequence[Hope], grid: str) -> list[Entry]:
+    return [hope.entry for hope in hopes if hope.cut.grid == grid]
+
+
+def _is_behind(hope: Hope, wave: Sequence[Hope], misled: set[Cut]) -> bool:
+    """Whether a hope that came true beats it."""
+    return any(
+        other.beats(hope.entry) for other in _entries([one for one in wave if one.cut not in misled], hope.cut.grid)
+    )
 
 
 def _probe(space: PlanarSpace, at: int, cut: Cut) -> tuple[int, int, list[int]]:
     return at, *probe(space, cut.word, cut.layout)
 
 
-def _trim(space: PlanarSpace, record: Findings, seconds: float | None) -> tuple[str, Findings]:
-    """Its id, and the trimmed patch. That may turn out to have lost distance."""
-    cap = space.max_circuit_distance
-    entry = entry_of(record, "d_circ", cap)
-    patch = trimmed(Sketch(record.word, record.layout, record.strips, record.trim), entry.distance)
-    if len(patch.routes.sites) >= record.qubits:
-        return record.id, record
-    return record.id, _proved(Patch(patch.word, patch.strips, patch.layout, patch.trim), cap, [entry], seconds)
-
-
-def _prove(space: PlanarSpace, hope: Hope, rivals: Sequence[Entry], seconds: float | None) -> Findings:
-    patch = Patch(hope.cut.word, hope.strips, hope.cut.layout, hope.trim)
-    return _proved(patch, space.max_circuit_distance, rivals, seconds)
-
-
-def _proved(patch: Patch, cap: int | None, rivals: Sequence[Entry], seconds: float | None) -> Findings:
-    """d is left out if d_circ already keeps the patch off the front."""
-    d_circ = uninterrupted(circuit_distance(patch, max_weight=cap, time_limit=seconds, jobs=1))
-    entry = entry_of(record := PatchRecord.of(patch, None, d_circ), "d_circ", cap)
-    if entry.distance < LOWEST_DISTANCE or any(rival.beats(entry) for rival in rivals):
-        return record
-    return replace(record, d=uninterrupted(code_distance(patch, time_limit=seconds, jobs=1)))
+def _prove(space: PlanarSpace, hope: Hope, seconds: float | None) -> tuple[Hope, Findings]:
+    """The patch is trimmed first, and taken as it was if that turns out to have cost distance."""
+    (word, layout, _), cap = hope.cut, space.max_circuit_distance
+    smaller = trimmed(Sketch(word, layout, hope.strips, hope.trim), hope.entry.distance)
+    for trim in dict.fromkeys([smaller.trim if len(smaller.routes.sites) < hope.entry.n else hope.trim, hope.trim]):
+        patch = Patch(word, hope.strips, layout, trim)
+        d_circ = uninterrupted(circuit_distance(patch, max_weight=cap, time_limit=seconds, jobs=1))
+        if d_circ is None or (d_circ.upper or math.inf) >= hope.entry.distance:
+            break
+    return hope, PatchRecord.of(patch, uninterrupted(code_distance(patch, time_limit=seconds, jobs=1)), d_circ)
 
 
 def _compile_before_the_workers_do() -> None:

@@ -132,3 +132,16 @@ def test_the_shipped_catalogues_answer_at_any_p(cli, flags, p):
     choices = cli(f"recommend --qubits 600 -p {p} --json {flags}").json()
     assert len(choices) > 1
     assert all(one["rate"]["p"] == p and ("estimate" in one["rate"]) != ("shots" in one["rate"]) for one in choices)
+
+
+def test_a_rate_between_two_counts_is_an_estimate_and_goes_no_further():
+    runs = [
+        Run(ds.Setting(p), "a", False, 10**6, (failures, 0)) for p, failures in ((1e-3, 20), (2e-3, 320), (5e-3, 9999))
+    ]
+    record = replace(ATLAS["NE3N:1:36,0,8"], rates=(), curves=()).with_runs(runs)
+    rate = record.best_rate(ds.Setting(0.0015))
+    assert (rate.evidence, rate.value) == (
+        "estimate, between counts",
+        pytest.approx(1.5**4 * record.rate().value, 0.01),
+    )
+    assert [record.best_rate(ds.Setting(p)) for p in (0.0009, 0.003, 0.006)] == [None] * 3
