@@ -1,4 +1,4 @@
-"""How hard the decoder tries. docs/error-rates.md has what each setting achieves."""
+"""How hard the decoder tries. docs/decoders.md has what each setting achieves."""
 
 from typing import NamedTuple
 

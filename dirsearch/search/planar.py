@@ -35,7 +35,7 @@ from dirsearch.search.sketch import Sketch
 from dirsearch.search.solving import uninterrupted
 from dirsearch.search.trimming import trimmed
 
-_PROBES_A_BLOCK, _LADDERS_A_BLOCK, _LADDERS_SIDE_BY_SIDE = 64, 256, 8
+_PROBES_A_BLOCK, _LADDERS_A_BLOCK, _LADDERS_SIDE_BY_SIDE = 64, 128, 8
 _TRIMMED_SHARE = 0.05  # About what trimming saves.
 _MIDDLING = 0.5  # Of the largest chip: about the size of a probed patch.
 _SECONDS_BETWEEN_SAVES = 1

@@ -46,12 +46,14 @@ class Sketch(Cutout):
         return self.n if witness is None else len(witness)
 
     def lightest_operator(self) -> tuple[str, np.ndarray]:
-        """The basis of the checks that it passes, and the qubits of a light logical operator."""
+        """The basis of the checks that it passes, and the qubits of a light logical operator. k must be above 0."""
         found = []
         for basis in BASES:
             columns = fault_columns(*self._schedules(basis), self.logicals[basis], circuit=False)
-            found.append((basis, WitnessSearch(columns).lightest(self.n + 1, 2, _NODES_FOR_AN_OPERATOR)))
-        return min(((basis, one) for basis, one in found if one is not None), key=lambda pair: len(pair[1]))
+            witness = WitnessSearch(columns).lightest(self.n + 1, 2, _NODES_FOR_AN_OPERATOR)
+            known = np.flatnonzero(self.logicals[other_basis(basis)][:, 0])
+            found.append((basis, known if witness is None else witness))
+        return min(found, key=lambda pair: len(pair[1]))
 
     def lightest_below(self, basis: str, upper: int) -> int | None:
         """The weight of a witness under `upper`, if a longer search or a short run of the solver find one."""
