@@ -11,7 +11,7 @@ from dirsearch.base.limits import require_between
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.choices import Choice as Choice
 from dirsearch.catalog.choices import Choices as Choices
-from dirsearch.catalog.findings import Findings, Rate
+from dirsearch.catalog.findings import Findings, Rated
 from dirsearch.catalog.fronts import rate_front
 from dirsearch.catalog.rates import STANDARD_P, Setting
 from dirsearch.geometry.coupling import require_connectivity
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
 
 _MOST_QUBITS = 10**9
 _MOST_NEAR_MISSES = 8
-
-Rated = list[tuple[Findings, Rate]]
 
 
 def recommend(

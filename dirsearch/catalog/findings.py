@@ -9,7 +9,8 @@ from dirsearch.base.display import Table
 from dirsearch.base.errors import InputError
 from dirsearch.catalog.estimates import Curve, EstimatedRate, between_counts, latest_curves
 from dirsearch.catalog.fields import field, integers
-from dirsearch.catalog.rates import Engine, MeasuredRate, Run, Setting, recency, with_runs
+from dirsearch.catalog.rates import FULL_ROUNDS, STANDARD_P, Engine, MeasuredRate, Run, Setting, recency, with_runs
+from dirsearch.decode.effort import CORRELATED
 from dirsearch.distance.result import Distance
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ METRICS = ("d", "d_circ")
 _FAILURES_OF_A_GOOD_COUNT = 10
 
 Rate = MeasuredRate | EstimatedRate
+Rated = list[tuple["Findings", Rate]]
 
 
 class Findings(ABC):
@@ -97,6 +99,15 @@ class Findings(ABC):
         if (count := self.rate(setting)) in good:
             return count
         return self.estimate(setting) or between_counts(good, setting or Setting()) or count
+
+    @property
+    def best_decoder(self) -> str:
+        """It is fixed beforehand: the lowest of several noisy rates would read low."""
+        return CORRELATED
+
+    def full_rate(self, p: float = STANDARD_P) -> Rate | None:
+        """Its `best_rate` in the full experiment: 12 rounds, all detectors and its best decoder."""
+        return self.best_rate(Setting(p, rounds=FULL_ROUNDS, decoder=self.best_decoder))
 
     def with_curves(self, curves: Iterable[Curve]) -> Self:
         return replace(self, curves=latest_curves([*self.curves, *curves]))

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from dirsearch.catalog.findings import Findings, Records
+from dirsearch.catalog.findings import Findings, Rated, Records
 from dirsearch.catalog.rates import Setting
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.word import Word
@@ -91,11 +91,14 @@ def rate_front(
 
     `pooled` ranks by the shots of both stages, not by the reported ones.
     """
-    rates = [(record, rate) for record in records if (rate := record.rate(setting))]
-    rated = [(record.overhead, (rate.pooled if pooled else rate).ranking, record) for record, rate in rates]
-    kept, rankings = Records(), list[float]()
-    for _, ranking, record in sorted(rated, key=lambda entry: entry[:2]):
-        if sum(other <= ranking for other in rankings) <= runners_up:
-            kept.append(record)
-            rankings.append(ranking)
+    rated: Rated = [(one, rate.pooled if pooled else rate) for one in records if (rate := one.rate(setting))]
+    return Records(record for record, _ in lowest_rates(rated, runners_up))
+
+
+def lowest_rates(rated: Rated, runners_up: int = 0) -> Rated:
+    """As `rate_front`, by the given counts or estimates."""
+    kept: Rated = []
+    for record, rate in sorted(rated, key=lambda pair: (pair[0].overhead, pair[1].ranking)):
+        if sum(other.ranking <= rate.ranking for _, other in kept) <= runners_up:
+            kept.append((record, rate))
     return kept

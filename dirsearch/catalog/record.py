@@ -140,6 +140,10 @@ class ComparisonRecord(Findings):
         return self.id.partition(":")[0]
 
     @property
+    def best_decoder(self) -> str:
+        return super().best_decoder if self.family == "bicycle" else "pymatching-correlated"
+
+    @property
     def order(self) -> tuple[Any, ...]:
         return self.family, self.n
 

@@ -22,10 +22,12 @@ def draw(
         typer.Option(
             metavar="NAME",
             help="Of a code: torus or chip (the default), schedule, couplers, logical or faults. "
-            "Of the atlas: distances (the default) or rates.",
+            "Of the atlas: distances (the default), rates or full-rates.",
         ),
     ] = None,
-    p: Annotated[float, typer.Option("-p", metavar="P", help="For --view rates: the physical error rate.")] = 0.001,
+    p: Annotated[
+        float, typer.Option("-p", metavar="P", help="For the views of rates: the physical error rate.")
+    ] = 0.001,
     time_limit: options.TimeLimit = None,
     atlas: Annotated[bool, typer.Option("--atlas", help="Plot the catalogue's codes, not one code.")] = False,
     catalog: Annotated[
@@ -57,12 +59,12 @@ def draw(
         from dirsearch.plots.atlas import plot_atlas
         from dirsearch.plots.front import plot_front
 
-        if view == "rates":
-            save(plot_front(Catalog.load(*catalog) if catalog else None, p), output)
+        if view in ("rates", "full-rates"):
+            save(plot_front(Catalog.load(*catalog) if catalog else None, p, full=view != "rates"), output)
         elif view in (None, "distances", *pictures.VIEWS):  # A code's views have always been ignored here.
             save(plot_atlas(Catalog.load(*catalog) if catalog else Catalog.shipped("atlas", "atlas-heavy")), output)
         else:
-            raise InputError(f"unknown view {view!r}; the choices for --atlas are distances and rates")
+            raise InputError(f"unknown view {view!r}; the choices for --atlas are distances, rates and full-rates")
     elif chip is None:
         save(pictures.draw(options.any_code(word, v1, v2, layout, family, d), view, time_limit=time_limit), output)
     else:
