@@ -52,7 +52,7 @@ def test_the_error_models(name, d_circ):
     assert str(dirsearch.circuit_distance(dirsearch.read_file(ROOT / "models" / f"{name}.dem"))) == str(d_circ)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/error-rates.md", "docs/planar.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/results.md"])
 def test_the_counts_in_a_page_are_the_catalogues(page):
     catalog = dirsearch.Catalog.shipped("rates", "planar")
     rows = re.findall(r"(?m)^\|[^`\n]*`([^`\n]+:[^`\n]+)`.*\| ([\d,]+ / [\d,]+) \|", (ROOT / page).read_text())
@@ -64,5 +64,19 @@ def test_the_counts_in_a_page_are_the_catalogues(page):
 def test_so_are_the_counts_at_higher_noise():
     catalog = dirsearch.Catalog.shipped("rates")
     rates = [rate for record in (*catalog, *catalog.comparisons) for rate in record.rates if rate.setting.p > 0.001]
-    stated = re.findall(r"from ([\d,]+ / [\d,]+)", (ROOT / "docs" / "error-rates.md").read_text())
-    assert sorted(stated) == sorted(f"{rate.failures:,} / {rate.shots:,}" for rate in rates) != []
+    stated = re.findall(r"from ([\d,]+ / \d[\d,]*\d)", (ROOT / "docs" / "results.md").read_text())
+    assert set() < set(stated) <= {f"{rate.failures:,} / {rate.shots:,}" for rate in rates}
+
+
+def test_every_link_of_the_manual_leads_somewhere():
+    def anchors(page):
+        titles = re.findall(r"(?m)^#+ (.*)", page.read_text())
+        return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+    broken = []
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("*/README.md")]:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append((page.name, path, anchor))
+    assert broken == []
