@@ -24,6 +24,7 @@ from dirsearch.search.trimming import mended
 
 _NODES_A_PROBE = 40_000
 _PROBED_SHARE = 0.1  # A probed strip's breadth squared, over the largest chip.
+_LEAST_PROBED_BREADTH = 10  # A narrower strip often has distance 2, and its cuts would never be climbed.
 _WIDENINGS = (0, 0), (1, 0), (0, 1), (1, 1)
 _MOST_SAVED_BY_MENDING = 0.1
 
@@ -87,7 +88,8 @@ def pairs_of_normals(space: PlanarSpace) -> list[tuple[Vector, Vector]]:
 
 def probe(space: PlanarSpace, word: Word, layout: int) -> tuple[int, list[int]]:
     """The k of its strips and, for each pair of normals, a guess at 100 k d_circ^2 / qubits at a middling size."""
-    pairs, breadth, table = pairs_of_normals(space), math.sqrt(_PROBED_SHARE * space.max_qubits), {}
+    pairs, table = pairs_of_normals(space), {}
+    breadth = max(math.sqrt(_PROBED_SHARE * space.max_qubits), _LEAST_PROBED_BREADTH)
     for normal in dict.fromkeys(normal for pair in pairs for normal in pair):
         heading = Heading(word, layout, normal)
         window = Window(heading, lines := max(1, round(breadth / heading.breadth(1))))
