@@ -143,7 +143,7 @@ def test_a_search_that_is_interrupted_ends_with_the_same_front(tmp_path, monkeyp
 
 
 def test_a_search_of_a_small_chip_finds_its_patches(tmp_path):
-    found = ds.search_patches(tmp_path / "a.json", word="N2ESEN2", max_qubits=70, max_slope=1, jobs=1)
+    found = ds.search_patches(tmp_path / "a.json", word="N2ESEN2", max_qubits=100, max_slope=1, jobs=1)
     assert [(record.k, str(record.d_circ)) for record in found] == [(4, "3")]
 
 
@@ -158,7 +158,7 @@ def test_a_search_keeps_the_patches_that_the_catalogue_held(tmp_path):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(planar._Search, "consider", watch)
         patch.setattr(planar, "_LADDERS_A_BLOCK", 1)
-        patch.setattr(planar._Search, "climbing_order", lambda search: list(range(len(search.cuts))))
+        patch.setattr(planar._Search, "climbing_order", lambda search: sorted(range(len(search.cuts)), reverse=True))
         patch.setattr(planar._Search, "is_worth_climbing", lambda search, index: True)
         assert len(ds.search_patches(tmp_path / "first.json", **space)) < len(seen)
         ds.Catalog(seen.values()).save(path)
