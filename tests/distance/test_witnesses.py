@@ -74,7 +74,7 @@ class Fixed:
 
 
 def test_the_time_goes_to_the_method_that_is_gaining():
-    gaining, stuck, heavy = arms = [Arm(Fixed(*range(300, 100, -1))), Arm(Fixed(200)), Arm(Fixed(900, 899))]
+    gaining, stuck, heavy = arms = [Arm(Fixed(*range(210, 0, -1))), Arm(Fixed(200)), Arm(Fixed(900, 899))]
     portfolio, upper = Portfolio(arms, 10), 1_000
     for _ in range(200):
         upper = min(upper, len(portfolio.attempt(Goal(0, upper, None), 1).witness))
