@@ -52,7 +52,7 @@ def estimate(
 
     \b
     Example:
-      dirsearch estimate N2E3N2:filler -p 0.0002,0.0005,0.001 --time-limit 60 --plot curve.svg
+      dirsearch estimate N2E3N2:filler -p 0.0002,0.0005,0.001 --time-limit 300 --plot curve.svg
     """
     from dirsearch.estimate import session
     from dirsearch.estimate.run import Run
