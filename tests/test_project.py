@@ -63,9 +63,10 @@ def test_the_counts_in_a_page_are_the_catalogues(page):
 
 def test_so_are_the_counts_at_higher_noise():
     catalog = dirsearch.Catalog.shipped("rates")
-    rates = [rate for record in (*catalog, *catalog.comparisons) for rate in record.rates if rate.setting.p > 0.001]
+    rivals = catalog["NE3S3E3N:3:124,17,3"], catalog["bicycle:12"]
+    rates = [record.rate(dirsearch.Setting(p)) for p in (0.0015, 0.002) for record in rivals]
     stated = re.findall(r"from ([\d,]+ / \d[\d,]*\d)", (ROOT / "docs" / "results.md").read_text())
-    assert set() < set(stated) <= {f"{rate.failures:,} / {rate.shots:,}" for rate in rates}
+    assert stated == [f"{rate.failures:,} / {rate.shots:,}" for rate in rates]
 
 
 def test_every_link_of_the_manual_leads_somewhere():

@@ -158,7 +158,7 @@ def test_a_search_keeps_the_patches_that_the_catalogue_held(tmp_path):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(planar._Search, "consider", watch)
         patch.setattr(planar, "_LADDERS_A_BLOCK", 1)
-        patch.setattr(planar._Search, "climbing_order", lambda search: sorted(range(len(search.cuts)), reverse=True))
+        patch.setattr(planar._Search, "climbing_order", lambda search: list(reversed(range(len(search.cuts)))))
         patch.setattr(planar._Search, "is_worth_climbing", lambda search, index: True)
         assert len(ds.search_patches(tmp_path / "first.json", **space)) < len(seen)
         ds.Catalog(seen.values()).save(path)

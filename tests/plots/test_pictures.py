@@ -12,7 +12,6 @@ from dirsearch.plots.files import render
 from dirsearch.simulate.statistics import Point
 
 SAMPLES = Path(__file__).parent / "samples.csv"
-SMALL_AND_LARGE = "N2E3N2:1:12,6,8", "NE3N:1:36,0,8"
 MARKS = {"svg": b"<svg", "png": b"PNG", "pdf": b"%PDF"}
 
 
@@ -51,7 +50,8 @@ def test_a_line_of_the_atlas_is_the_best_up_to_its_weight():
 
 
 def test_the_full_experiment_has_its_own_plot_in_which_an_estimate_is_hollow(cli, tmp_path):
-    small, large = (replace(Catalog.shipped("atlas", "paper")[name], rates=(), curves=()) for name in SMALL_AND_LARGE)
+    paper = Catalog.shipped("paper")
+    small, large = (replace(paper[name], rates=(), curves=()) for name in ("N2E3N2:1:12,6,8", "NE3N:1:36,0,8"))
     full = Setting(0.003, rounds=12, decoder="dirsearch-correlated")
     curve = Curve(full, own_engine(full.decoder), (0.002, 0.003), 4, (CurvePoint(0.003, 2e-9, 1e-9, 4e-9),))
     counted = small.with_runs([Run(full, "a", False, 1_000, (20, 20)), Run(Setting(0.003), "b", False, 999, (99, 99))])
@@ -61,8 +61,9 @@ def test_the_full_experiment_has_its_own_plot_in_which_an_estimate_is_hollow(cli
         lines = plot_front(Catalog.load(path), 0.003, **options).axes[0].lines
         return {(y, one.get_markerfacecolor()) for one in lines if one.get_marker() in "sh" for y in one.get_ydata()}
 
-    assert {y for y, _ in marks(full=True)} == {counted.rate(full).value, 2e-9}
-    assert {y for y, colour in marks(full=True) if colour == "white"} == {2e-9}
+    full_marks = marks(full=True)
+    assert {y for y, _ in full_marks} == {counted.rate(full).value, 2e-9}
+    assert {y for y, colour in full_marks if colour == "white"} == {2e-9}
     assert {y for y, _ in marks()} == {counted.rate(Setting(0.003)).value}
     command = "draw --atlas --view full-rates --catalog", path, "-o", tmp_path / "a.svg"
     assert cli(*command, "-p 0.003").status == 0
