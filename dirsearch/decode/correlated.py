@@ -10,10 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from dirsearch.base.jit import announcing_compilation, lean_kernel
+from dirsearch.decode.batch import ALL_LEGS
 from dirsearch.decode.decoder import Decoder
 from dirsearch.decode.effort import FAST, Effort
 from dirsearch.decode.graph import UNIT
-from dirsearch.decode.relay import ALL_LEGS
 from dirsearch.parity.columns import Columns, Lists
 from dirsearch.parity.problem import Problem
 from dirsearch.parity.reduce import row_classes

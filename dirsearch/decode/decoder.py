@@ -5,10 +5,10 @@ import numpy as np
 from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation
 from dirsearch.decode import relay
-from dirsearch.decode.beliefs import new_beliefs
+from dirsearch.decode.batch import ALL_LEGS, Batch, new_batch
 from dirsearch.decode.effort import FAST, Effort
 from dirsearch.decode.graph import model_of
-from dirsearch.decode.ordered import MOST_SLOTS, new_tableau
+from dirsearch.decode.ordered import MOST_SLOTS
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.problem import Problem
 
@@ -33,7 +33,7 @@ class Decoder:
         )
         self.detector_bits = np.packbits(np.ones(self.detectors, bool), bitorder="little")  # All but the padding.
         self._has_other_costs = False
-        self.workspace = new_beliefs(self.graph), new_tableau(self.graph), relay.new_ballots(self.graph, effort), effort
+        self.workspace = relay.new_workspace(self.graph, effort)
 
     def predict(self, events: np.ndarray) -> np.ndarray:
         """The observables that each shot's correction flips."""
@@ -57,7 +57,7 @@ class Decoder:
         batch = self._decode(events, costs, is_soft, is_soft, most_legs)
         return self._flips(batch), batch.legs, batch.corrections, batch.marginals
 
-    def _flips(self, batch: relay.Batch) -> np.ndarray:
+    def _flips(self, batch: Batch) -> np.ndarray:
         return batch.flips.astype("<u8").view(np.uint8)[:, : len(self.expected_flips)] ^ self.expected_flips
 
     def _decode(
@@ -66,15 +66,16 @@ class Decoder:
         costs: np.ndarray | None = None,
         with_corrections: bool = False,
         with_marginals: bool = False,
-        most_legs: int = relay.ALL_LEGS,
-    ) -> relay.Batch:
+        most_legs: int = ALL_LEGS,
+    ) -> Batch:
         if events.dtype != np.uint8 or events.shape[1:] != self.expected_events.shape:
             raise InputError(f"the events must be bit-packed: {len(self.expected_events)} bytes for each shot")
         events = np.ascontiguousarray((events ^ self.expected_events) & self.detector_bits)
         if costs is None and self._has_other_costs:
-            self.workspace[0].priors[:], self.workspace[2].fault_costs[:] = self.graph.costs[:, None], self.graph.costs
+            self.workspace.beliefs.priors[:] = self.graph.costs[:, None]
+            self.workspace.lanes.fault_costs[:] = self.graph.costs
         self._has_other_costs = costs is not None
-        batch = relay.new_batch(self.graph, events, costs, with_corrections, with_marginals, most_legs)
+        batch = new_batch(self.graph, events, costs, with_corrections, with_marginals, most_legs)
         with announcing_compilation():
             relay.decode(self.graph, *self.workspace, batch)
         if batch.is_lost[batch.legs <= most_legs].any():

@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import ONE, inlined, lean_kernel, popcount, trailing_zeros
+from dirsearch.base.vectors import in_every_word, load, new_vectors, store
 from dirsearch.decode.graph import UNIT, Graph
 from dirsearch.parity.columns import Lists, entries
 
 _BUCKET_SHIFT, _BUCKETS = 3, 2_048
 _MOST_CYCLES = 4_096
-MOST_SLOTS = 1 << 15  # The tableau has a bit for each pair of them: 128 MiB.
+_STAGGER = 8  # Or a cycle's words would all fall in one set of the cache.
+MOST_SLOTS = 1 << 15  # The tableau has two bits for each pair of them: 256 MiB.
+_BLOCK = 512  # Slots in two vectors, which are handled together.
 UNEXPLAINED, OUT_OF_ROOM = -1, -2
 _NO_BARGAIN = 1 << 40
 _U: Any = np.uint64
@@ -23,7 +26,8 @@ class Tableau(NamedTuple):
     order: np.ndarray
     buckets: np.ndarray
     slot_of: np.ndarray  # Of each detector, or -1.
-    images: np.ndarray  # images[:, s] is the unit vector of the detector that got slot s.
+    images: np.ndarray  # images[s] is the unit vector of the detector that got slot s.
+    holders: np.ndarray  # For a free slot, a bit for each image that holds it.
     free: np.ndarray  # The slots that have no basic fault yet.
     basic: np.ndarray  # Each slot's fault.
     prices: np.ndarray  # What flipping each slot's fault adds to the solution's cost.
@@ -42,22 +46,23 @@ def new_tableau(graph: Graph) -> Tableau:
 
 def tableau_for(faults: int, detectors: int, most_slots: int) -> Tableau:
     slots = min(detectors, most_slots)
-    words = slots // 64 + 1
+    words = (slots // _BLOCK + 1) * _BLOCK // 64
     return Tableau(
         order=np.zeros(faults, np.uint32),
         buckets=np.zeros(_BUCKETS + 1, np.int64),
         slot_of=np.zeros(detectors, np.int64),
-        images=np.zeros((words, slots), np.uint64),
+        images=new_vectors(slots * words // 4, np.uint64).reshape(slots, words),
+        holders=new_vectors(slots * words // 4, np.uint64).reshape(slots, words),
         free=np.zeros(words, np.uint64),
         basic=np.zeros(64 * words, np.uint32),
         prices=np.zeros(64 * words, np.int64),
         solution=np.zeros(words, np.uint64),
         vector=np.zeros(words, np.uint64),
-        cycles=np.zeros((words, _MOST_CYCLES), np.uint64),
+        cycles=np.zeros((words, _MOST_CYCLES + _STAGGER), np.uint64),
         spare=np.zeros(_MOST_CYCLES, np.uint32),
         gains=np.zeros(_MOST_CYCLES, np.int64),
         odds=np.zeros(slots),
-        hits=np.zeros(max(slots, _MOST_CYCLES), np.uint64),
+        hits=np.zeros(_MOST_CYCLES, np.uint64),
     )
 
 
@@ -83,15 +88,77 @@ def rank_faults(tableau: Tableau, averages: np.ndarray, lane: int) -> None:
 
 
 @inlined
+def _block_at(matrix: np.ndarray, row: int, block: int) -> Any:
+    """The index of its first vector."""
+    return _U(row) * _U(matrix.shape[1] >> 2) + _U(2 * block)
+
+
+@inlined
+def _clear(tableau: Tableau, row: int, block: int) -> None:
+    at, zero = _block_at(tableau.images, row, block), in_every_word(_U(0))
+    for matrix in (tableau.images, tableau.holders):
+        store(matrix, at, zero)
+        store(matrix, at + ONE, zero)
+
+
+@inlined
 def _meet(tableau: Tableau, detector: int, slot: int) -> None:
     tableau.slot_of[detector] = slot
-    for word in range(len(tableau.free)):
-        tableau.images[word, slot] = 0
-    if not slot & 63:
+    for block in range(slot // _BLOCK + 1):
+        _clear(tableau, slot, block)
+    if not slot % _BLOCK:
         for earlier in range(slot):
-            tableau.images[slot >> 6, earlier] = 0
-    tableau.images[slot >> 6, slot] = ONE << _U(slot & 63)
+            _clear(tableau, earlier, slot // _BLOCK)
+    tableau.images[slot, slot >> 6] = tableau.holders[slot, slot >> 6] = ONE << _U(slot & 63)
     tableau.free[slot >> 6] |= ONE << _U(slot & 63)
+
+
+@inlined
+def _add_to_rows(matrix: np.ndarray, word: int, rows: Any, vector: np.ndarray, met: int) -> None:
+    """`rows` are the bits of one word."""
+    for block in range((met + _BLOCK - 1) // _BLOCK if rows else 0):
+        low, high, bits = load(vector, _U(2 * block)), load(vector, _U(2 * block + 1)), rows
+        while bits:
+            at = _block_at(matrix, _U(64 * word) + trailing_zeros(bits), block)
+            store(matrix, at, load(matrix, at) ^ low)
+            store(matrix, at + ONE, load(matrix, at + ONE) ^ high)
+            bits &= bits - ONE
+
+
+@inlined
+def _express(tableau: Tableau, detectors: np.ndarray, met: int) -> int:
+    """Writes the sum of their images to the vector. Returns the slots now in use, or OUT_OF_ROOM."""
+    block = 0
+    while not block or block * _BLOCK < met:
+        low = high = in_every_word(_U(0))
+        for detector in detectors:
+            if tableau.slot_of[detector] < 0:
+                if met == len(tableau.odds):
+                    return OUT_OF_ROOM
+                _meet(tableau, detector, met)
+                met += 1
+            at = _block_at(tableau.images, tableau.slot_of[detector], block)
+            low, high = low ^ load(tableau.images, at), high ^ load(tableau.images, at + ONE)
+        store(tableau.vector, _U(2 * block), low)
+        store(tableau.vector, _U(2 * block + 1), high)
+        block += 1
+    return met
+
+
+@inlined
+def _pivot(tableau: Tableau, slot: int, met: int) -> bool:
+    """The vector's fault takes this free slot. Returns whether the basic faults now explain the events."""
+    vector, solution, free, holders = tableau.vector, tableau.solution, tableau.free, tableau.holders[slot]
+    word, shift = _U(slot >> 6), _U(slot & 63)
+    free[word] ^= ONE << shift
+    vector[word] ^= ONE << shift
+    is_hit, left = solution[word] >> shift & ONE, _U(0)
+    for at in range((met + 63) >> 6):
+        _add_to_rows(tableau.images, at, holders[at], vector, met)
+        _add_to_rows(tableau.holders, at, vector[at] & free[at], holders, met)
+        solution[at] ^= vector[at] * is_hit
+        left |= solution[at] & free[at]
+    return not left
 
 
 @inlined
@@ -117,7 +184,7 @@ def eliminate(detectors: Lists, tableau: Tableau, fired: np.ndarray, wanted_cycl
     if len(fired) > room:
         return OUT_OF_ROOM, 0
     for word in range(len(free)):
-        free[word] = solution[word] = 0
+        free[word] = solution[word] = vector[word] = 0
     for detector in range(len(tableau.slot_of)):
         tableau.slot_of[detector] = -1
     for slot in range(len(fired)):
@@ -125,30 +192,16 @@ def eliminate(detectors: Lists, tableau: Tableau, fired: np.ndarray, wanted_cycl
         solution[slot >> 6] |= ONE << _U(slot & 63)
     met, cycles, is_solved = len(fired), 0, len(fired) == 0
     for fault in tableau.order:
-        for word in range(len(vector)):
-            vector[word] = 0
-        for detector in entries(detectors, fault):
-            if tableau.slot_of[detector] < 0:
-                if met == room:
-                    return cycles if is_solved else OUT_OF_ROOM, met
-                _meet(tableau, detector, met)
-                met += 1
-            for word in range((met + 63) >> 6):
-                vector[word] ^= tableau.images[word, _U(tableau.slot_of[detector])]
-        word = 0
-        while word < len(vector) and not vector[word] & free[word]:
+        met = _express(tableau, entries(detectors, fault), met)
+        if met == OUT_OF_ROOM:
+            return cycles if is_solved else OUT_OF_ROOM, room
+        word, words = 0, (met + 63) >> 6
+        while word < words and not vector[word] & free[word]:
             word += 1
-        if word < len(vector):
-            shift = trailing_zeros(vector[word] & free[word])
-            slot = 64 * word + _SIGNED(shift)
+        if word < words:
+            slot = 64 * word + _SIGNED(trailing_zeros(vector[word] & free[word]))
             tableau.basic[slot] = fault
-            free[word] ^= ONE << shift
-            vector[word] ^= ONE << shift
-            _add_where_set(tableau.images, met, slot, vector, tableau.hits)
-            is_hit, is_solved = solution[word] >> shift & ONE, True
-            for at in range(len(vector)):
-                solution[at] ^= vector[at] * is_hit
-                is_solved &= solution[at] & free[at] == 0
+            is_solved = _pivot(tableau, slot, met)
         elif cycles < wanted_cycles:
             tableau.spare[cycles] = fault
             for at in range(len(vector)):

@@ -11,7 +11,7 @@ import stim
 
 from dirsearch.base.errors import InputError
 from dirsearch.circuits.error_model import merged_faults
-from dirsearch.decode.relay import ALL_LEGS
+from dirsearch.decode.batch import ALL_LEGS
 from dirsearch.parity.columns import Columns, packed
 
 SUCCESS, NEAR_MISS, FAILURE = range(3)

@@ -4,10 +4,9 @@ import numpy as np
 
 from dirsearch.base.jit import random_words
 from dirsearch.decode import relay
-from dirsearch.decode.beliefs import new_beliefs
+from dirsearch.decode.batch import new_batch
 from dirsearch.decode.effort import Effort
 from dirsearch.decode.graph import UNIT, Graph
-from dirsearch.decode.ordered import new_tableau
 from dirsearch.distance import tuning
 from dirsearch.distance.witness.method import Attempt, Goal
 from dirsearch.parity.columns import Columns, Lists, packed
@@ -43,8 +42,8 @@ class Decoding:
         )
         events = packed(rows.take(taken), height).astype("<u8").view(np.uint8)
         events[:, columns.check_count >> 3] ^= 1 << (columns.check_count & 7)
-        batch = relay.new_batch(graph, events, with_corrections=True)
-        relay.decode(graph, new_beliefs(graph), new_tableau(graph), relay.new_ballots(graph, _EFFORT), _EFFORT, batch)
+        batch = new_batch(graph, events, with_corrections=True)
+        relay.decode(graph, *relay.new_workspace(graph, _EFFORT), batch)
         # A shot has no correction if this row of L follows from H.
         solved = np.flatnonzero((chosen := batch.corrections).any(axis=1))
         chosen[np.arange(len(taken)), taken] ^= True
