@@ -9,6 +9,25 @@ from dirsearch.decode.graph import Graph
 ALL_LEGS = 1 << 30
 
 
+class Truths(NamedTuple):
+    """The observables that really flipped, for a caller who asks only whether each shot is decoded rightly.
+
+    A shot then ends once the right class has led for its grace in legs, or when a wrong one leads after `most_legs`.
+    """
+
+    flips: np.ndarray
+    graces: np.ndarray
+    most_legs: int = ALL_LEGS
+
+
+class Verdicts(NamedTuple):
+    """Each shot's flips, the last leg after which a wrong class led, and the right one's longest lost lead."""
+
+    flips: np.ndarray
+    wrong_legs: np.ndarray
+    lost_leads: np.ndarray
+
+
 class Batch(NamedTuple):
     """A row for each shot, taken in `order`. `corrections` has a bit for each fault, or no rows if it is not wanted."""
 
@@ -20,8 +39,9 @@ class Batch(NamedTuple):
     is_lost: np.ndarray  # No leg converged, and the fallback had no room.
     costs: np.ndarray  # Each shot's own, in place of the graph's. Or no rows.
     marginals: np.ndarray  # Each shot's averages when it ends. Or no rows.
-    most_legs: int
-    legs: np.ndarray  # How many each shot took. One that was cut short has more than `most_legs`.
+    truths: Truths  # In words, as `flips`. Or no rows.
+    wrong_legs: np.ndarray  # These two are as in `Verdicts`, and stay 0 without truths.
+    lost_leads: np.ndarray
 
 
 def new_batch(
@@ -30,7 +50,7 @@ def new_batch(
     costs: np.ndarray | None = None,
     with_corrections: bool = False,
     with_marginals: bool = False,
-    most_legs: int = ALL_LEGS,
+    truths: Truths | None = None,
 ) -> Batch:
     fired, size = np.bitwise_count(events).sum(axis=1, dtype=np.int64), graph.detectors.size
     # Hard shots go first, so that few lanes stand idle at the end.
@@ -41,6 +61,7 @@ def new_batch(
         is_lost=np.zeros(len(events), bool),
         costs=np.zeros((0, 0), np.int16) if costs is None else costs,
         marginals=np.full((len(events), size) if with_marginals else (0, 0), 2**15 - 1, np.int16),
-        most_legs=most_legs,
-        legs=np.zeros(len(events), np.int64),
+        truths=truths or Truths(np.zeros((0, 0), np.uint64), np.zeros(0, np.int64)),
+        lost_leads=np.zeros(len(events), np.int64),
+        wrong_legs=np.zeros(len(events), np.int64),
     )

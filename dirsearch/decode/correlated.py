@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from dirsearch.base.jit import announcing_compilation, lean_kernel
-from dirsearch.decode.batch import ALL_LEGS
+from dirsearch.decode.batch import Truths, Verdicts
 from dirsearch.decode.decoder import Decoder
 from dirsearch.decode.effort import FAST, Effort
 from dirsearch.decode.graph import UNIT
@@ -79,26 +79,29 @@ class CorrelatedDecoder:
             self.links = [self.bases[at].links_to(self.bases[1 - at], probabilities) for at in (0, 1)]
 
     def predict(self, events: np.ndarray) -> np.ndarray:
-        return self.attempt(events, ALL_LEGS)[0]
+        return self.attempt(events, None).flips
 
-    def attempt(self, events: np.ndarray, most_legs: int) -> tuple[np.ndarray, np.ndarray]:
-        """As `Decoder.attempt`. The legs are those of the passes that give flips: only they foretell a failure."""
+    def attempt(self, events: np.ndarray, truths: Truths | None) -> Verdicts:
+        """As `Decoder.attempt`. Only the last pass is cut short, and only if it gives all the flips."""
         if self.whole is not None:
-            return self.whole.attempt(events, most_legs)
+            return self.whole.attempt(events, truths)
         step = max(16, _MOST_ENTRIES // max(len(basis.priors) + 1 for basis in self.bases))
-        slices = (self._attempt(events[at : at + step], most_legs) for at in range(0, max(len(events), 1), step))
-        flips, legs = map(np.concatenate, zip(*slices, strict=True))
-        return flips, legs
+        parts = (slice(at, at + step) for at in range(0, max(len(events), 1), step))
+        verdicts = (
+            self._attempt(events[part], truths and Truths(truths.flips[part], truths.graces[part], truths.most_legs))
+            for part in parts
+        )
+        return Verdicts(*map(np.concatenate, zip(*verdicts, strict=True)))
 
-    def _attempt(self, events: np.ndarray, most_legs: int) -> tuple[np.ndarray, np.ndarray]:
+    def _attempt(self, events: np.ndarray, truths: Truths | None) -> Verdicts:
         fired, (first, second) = np.unpackbits(events, axis=1, count=self.detectors, bitorder="little"), self.bases
         own = [np.packbits(fired[:, basis.rows], axis=1, bitorder="little") for basis in self.bases]
-        _, _, *hint = first.decoder.decode(own[0], None, True, ALL_LEGS)
-        flips, legs, *hint = second.decoder.decode(own[1], self._costs(0, *hint), first.has_flips, most_legs)
+        _, *hint = first.decoder.weigh(own[0], None)
         if not first.has_flips:
-            return flips, legs
-        more_flips, more_legs, *_ = first.decoder.decode(own[0], self._costs(1, *hint), False, most_legs)
-        return flips ^ more_flips, np.maximum(legs, more_legs)
+            return second.decoder.attempt(own[1], truths, self._costs(0, *hint))
+        flips, *hint = second.decoder.weigh(own[1], self._costs(0, *hint))
+        last = first.decoder.attempt(own[0], None, self._costs(1, *hint))
+        return last._replace(flips=flips ^ last.flips)
 
     def _costs(self, decoded: int, chosen: np.ndarray, marginals: np.ndarray) -> np.ndarray:
         """For each shot, those of the other basis's faults."""

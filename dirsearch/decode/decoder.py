@@ -5,7 +5,7 @@ import numpy as np
 from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation
 from dirsearch.decode import relay
-from dirsearch.decode.batch import ALL_LEGS, Batch, new_batch
+from dirsearch.decode.batch import Batch, Truths, Verdicts, new_batch
 from dirsearch.decode.effort import FAST, Effort
 from dirsearch.decode.graph import model_of
 from dirsearch.decode.ordered import MOST_SLOTS
@@ -46,16 +46,19 @@ class Decoder:
         corrections[:, self.expected] ^= True
         return corrections
 
-    def attempt(self, events: np.ndarray, most_legs: int) -> tuple[np.ndarray, np.ndarray]:
-        """`predict`, and the legs that each shot took. Past `most_legs` it is cut short, and its flips mean nothing."""
-        return self.decode(events, None, False, most_legs)[:2]
+    def attempt(self, events: np.ndarray, truths: Truths | None, costs: np.ndarray | None = None) -> Verdicts:
+        """`predict`, cut short by the bit-packed `truths`. `costs` has a row for each shot."""
+        if truths:
+            words = np.zeros((len(events), 8 * self.graph.flips.shape[1]), np.uint8)
+            words[:, : len(self.expected_flips)] = truths.flips ^ self.expected_flips
+            truths = truths._replace(flips=words.view("<u8").astype(np.uint64))
+        batch = self._decode(events, costs, truths=truths)
+        return Verdicts(self._flips(batch), batch.wrong_legs, batch.lost_leads)
 
-    def decode(
-        self, events: np.ndarray, costs: np.ndarray | None, is_soft: bool, most_legs: int
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """`attempt` and, if `is_soft`, each fault's choice and marginal. `costs` has a row for each shot."""
-        batch = self._decode(events, costs, is_soft, is_soft, most_legs)
-        return self._flips(batch), batch.legs, batch.corrections, batch.marginals
+    def weigh(self, events: np.ndarray, costs: np.ndarray | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """`predict`, with each fault's choice and marginal."""
+        batch = self._decode(events, costs, with_corrections=True, with_marginals=True)
+        return self._flips(batch), batch.corrections, batch.marginals
 
     def _flips(self, batch: Batch) -> np.ndarray:
         return batch.flips.astype("<u8").view(np.uint8)[:, : len(self.expected_flips)] ^ self.expected_flips
@@ -66,7 +69,7 @@ class Decoder:
         costs: np.ndarray | None = None,
         with_corrections: bool = False,
         with_marginals: bool = False,
-        most_legs: int = ALL_LEGS,
+        truths: Truths | None = None,
     ) -> Batch:
         if events.dtype != np.uint8 or events.shape[1:] != self.expected_events.shape:
             raise InputError(f"the events must be bit-packed: {len(self.expected_events)} bytes for each shot")
@@ -75,10 +78,10 @@ class Decoder:
             self.workspace.beliefs.priors[:] = self.graph.costs[:, None]
             self.workspace.lanes.fault_costs[:] = self.graph.costs
         self._has_other_costs = costs is not None
-        batch = new_batch(self.graph, events, costs, with_corrections, with_marginals, most_legs)
+        batch = new_batch(self.graph, events, costs, with_corrections, with_marginals, truths)
         with announcing_compilation():
             relay.decode(self.graph, *self.workspace, batch)
-        if batch.is_lost[batch.legs <= most_legs].any():
+        if batch.is_lost[batch.wrong_legs <= batch.truths.most_legs].any():
             raise InputError(
                 f"the model is too large for our decoder: a shot needs its fallback on over {MOST_SLOTS:,} detectors. "
                 "Use fewer rounds, or --decoder pymatching if it is graphlike"

@@ -130,9 +130,9 @@ def _neediest(ballots: Ballots, effort: Effort, most_legs: int, seated: int, may
     best, least = _NONE, 0.5 if may_run_ahead else 1e-9
     for seat in range(SHORT_LANES):
         progress = ballots.progress[seat]
-        if seated >> seat & 1 and progress[GIVEN_OUT] < min(last_leg(progress, effort), most_legs):
+        if seated >> seat & 1:
             share = 1 - progress[COUNTED] / progress[GIVEN_OUT]
-            if share < least:
+            if share < least and (not share or progress[GIVEN_OUT] <= min(last_leg(progress, effort) - 1, most_legs)):
                 best, least = seat, share
     return best
 
@@ -199,7 +199,7 @@ def decode(
     while seated or taken < len(batch.order):
         for lane in range(SHORT_LANES):
             if lanes.progress[lane, _SEAT] == _NONE:
-                seat = _neediest(ballots, effort, batch.most_legs, seated, taken == len(batch.order))
+                seat = _neediest(ballots, effort, batch.truths.most_legs, seated, taken == len(batch.order))
                 if seat == _NONE and taken < len(batch.order):
                     seat = trailing_zeros(~seated)
                     for entry in range(ballots.progress.shape[1]):

@@ -103,6 +103,17 @@ def _vote(
 
 
 @inlined
+def _is_known(batch: Batch, shot: int, legs: int) -> bool:
+    truths, is_wrong = batch.truths, batch.is_lost[shot]
+    for word in range(batch.flips.shape[1]):
+        is_wrong |= batch.flips[shot, word] != truths.flips[shot, word]
+    if is_wrong:
+        batch.lost_leads[shot] = max(batch.lost_leads[shot], legs - 1 - batch.wrong_legs[shot])
+        batch.wrong_legs[shot] = legs
+    return batch.wrong_legs[shot] > truths.most_legs or legs - batch.wrong_legs[shot] >= truths.graces[shot]
+
+
+@inlined
 def count_leg(
     graph: Graph,
     ballots: Ballots,
@@ -130,5 +141,4 @@ def count_leg(
     progress[COUNTED] += 1
     votes = ballots.votes[seat, progress[_LEADER]] if progress[_CLASSES] else 0
     is_done = progress[COUNTED] >= last_leg(progress, effort) or votes >= effort.agreement + progress[_MORE_VOTES]
-    batch.legs[progress[SHOT]] = progress[COUNTED] + (not is_done)
-    return is_done or progress[COUNTED] >= batch.most_legs
+    return (len(batch.truths.flips) > 0 and _is_known(batch, progress[SHOT], progress[COUNTED])) or is_done

@@ -11,14 +11,15 @@ import stim
 
 from dirsearch.base.errors import InputError
 from dirsearch.circuits.error_model import merged_faults
-from dirsearch.decode.batch import ALL_LEGS
+from dirsearch.decode.batch import ALL_LEGS, Truths, Verdicts
 from dirsearch.parity.columns import Columns, packed
 
 SUCCESS, NEAR_MISS, FAILURE = range(3)
 
 _LEGS_OF_A_NEAR_MISS = 128
+_GRACE, _SHARE_FOLLOWED = 16, 0.15  # The right class seldom loses a lead of so many legs.
 
-Attempt = Callable[[np.ndarray, int], tuple[np.ndarray, np.ndarray]]  # As `Decoder.attempt`.
+Attempt = Callable[[np.ndarray, Truths], Verdicts]  # As `Decoder.attempt`.
 
 
 class Arrivals:
@@ -39,26 +40,35 @@ class Arrivals:
         return np.minimum(np.searchsorted(self._ends, random.random(shape), side="right"), self.size - 1)
 
     def outcomes(self, shots: np.ndarray) -> np.ndarray:
-        """A near miss is decoded rightly, but only after a long search."""
-        is_wrong, is_slow = self._decode(shots, ALL_LEGS)
-        return np.where(is_wrong, FAILURE, is_slow * NEAR_MISS)
+        """A near miss is decoded rightly, but only after a wrong class has led for long."""
+        return self._decode(shots, ALL_LEGS, ALL_LEGS)[0]
+
+    def screen(self, random: np.random.Generator, shots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Quicker outcomes, and weights that make them unbiased.
+
+        Once the right class has led for a while, only a share of the shots goes on. Those stand for the others.
+        """
+        is_followed = random.random(len(shots)) < _SHARE_FOLLOWED
+        outcomes, lost_leads = self._decode(shots, np.where(is_followed, ALL_LEGS, _GRACE), ALL_LEGS)
+        return outcomes, np.where(lost_leads >= _GRACE, 1 / _SHARE_FOLLOWED, 1)
 
     def fail(self, shots: np.ndarray) -> np.ndarray:
         return self.outcomes(shots) == FAILURE
 
-    def is_suspect(self, shots: np.ndarray) -> np.ndarray:
+    def is_suspect(self, shots: np.ndarray, may_miss_some: bool = False) -> np.ndarray:
         """Whether each is a failure or a near miss, which is quicker to tell than which."""
-        return np.logical_or(*self._decode(shots, _LEGS_OF_A_NEAR_MISS))
+        return self._decode(shots, _GRACE if may_miss_some else ALL_LEGS, _LEGS_OF_A_NEAR_MISS)[0] != SUCCESS
 
-    def _decode(self, shots: np.ndarray, most_legs: int) -> tuple[np.ndarray, np.ndarray]:
+    def _decode(self, shots: np.ndarray, grace: int | np.ndarray, most_legs: int) -> tuple[np.ndarray, np.ndarray]:
         if not len(shots):
-            return np.zeros(0, bool), np.zeros(0, bool)
+            return np.zeros(0, np.int64), np.zeros(0, np.int64)
         self.decodes += len(shots)
         events, flips = (
             self._sums(effects, shots)[:, :size] for effects, size in zip(self._effects, self._bytes, strict=True)
         )
-        guesses, legs = self.attempt(np.ascontiguousarray(events), most_legs)
-        return (guesses != flips).any(axis=1), legs > _LEGS_OF_A_NEAR_MISS
+        found = self.attempt(np.ascontiguousarray(events), Truths(flips, np.full(len(shots), grace), most_legs))
+        is_wrong, is_slow = (found.flips != flips).any(axis=1), found.wrong_legs > _LEGS_OF_A_NEAR_MISS
+        return np.where(is_wrong, FAILURE, is_slow * NEAR_MISS), found.lost_leads
 
     def hop(self, random: np.random.Generator, faults: np.ndarray) -> np.ndarray:
         """Each goes to a fault on one of its detectors, or stays. The Metropolis rule keeps the shares as they are."""

@@ -1,7 +1,7 @@
 """One repeat's spectrum: for a ladder of numbers of arrivals, the share of shots that fail.
 
 It is sampled directly down to a start. From there each step down carries a weighted population of suspect shots: those
-that fail, and near misses, from which most of a slow decoder's lighter failures descend.
+that fail, and near misses, from which some of a slow decoder's lighter failures descend.
 """
 
 import math
@@ -74,7 +74,7 @@ def make_plan(arrivals: Arrivals, random: np.random.Generator) -> Plan:
     counts = ladder(_MOST_ARRIVALS)
     for at in range(len(counts)):
         shots = arrivals.draw(random, 4 * _LANES, counts[at])
-        if len(suspects := shots[arrivals.is_suspect(shots)]) >= 2:
+        if len(suspects := shots[arrivals.is_suspect(shots, may_miss_some=True)]) >= 2:
             break
     else:
         return Plan(0, 0, 0, [])
@@ -94,7 +94,7 @@ def _probe(arrivals: Arrivals, count: int, seconds: float, random: np.random.Gen
     started, suspects, size = time.perf_counter(), np.zeros((0, count), np.int64), 4 * _LANES
     while len(suspects) < _PROBE and time.perf_counter() - started < seconds:
         shots, size = arrivals.draw(random, size, count), min(size + size // 2, _MOST_SHOTS)
-        suspects = np.concatenate([suspects, shots[arrivals.is_suspect(shots)]])
+        suspects = np.concatenate([suspects, shots[arrivals.is_suspect(shots, may_miss_some=True)]])
     return suspects
 
 
@@ -143,11 +143,11 @@ class Splitter:
         seen = np.zeros(2, np.int64)
         while total < most:
             shots, weights = draw(max(size, _LANES if self.plan.moves else _LANES // 4))
-            outcomes = self.arrivals.outcomes(shots)
+            outcomes, factors = self.arrivals.screen(self.random, shots)
             tallies = seen + np.column_stack([outcomes > 0, outcomes == FAILURE]).cumsum(axis=0)
             used = int(np.count_nonzero((tallies < wanted).all(axis=1)))
             kept, total, seen = np.flatnonzero(outcomes[:used]), total + used, tallies[-1]
-            parts.append((shots[kept], outcomes[kept], weights[kept]))
+            parts.append((shots[kept], outcomes[kept], (weights * factors)[kept]))
             if used < len(shots):
                 break
             size = min(int(((wanted - seen) * total // (seen + 1)).min()), 4 * total, _MOST_SHOTS)
@@ -168,13 +168,19 @@ class Splitter:
             at = np.concatenate([random.permutation(size) for _ in range(tries // size + 1)])[:tries]
             return random.permuted(parents[at], axis=1)[:, :count], ends[-1] / _WORTH[outcomes[at]]
 
-        found = self._sample(lighter, size, _MOST_REMOVALS * size)
+        found = self._thinned(self._sample(lighter, size, _MOST_REMOVALS * size))
         tries, waiting = np.zeros(len(found.shots)), np.arange(len(found.shots))
         while len(waiting) and tries.max() < _MOST_ADDITIONS:
             tries[waiting] += 1
             added = self.arrivals.draw(random, len(waiting), parents.shape[1] - count)
             waiting = waiting[~self.arrivals.is_suspect(np.hstack([found.shots[waiting], added]))]
         return found._replace(weights=found.weights * tries)
+
+    def _thinned(self, found: Suspects) -> Suspects:
+        """Those of little worth will hardly be parents, so a few stand for all, and save the tries."""
+        chances = np.minimum(2 * self.plan.population * found.worths / max(found.worths.sum(), 1e-300), 1)
+        is_kept = self.random.random(len(chances)) < chances
+        return Suspects(found.shots[is_kept], found.outcomes[is_kept], (found.weights / chances)[is_kept])
 
     def _move(self, shots: np.ndarray, outcomes: np.ndarray) -> None:
         """Redraw a few arrivals of each shot and hop a few others, and keep the result if its outcome is the same."""

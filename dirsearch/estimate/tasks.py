@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from dirsearch.decode.batch import Truths, Verdicts
 from dirsearch.estimate.arrivals import Arrivals
 from dirsearch.estimate.curve import highest_count, is_deep_enough
 from dirsearch.estimate.splitting import Plan, Repeat, Splitter, make_plan
@@ -53,6 +54,7 @@ def _arrivals(memory: Experiment) -> Iterator[Arrivals]:
     _idle(memory).append(arrivals)
 
 
-def _whole(decoder: Any, events: np.ndarray, _most_legs: int) -> tuple[np.ndarray, np.ndarray]:
-    """Other people's decoders do not tell their near misses."""
-    return decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events), np.zeros(len(events), np.int64)
+def _whole(decoder: Any, events: np.ndarray, _truths: Truths) -> Verdicts:
+    """Other people's decoders cannot be cut short, and do not tell their near misses."""
+    none = np.zeros(len(events), np.int64)
+    return Verdicts(decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events), none, none)

@@ -17,9 +17,10 @@ import dirsearch as ds
 from dirsearch.base.workers import Pool
 from dirsearch.catalog.catalog import shipped_paths
 from dirsearch.circuits.error_model import merged_faults
+from dirsearch.decode.batch import ALL_LEGS, Truths, Verdicts
 from dirsearch.estimate import cores, splitting, tasks
 from dirsearch.estimate import run as run_module
-from dirsearch.estimate.arrivals import Arrivals
+from dirsearch.estimate.arrivals import FAILURE, Arrivals
 from dirsearch.estimate.curve import failure_probability, pooled
 from dirsearch.estimate.run import Run
 from dirsearch.estimate.subjects import Subject
@@ -188,9 +189,9 @@ def test_near_misses_leave_the_sum_as_it_is():
     model = stim.DetectorErrorModel(chain(11, 0.01))
     predict = predictor(model, "dirsearch")
 
-    def attempt(events, most_legs):
+    def attempt(events, truths):
         is_slow = (np.bitwise_count(events).sum(axis=1) == 3) & (events[:, 0] & 1 == 1)
-        return predict(events), np.where(is_slow, 400, 1)
+        return Verdicts(predict(events), np.where(is_slow, 400, 1), np.zeros(len(events)))
 
     arrivals, values, random = Arrivals(model, attempt), [], np.random.default_rng(0)
     for _ in range(40):
@@ -201,16 +202,34 @@ def test_near_misses_leave_the_sum_as_it_is():
     assert 1 / 1.4 < np.mean(values) / exact(chain(11, 0.1), chain(11, 0.01)) < 1.4
 
 
-def test_a_shot_that_is_cut_short_says_so():
-    code = ds.code_from_id("N2E3N2:rotated:4")
-    model = ds.memory_circuit(code, rounds=2, p=0.01).detector_error_model()
-    events = model.compile_sampler(seed=0).sample(200, bit_packed=True)[0]
-    for name in ("dirsearch", "dirsearch-correlated"):
-        decoder = decoder_for(model, name)
-        (flips, legs), (early_flips, early_legs) = decoder.attempt(events, 1 << 20), decoder.attempt(events, 3)
-        assert 0 < np.count_nonzero(legs > 3) < len(legs)
-        assert ((early_legs > 3) == (legs > 3)).all()
-        assert (early_flips[legs <= 3] == flips[legs <= 3]).all()
+def test_shots_that_are_followed_stand_for_those_cut_short():
+    """A made-up decoder whose right answer leads for long, and is then lost, wherever the first detector fires."""
+    model, random = stim.DetectorErrorModel(chain(5, 0.1)), np.random.default_rng(0)
+
+    def attempt(events, truths):
+        is_lost = (events[:, 0] & 1 == 1) & (truths.graces > 50)
+        return Verdicts(truths.flips ^ is_lost[:, None], 60 * is_lost, 50 * is_lost)
+
+    arrivals = Arrivals(model, attempt)
+    outcomes, weights = arrivals.screen(random, shots := arrivals.draw(random, 40_000, 1))
+    assert np.mean(outcomes == FAILURE) < 0.1
+    assert np.mean(weights * (outcomes == FAILURE)) == pytest.approx(np.mean(arrivals.fail(shots)), rel=0.08)
+
+
+@pytest.mark.parametrize("name", ["dirsearch", "dirsearch-correlated"])
+def test_a_shot_is_cut_short_only_as_its_verdict_says(name):
+    model = ds.memory_circuit(ds.code_from_id("N2E3N2:rotated:4"), rounds=2, p=0.01).detector_error_model()
+    events, flips, _ = model.compile_sampler(seed=0).sample(300, bit_packed=True)
+    decoder, never, brief = decoder_for(model, name), np.full(300, ALL_LEGS), np.full(300, 2)
+    whole = decoder.attempt(events, Truths(flips, never))
+    assert (whole.flips == decoder.predict(events)).all()
+    is_slow, cut = whole.wrong_legs > 3, decoder.attempt(events, Truths(flips, never, 3))
+    assert 0 < is_slow.sum() < 300
+    assert ((cut.wrong_legs > 3) == is_slow).all()
+    assert (cut.flips[~is_slow] == whole.flips[~is_slow]).all()
+    is_lost, hasty = whole.lost_leads >= 2, decoder.attempt(events, Truths(flips, brief))
+    assert 0 < is_lost.sum() < 300
+    assert (hasty.flips == np.where(is_lost[:, None], flips, whole.flips)).all()
 
 
 def test_a_curve_is_stored_as_an_estimate_and_never_as_a_count(cli, folder):
