@@ -18,6 +18,7 @@ from dirsearch.parity.reduce import reduced_parts
 
 _LARGEST_CORE, _MOST_TRIED = 4, 4_000
 _BATCH, _SECONDS_A_SIZE = 16, 0.5  # Halves of logical errors are among a decoder's slowest shots.
+_BATCH_OF_SINGLES, _SECONDS_FOR_SINGLES = 256, 2.0
 _DESCENTS, _NODES_A_DESCENT = 60, 500
 
 Core = tuple[int, ...]
@@ -28,16 +29,29 @@ def find_cores(arrivals: Arrivals) -> list[Core]:
     errors = _light_errors(arrivals)
     cores: list[Core] = []
     for size in range(1, _LARGEST_CORE + 1):
-        parts = (part for error in errors if len(error) <= 2 * size + 1 for part in combinations(error, size))
-        tried = np.array([*islice(dict.fromkeys(islice(parts, 10 * _MOST_TRIED)), _MOST_TRIED)], np.int64).reshape(
-            -1, size
-        )
-        tried = np.arange(arrivals.size)[:, None] if size == 1 else tried[Cores(arrivals, cores).held(tried) == 0]
-        deadline, step = time.perf_counter() + _SECONDS_A_SIZE, len(tried) + 1 if size == 1 else _BATCH
+        if size == 1:
+            tried, step, seconds = _single_faults(arrivals, errors), _BATCH_OF_SINGLES, _SECONDS_FOR_SINGLES
+        else:
+            tried, step, seconds = _parts(errors, size), _BATCH, _SECONDS_A_SIZE
+            tried = tried[Cores(arrivals, cores).held(tried) == 0]
+        deadline = time.perf_counter() + seconds
         for batch in np.split(tried, range(step, len(tried), step)):
             if time.perf_counter() < deadline:
                 cores += map(tuple, batch[arrivals.fail(batch)].tolist())
     return cores
+
+
+def _single_faults(arrivals: Arrivals, errors: list[Core]) -> np.ndarray:
+    """All of them. A large model has no time for all, so those of the lightest errors go first."""
+    weights = np.where(arrivals.columns.checks.lengths(), np.inf, 1)
+    for error in reversed(errors):
+        weights[list(error)] = len(error)
+    return np.lexsort((-arrivals.shares, weights))[:, None]
+
+
+def _parts(errors: list[Core], size: int) -> np.ndarray:
+    parts = (part for error in errors if len(error) <= 2 * size + 1 for part in combinations(error, size))
+    return np.array([*islice(dict.fromkeys(islice(parts, 10 * _MOST_TRIED)), _MOST_TRIED)], np.int64).reshape(-1, size)
 
 
 def _light_errors(arrivals: Arrivals) -> list[Core]:

@@ -70,6 +70,7 @@ def seeded(monkeypatch):
     monkeypatch.setattr(tasks, "_SECONDS_A_TASK", math.inf)
     monkeypatch.setattr(splitting, "time", SimpleNamespace(perf_counter=count(0, 0.001).__next__))
     monkeypatch.setattr(cores, "_SECONDS_A_SIZE", math.inf)
+    monkeypatch.setattr(cores, "_SECONDS_FOR_SINGLES", math.inf)
 
 
 def finished(text, probabilities, repeats=24):
