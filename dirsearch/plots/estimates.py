@@ -23,10 +23,10 @@ def plot_estimates(run: Run) -> Figure:
         if failures:
             (low, high), value = clopper_pearson(failures, shots), failures / shots
             axes.errorbar(p, value, [[value - low], [high - value]], fmt="o", color=COLOURS["X"], label=label)
-            axes.annotate(f"  {failures:,} / {shots:,}", (p, value), fontsize=7, va="top")
+            across, up = ("right", "bottom") if p == max(asked) else ("left", "top")
+            axes.annotate(f"  {failures:,} / {shots:,}  ", (p, value), fontsize=7, ha=across, va=up)
             label = ""
     axes.set(xscale="log", yscale="log", xlabel="physical error rate p", ylabel="a shot's failure probability")
-    axes.margins(x=0.12)  # Room for the last count.
     axes.set_xticks(asked, [f"{p:.3g}" for p in asked])
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set_title(f"{run.subject.name}, decoded by {run.decoder}", fontsize=10, parse_math=False)

@@ -27,6 +27,7 @@ _PROBED_SHARE = 0.1  # A probed strip's breadth squared, over the largest chip.
 _LEAST_PROBED_BREADTH = 10  # A narrower strip often has distance 2, and its cuts would never be climbed.
 _WIDENINGS = (0, 0), (1, 0), (0, 1), (1, 1)
 _MOST_SAVED_BY_MENDING = 0.1
+_MOST_SIDES_TRIMMED = 3  # Trimming peels the rim, so what it saves grows as a side of the chip does.
 
 _grid_of = cache(connectivity)
 
@@ -109,8 +110,8 @@ def climb(space: PlanarSpace, cut: Cut, k: int, rivals: Sequence[Entry], earlier
     """The ladder's unproved patches that no witness puts behind a rival of the same grid, and all its rungs."""
     hopes, cap, rungs = list[Hope](), space.max_circuit_distance, Rungs()
     for distance in count(LOWEST_DISTANCE) if cap is None else range(LOWEST_DISTANCE, max(cap, 2) + 2):
-        x, z = (fewest_lines(heading, distance, math.sqrt(space.max_qubits)) for heading in cut.headings)
-        if not (x and z) or _least_qubits(cut, (x, z)) > space.max_qubits:
+        x, z = (fewest_lines(heading, distance, math.sqrt(_room(space))) for heading in cut.headings)
+        if not (x and z) or _least_qubits(cut, (x, z)) > _room(space):
             break
         for more_x, more_z in _WIDENINGS:
             known, best = [*rivals, *(hope.entry for hope in hopes)], 0
@@ -123,10 +124,15 @@ def climb(space: PlanarSpace, cut: Cut, k: int, rivals: Sequence[Entry], earlier
                 if not rung.is_proved and _may_join(space, rung, patch.k, known):
                     entry = Entry(rung.qubits, patch.k, capped(min(rung.weights), cap), name)
                     hopes.append(Hope(cut, patch.strips, patch.trim, entry))
-                best = max(best, min(rung.weights))
+                best = max(best, min(rung.weights) * (rung.qubits <= _room(space)))
             if best >= distance:
                 break
     return hopes, rungs
+
+
+def _room(space: PlanarSpace) -> float:
+    """The most qubits that a patch may have before it is trimmed."""
+    return space.max_qubits + _MOST_SIDES_TRIMMED * math.sqrt(space.max_qubits)
 
 
 def _least_qubits(cut: Cut, lines: Sequence[int]) -> float:
@@ -170,7 +176,7 @@ def _examined(space: PlanarSpace, patch: Sketch, known: Sequence[Entry], rung: R
 
 def _may_join(space: PlanarSpace, rung: Rung, k: int, known: Sequence[Entry]) -> bool:
     distance = capped(min(rung.weights), space.max_circuit_distance)
-    return rung.qubits <= space.max_qubits and distance >= _distance_wanted(known, rung.qubits, k)
+    return rung.qubits <= _room(space) and distance >= _distance_wanted(known, rung.qubits, k)
 
 
 def _distance_wanted(known: Sequence[Entry], qubits: float, k: int) -> int:

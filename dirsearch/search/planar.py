@@ -159,10 +159,12 @@ class _Search:
             ]
             wave.sort(key=lambda hope: (hope.entry.distance, hope.entry.n))
             for hope, record in self.run(_prove, ((self.space, hope, self.proof_limit) for hope in wave)):
-                rung = rungs[hope.entry.order].lowered(record.d_circ.sector, record.d_circ.upper)
-                rungs[hope.entry.order] = rung._replace(is_proved=True)
-                misled |= {hope.cut} if record.d_circ.lower < hope.entry.distance else set()
-                self.consider(record)
+                rung = rungs[hope.entry.order] = rungs[hope.entry.order]._replace(is_proved=True)
+                if record is None or record.d_circ.lower < hope.entry.distance:
+                    misled.add(hope.cut)
+                if record is not None:
+                    rungs[hope.entry.order] = rung.lowered(record.d_circ.sector, record.d_circ.upper)
+                    self.consider(record)
             hopes = [hope for hope in hopes if hope in wave or not _is_behind(hope, wave, misled)]
         return misled
 
@@ -230,11 +232,15 @@ def _probe(space: PlanarSpace, at: int, cut: Cut) -> tuple[int, int, list[int]]:
     return at, *probe(space, cut.word, cut.layout)
 
 
-def _prove(space: PlanarSpace, hope: Hope, seconds: float | None) -> tuple[Hope, Findings]:
-    """The patch is trimmed first, and taken as it was if that turns out to have cost distance."""
+def _prove(space: PlanarSpace, hope: Hope, seconds: float | None) -> tuple[Hope, Findings | None]:
+    """The patch is trimmed first, and taken as it was if that has cost distance. None if neither fits."""
     (word, layout, _), cap = hope.cut, space.max_circuit_distance
     smaller = trimmed(Sketch(word, layout, hope.strips, hope.trim), hope.entry.distance)
-    for trim in dict.fromkeys([smaller.trim if len(smaller.routes.sites) < hope.entry.n else hope.trim, hope.trim]):
+    qubits = len(smaller.routes.sites)
+    sizes = [(smaller.trim, qubits)] * (qubits < hope.entry.n) + [(hope.trim, hope.entry.n)]
+    if not (trims := [trim for trim, size in sizes if size <= space.max_qubits]):
+        return hope, None
+    for trim in trims:
         patch = Patch(word, hope.strips, layout, trim)
         d_circ = uninterrupted(circuit_distance(patch, max_weight=cap, time_limit=seconds, jobs=1))
         if d_circ is None or (d_circ.upper or math.inf) >= hope.entry.distance:

@@ -142,9 +142,9 @@ def test_a_search_that_is_interrupted_ends_with_the_same_front(tmp_path, monkeyp
     assert (tmp_path / "b.json").read_text() == (tmp_path / "a.json").read_text()
 
 
-def test_a_search_of_a_small_chip_finds_its_patches(tmp_path):
-    found = ds.search_patches(tmp_path / "a.json", word="N2ESEN2", max_qubits=100, max_slope=1, jobs=1)
-    assert [(record.k, str(record.d_circ)) for record in found] == [(4, "3")]
+def test_a_search_of_a_small_chip_finds_a_patch_that_fits_only_once_trimmed(tmp_path):
+    found = ds.search_patches(tmp_path / "a.json", word="N2ESEN2", max_qubits=70, max_slope=1, jobs=1)
+    assert [(record.k, str(record.d_circ), record.qubits) for record in found] == [(4, "3", 68)]
 
 
 def test_a_search_keeps_the_patches_that_the_catalogue_held(tmp_path):
