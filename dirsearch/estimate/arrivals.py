@@ -14,10 +14,10 @@ from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode.batch import ALL_LEGS, Truths, Verdicts
 from dirsearch.parity.columns import Columns, packed
 
-SUCCESS, NEAR_MISS, FAILURE = range(3)
+SUCCESS, NEAR_MISS, FAILURE, LATE_FAILURE = range(4)
 
 _LEGS_OF_A_NEAR_MISS = 128
-_GRACE, _SHARE_FOLLOWED = 16, 0.15  # The right class seldom loses a lead of so many legs.
+_GRACE, _SHARE_FOLLOWED = 16, 0.08  # The right class seldom loses a lead of so many legs.
 
 Attempt = Callable[[np.ndarray, Truths], Verdicts]  # As `Decoder.attempt`.
 
@@ -40,24 +40,24 @@ class Arrivals:
         return np.minimum(np.searchsorted(self._ends, random.random(shape), side="right"), self.size - 1)
 
     def outcomes(self, shots: np.ndarray) -> np.ndarray:
-        """A near miss is decoded rightly, but only after a wrong class has led for long."""
-        return self._decode(shots, ALL_LEGS, ALL_LEGS)[0]
+        """A shot counts as a success once the right class has led for a while. A near miss gets there late."""
+        return self._decode(shots, _GRACE, ALL_LEGS)[0]
 
     def screen(self, random: np.random.Generator, shots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Quicker outcomes, and weights that make them unbiased.
-
-        Once the right class has led for a while, only a share of the shots goes on. Those stand for the others.
-        """
+        """Outcomes and their weights. Some successes are followed to the end, and their late failures stand for all."""
         is_followed = random.random(len(shots)) < _SHARE_FOLLOWED
         outcomes, lost_leads = self._decode(shots, np.where(is_followed, ALL_LEGS, _GRACE), ALL_LEGS)
-        return outcomes, np.where(lost_leads >= _GRACE, 1 / _SHARE_FOLLOWED, 1)
+        is_late = lost_leads >= _GRACE
+        outcomes[is_late] = np.where(outcomes[is_late] == FAILURE, LATE_FAILURE, SUCCESS)
+        return outcomes, np.where(is_late, 1 / _SHARE_FOLLOWED, 1)
 
     def fail(self, shots: np.ndarray) -> np.ndarray:
-        return self.outcomes(shots) == FAILURE
+        """Late or not."""
+        return self._decode(shots, ALL_LEGS, ALL_LEGS)[0] == FAILURE
 
-    def is_suspect(self, shots: np.ndarray, may_miss_some: bool = False) -> np.ndarray:
-        """Whether each is a failure or a near miss, which is quicker to tell than which."""
-        return self._decode(shots, _GRACE if may_miss_some else ALL_LEGS, _LEGS_OF_A_NEAR_MISS)[0] != SUCCESS
+    def is_suspect(self, shots: np.ndarray) -> np.ndarray:
+        """Whether each outcome is a failure or a near miss, which is quicker to tell than which."""
+        return self._decode(shots, _GRACE, _LEGS_OF_A_NEAR_MISS)[0] != SUCCESS
 
     def _decode(self, shots: np.ndarray, grace: int | np.ndarray, most_legs: int) -> tuple[np.ndarray, np.ndarray]:
         if not len(shots):

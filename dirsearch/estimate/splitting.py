@@ -1,7 +1,8 @@
 """One repeat's spectrum: for a ladder of numbers of arrivals, the share of shots that fail.
 
 It is sampled directly down to a start. From there each step down carries a weighted population of suspect shots: those
-that fail, and near misses, from which some of a slow decoder's lighter failures descend.
+that fail, and near misses, from which some of a slow decoder's lighter failures descend. A late failure counts at
+its own level, but has no descendants: to tell that a shot is none would take every leg.
 """
 
 import math
@@ -13,19 +14,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dirsearch.estimate.arrivals import FAILURE, Arrivals
+from dirsearch.estimate.arrivals import FAILURE, LATE_FAILURE, Arrivals
 from dirsearch.estimate.cores import Core, Cores, find_cores
 
 _GROWTH = 1.1
 _SHARE_MOVED = 0.06
-_WORTH = np.array([0, 0.05, 1])  # Of each outcome: about how many failures descend from it.
+_WORTH = np.array([0, 0.05, 1, 1])  # Of each outcome: about how many failures descend from it.
 _LANES, _MOST_SHOTS = 16, 1 << 14
 _FAILURES_ABOVE = 3  # So many, and two for each move, end a level above the start.
 _MOST_REMOVALS, _MOST_ADDITIONS = 100, 24  # Tries for each shot of the population.
 _NEGLIGIBLE, _MANY_FAIL = 0.003, 0.25
 _DIRECT_OVER_SUSPECT = 8  # Direct sampling goes down while finding a suspect costs less than decoding so many.
 _PROBE, _MOST_ARRIVALS = 4, 100_000
-_SLOW_DECODE, _POPULATIONS, _MOST_MOVES = 0.02, (24, 32), 8
+_SLOW_DECODE, _POPULATION, _POPULATIONS, _MOST_MOVES = 0.02, 24, (16, 32), 8
 
 
 class Plan(NamedTuple):
@@ -74,7 +75,7 @@ def make_plan(arrivals: Arrivals, random: np.random.Generator) -> Plan:
     counts = ladder(_MOST_ARRIVALS)
     for at in range(len(counts)):
         shots = arrivals.draw(random, 4 * _LANES, counts[at])
-        if len(suspects := shots[arrivals.is_suspect(shots, may_miss_some=True)]) >= 2:
+        if len(suspects := shots[arrivals.is_suspect(shots)]) >= 2:
             break
     else:
         return Plan(0, 0, 0, [])
@@ -83,7 +84,7 @@ def make_plan(arrivals: Arrivals, random: np.random.Generator) -> Plan:
         arrivals.is_suspect(np.resize(suspects, (_LANES, suspects.shape[1])))
         cost = (time.perf_counter() - started) / _LANES
         effort = math.sqrt(_SLOW_DECODE / cost)
-        population, moves = int(np.clip(_POPULATIONS[0] * effort, *_POPULATIONS)), int(min(effort, _MOST_MOVES))
+        population, moves = int(np.clip(_POPULATION * effort, *_POPULATIONS)), int(min(effort, _MOST_MOVES))
         seconds = _PROBE * (_DIRECT_OVER_SUSPECT + 2 * moves) * cost
         if not at or len(suspects := _probe(arrivals, counts[at - 1], seconds, random)) < _PROBE:
             return Plan(counts[at], population, moves, find_cores(arrivals))
@@ -94,7 +95,7 @@ def _probe(arrivals: Arrivals, count: int, seconds: float, random: np.random.Gen
     started, suspects, size = time.perf_counter(), np.zeros((0, count), np.int64), 4 * _LANES
     while len(suspects) < _PROBE and time.perf_counter() - started < seconds:
         shots, size = arrivals.draw(random, size, count), min(size + size // 2, _MOST_SHOTS)
-        suspects = np.concatenate([suspects, shots[arrivals.is_suspect(shots, may_miss_some=True)]])
+        suspects = np.concatenate([suspects, shots[arrivals.is_suspect(shots)]])
     return suspects
 
 
@@ -118,10 +119,12 @@ class Splitter:
             found = Suspects(np.zeros((0, count), np.int64), np.zeros(0, np.int64), np.zeros(0))
         repeat.spectrum.append(level := self._level(found, count))
         repeat.is_done, repeat.decodes = count == 1 or not level[1], repeat.decodes + self.arrivals.decodes - before
-        repeat.shots, repeat.outcomes, repeat.weights = (part.tolist() for part in found)
+        repeat.shots, repeat.outcomes, repeat.weights = (
+            part[found.outcomes != LATE_FAILURE].tolist() for part in found
+        )
 
     def _level(self, found: Suspects, count: int) -> list[float]:
-        is_failing, worth = found.outcomes == FAILURE, float(found.worths.sum())
+        is_failing, worth = found.outcomes >= FAILURE, float(found.worths.sum())
         share = float(found.weights[is_failing].sum())
         if _NEGLIGIBLE * share < self.cores.expected(count).sum() < 1:
             held = found.weights[is_failing & (self.cores.held(found.shots) > 0)].sum()

@@ -20,7 +20,7 @@ from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode.batch import ALL_LEGS, Truths, Verdicts
 from dirsearch.estimate import cores, splitting, tasks
 from dirsearch.estimate import run as run_module
-from dirsearch.estimate.arrivals import FAILURE, Arrivals
+from dirsearch.estimate.arrivals import LATE_FAILURE, Arrivals
 from dirsearch.estimate.curve import failure_probability, pooled
 from dirsearch.estimate.run import Run
 from dirsearch.estimate.subjects import Subject
@@ -185,6 +185,17 @@ def test_a_dask_cluster_does_the_work(cli, folder):
     assert 1 / 3 < answer["estimates"][0]["per_shot"] / exact(chain(7, 0.001), chain(7, 0.001)) < 3
 
 
+def split(arrivals):
+    """The failure probability of a chain of 11 at p = 0.1."""
+    values, random = [], np.random.default_rng(0)
+    for _ in range(40):
+        splitter, repeat = splitting.Splitter(arrivals, splitting.Plan(14, 64, 2, []), random), splitting.Repeat()
+        while not repeat.is_done:
+            splitter.advance(repeat, 14)
+        values.append(failure_probability(repeat.spectrum, 11 * 0.1116))
+    return np.mean(values)
+
+
 def test_near_misses_leave_the_sum_as_it_is():
     """A made-up decoder that is slow where three detectors fire, the first among them."""
     model = stim.DetectorErrorModel(chain(11, 0.01))
@@ -194,13 +205,7 @@ def test_near_misses_leave_the_sum_as_it_is():
         is_slow = (np.bitwise_count(events).sum(axis=1) == 3) & (events[:, 0] & 1 == 1)
         return Verdicts(predict(events), np.where(is_slow, 400, 1), np.zeros(len(events)))
 
-    arrivals, values, random = Arrivals(model, attempt), [], np.random.default_rng(0)
-    for _ in range(40):
-        splitter, repeat = splitting.Splitter(arrivals, splitting.Plan(14, 64, 2, []), random), splitting.Repeat()
-        while not repeat.is_done:
-            splitter.advance(repeat, 14)
-        values.append(failure_probability(repeat.spectrum, 11 * 0.1116))
-    assert 1 / 1.4 < np.mean(values) / exact(chain(11, 0.1), chain(11, 0.01)) < 1.4
+    assert 1 / 1.4 < split(Arrivals(model, attempt)) / exact(chain(11, 0.1), chain(11, 0.01)) < 1.4
 
 
 def test_shots_that_are_followed_stand_for_those_cut_short():
@@ -213,8 +218,22 @@ def test_shots_that_are_followed_stand_for_those_cut_short():
 
     arrivals = Arrivals(model, attempt)
     outcomes, weights = arrivals.screen(random, shots := arrivals.draw(random, 40_000, 1))
-    assert np.mean(outcomes == FAILURE) < 0.1
-    assert np.mean(weights * (outcomes == FAILURE)) == pytest.approx(np.mean(arrivals.fail(shots)), rel=0.08)
+    assert not arrivals.is_suspect(shots).any()
+    assert np.mean(weights * (outcomes == LATE_FAILURE)) == pytest.approx(np.mean(arrivals.fail(shots)), rel=0.08)
+
+
+def test_late_failures_are_in_the_sum():
+    """A made-up decoder that comes late to a third of its failures."""
+    model = stim.DetectorErrorModel(chain(11, 0.01))
+    predict = predictor(model, "dirsearch")
+
+    def attempt(events, truths):
+        flips = predict(events)
+        is_late = (flips != truths.flips).any(axis=1) & (events.sum(axis=1) % 3 == 0)
+        is_cut = is_late & (truths.graces <= 50)
+        return Verdicts(np.where(is_cut[:, None], truths.flips, flips), np.zeros(len(events)), 50 * (is_late & ~is_cut))
+
+    assert 1 / 1.25 < split(Arrivals(model, attempt)) / exact(chain(11, 0.1), chain(11, 0.01)) < 1.25
 
 
 @pytest.mark.parametrize("name", ["dirsearch", "dirsearch-correlated"])
