@@ -40,7 +40,8 @@ def work(
                     if time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
                         file.put(run.key, run.subject.name, run.state)
                         saved, done = time.monotonic(), len(run.state.finished())
-                        progress(f"{done} repeats", done / repeats if time_limit is None else None)
+                        decodes = sum(repeat.decodes for repeat in run.state.repeats)
+                        progress(f"{done} repeats, {decodes:,} decodes", done / repeats if time_limit is None else None)
         finally:
             file.put(run.key, run.subject.name, run.state)
 
