@@ -14,6 +14,7 @@ FEWEST_REPEATS = 4
 _LEAST_FACTOR = 1.1  # Repeats cannot show the error that they share, from interpolation and from finite populations.
 _WIDEST_SPAN, _NEGLIGIBLE = 100, 0.05
 _MOST_FROM_ONE_REPEAT = 0.8
+_MOST_DRIFT = 2  # [[90,12,8]] fails 1.9 times as often at p = 0.002 with its own priors as with those of 0.001.
 _CONFLICT = 0.002  # A count's chance of lying so far out, if the estimate is right.
 
 Spectrum = Sequence[Sequence[float]]
@@ -78,6 +79,12 @@ def pooled(values: np.ndarray) -> tuple[float, float, float] | str:
     if down + up > math.log(_WIDEST_SPAN):
         return f"the repeats disagree by over a factor of {_WIDEST_SPAN}; give it more time"
     return mean, mean / max(math.exp(down), _LEAST_FACTOR), min(mean * max(math.exp(up), _LEAST_FACTOR), 1.0)
+
+
+def allowing_for_held_priors(mean: float, low: float, high: float, ratio: float) -> tuple[float, float, float]:
+    """`ratio` is p over that of the priors. With its own, our decoder is hastier at a higher p, and fails more."""
+    drifted = mean * min(max(ratio, 1 / _MOST_DRIFT), _MOST_DRIFT)
+    return mean, min(low, drifted / _LEAST_FACTOR), min(max(high, drifted * _LEAST_FACTOR), 1.0)
 
 
 def contradicts(low: float, high: float, failures: int, shots: int) -> bool:
