@@ -19,7 +19,7 @@ from dirsearch.estimate.cores import Core, Cores, find_cores
 
 _GROWTH = 1.1
 _SHARE_MOVED = 0.06
-_WORTH = np.array([0, 0.05, 1, 1])  # Of each outcome: about how many failures descend from it.
+_WORTH = np.array([0, 0.4, 1, 1])  # Of each outcome: about how many failures descend from it.
 _LANES, _MOST_SHOTS = 16, 1 << 14
 _FAILURES_ABOVE = 3  # So many, and two for each move, end a level above the start.
 _MOST_REMOVALS, _MOST_ADDITIONS = 100, 24  # Tries for each shot of the population.
@@ -181,7 +181,8 @@ class Splitter:
 
     def _thinned(self, found: Suspects) -> Suspects:
         """Those of little worth will hardly be parents, so a few stand for all, and save the tries."""
-        chances = np.minimum(2 * self.plan.population * found.worths / max(found.worths.sum(), 1e-300), 1)
+        total = found.worths[found.outcomes != LATE_FAILURE].sum()
+        chances = np.minimum(2 * self.plan.population * found.worths / max(total, 1e-300), 1)
         is_kept = self.random.random(len(chances)) < chances
         return Suspects(found.shots[is_kept], found.outcomes[is_kept], (found.weights / chances)[is_kept])
 
