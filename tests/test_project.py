@@ -52,10 +52,16 @@ def test_the_error_models(name, d_circ):
     assert str(dirsearch.circuit_distance(dirsearch.read_file(ROOT / "models" / f"{name}.dem"))) == str(d_circ)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/results.md"])
-def test_the_counts_in_a_page_are_the_catalogues(page):
+def test_the_rates_in_the_readme_are_the_catalogues():
     catalog = dirsearch.Catalog.shipped("rates", "planar")
-    rows = re.findall(r"(?m)^\|[^`\n]*`([^`\n]+:[^`\n]+)`.*\| ([\d,]+ / [\d,]+) \|", (ROOT / page).read_text())
+    rows = re.findall(r"(?m)^\| `([^`\n]+)`.*\| ([^|]+) \| ([^|]+) \|$", (ROOT / "README.md").read_text())
+    assert len(rows) > 4
+    assert rows == [(name, str(rate := catalog[name].full_rate()), rate.evidence) for name, _, _ in rows]
+
+
+def test_the_counts_in_the_results_are_the_catalogues():
+    catalog, page = dirsearch.Catalog.shipped("rates", "planar"), (ROOT / "docs" / "results.md").read_text()
+    rows = re.findall(r"(?m)^\|[^`\n]*`([^`\n]+:[^`\n]+)`.*\| ([\d,]+ / [\d,]+) \|", page)
     rates = [catalog[name].rate() for name, _ in rows]
     assert len(rows) > 4
     assert [counts for _, counts in rows] == [f"{rate.failures:,} / {rate.shots:,}" for rate in rates]
