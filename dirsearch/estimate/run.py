@@ -42,8 +42,8 @@ class Run:
     def __init__(self, subject: Subject, decoder: str) -> None:
         self.subject, self.decoder, self.engine = subject, decoder, engine_of(decoder)
         sources = [subject.memories(p) for p in subject.probabilities]
-        self.middle = subject.probabilities[(len(sources) - 1) // 2]
-        middle = sources[subject.probabilities.index(self.middle)]
+        at = (len(sources) - 1) // 2
+        self.middle_p, middle = subject.probabilities[at], sources[at]
         for source in middle:
             require_decodable(decoder, model_for(source, decomposed=True))
         self.means = np.array([[_expected_arrivals(source) for source in at_p] for at_p in sources])
@@ -136,7 +136,7 @@ class Run:
             Point(one.p or 0, *(float(f"{rate_per_round(value or 0, size):.3g}") for value in one[1:4]))
             for one in self.curve(_STORED_STEPS_A_DOUBLING)
         )
-        setting = Setting(self.middle or 0, noise, self.subject.rounds, self.decoder)
+        setting = Setting(self.middle_p or 0, noise, self.subject.rounds, self.decoder)
         return Curve(setting, self.engine, (ps[-1], ps[0]), len(self.state.finished()), tuple(points))
 
     def _checked(self, downwards: list[tuple[Any, np.ndarray]]) -> list[Estimate]:
@@ -159,8 +159,8 @@ class Run:
         found = "no shot of one memory failed, at any number of faults" if never_fails else pooled(np.array(values))
         if isinstance(found, str):
             return Estimate(p, None, None, None, None, (found,))
-        if p and self.middle and self.decoder in REVISIONS:
-            found = allowing_for_held_priors(*found, p / self.middle)
+        if p and self.middle_p and self.decoder in REVISIONS:
+            found = allowing_for_held_priors(*found, p / self.middle_p)
         k, rounds = self.subject.k, self.subject.rounds
         is_saturated = saturation_warning(round(1000 * found[0]), 1000, rounds, k) is not None
         warnings = ("so many shots fail that a rate per round means nothing",) * is_saturated

@@ -20,7 +20,7 @@ from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode.batch import ALL_LEGS, Truths, Verdicts
 from dirsearch.estimate import cores, splitting, tasks
 from dirsearch.estimate import run as run_module
-from dirsearch.estimate.arrivals import LATE_FAILURE, Arrivals
+from dirsearch.estimate.arrivals import FAILURE, LATE_FAILURE, Arrivals
 from dirsearch.estimate.curve import failure_probability, pooled
 from dirsearch.estimate.run import Run
 from dirsearch.estimate.subjects import Subject
@@ -229,6 +229,14 @@ def test_shots_that_are_followed_stand_for_those_cut_short():
     outcomes, weights = arrivals.screen(random, shots := arrivals.draw(random, 40_000, 1))
     assert not arrivals.is_suspect(shots).any()
     assert np.mean(weights * (outcomes == LATE_FAILURE)) == pytest.approx(np.mean(arrivals.fail(shots)), rel=0.08)
+
+
+def test_a_heavy_late_failure_thins_out_no_parent():
+    arrivals = Arrivals(stim.DetectorErrorModel(chain(5, 0.01)), None)
+    splitter = splitting.Splitter(arrivals, splitting.Plan(3, 16, 0, []), np.random.default_rng(0))
+    outcomes, weights = np.array([LATE_FAILURE, *[FAILURE] * 15]), np.array([1, *[1e-6] * 15])
+    kept = splitter._thinned(splitting.Suspects(np.zeros((16, 3), np.int64), outcomes, weights))
+    assert kept.weights.tolist() == weights.tolist()
 
 
 def test_late_failures_are_in_the_sum():
