@@ -19,6 +19,9 @@ class Truths(NamedTuple):
     graces: np.ndarray
     most_legs: int = ALL_LEGS
 
+    def of(self, shots: np.ndarray | slice) -> "Truths":
+        return Truths(self.flips[shots], self.graces[shots], self.most_legs)
+
 
 class Verdicts(NamedTuple):
     """Each shot's flips, the last leg after which a wrong class led, and the right one's longest lost lead."""

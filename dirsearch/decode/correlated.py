@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from dirsearch.base.jit import announcing_compilation, lean_kernel
-from dirsearch.decode.batch import Truths, Verdicts
+from dirsearch.decode.batch import ALL_LEGS, Truths, Verdicts
 from dirsearch.decode.decoder import Decoder
 from dirsearch.decode.effort import FAST, Effort
 from dirsearch.decode.graph import UNIT
@@ -22,6 +22,7 @@ from dirsearch.parity.rounds import other_basis_rows
 _MOST_ENTRIES = 1 << 22  # Of a slice's priors.
 _U: Any = np.uint64
 _SECOND_PASS = FAST._replace(quick=2, agreement=7)
+_HASTY_LEGS, _HASTY_GRACE, _MOST_HASTY_WRONG_LEGS = 4, 4, 8  # Two legs let failures through, and eight catch no more.
 
 # The first pass is often wrong in detail, so a belief mixes its choice, its softened marginal and the prior.
 _CHOSEN_SHARE, _MARGINAL_SHARE, _PRIOR_SHARE, _SOFTENING = 0.5, 0.5, 0.5, 1.5
@@ -82,26 +83,39 @@ class CorrelatedDecoder:
         return self.attempt(events, None).flips
 
     def attempt(self, events: np.ndarray, truths: Truths | None) -> Verdicts:
-        """As `Decoder.attempt`. Only the last pass is cut short, and only if it gives all the flips."""
+        """As `Decoder.attempt`. Shots are cut short only if the last pass gives all the flips."""
         if self.whole is not None:
             return self.whole.attempt(events, truths)
         step = max(16, _MOST_ENTRIES // max(len(basis.priors) + 1 for basis in self.bases))
         parts = (slice(at, at + step) for at in range(0, max(len(events), 1), step))
-        verdicts = (
-            self._attempt(events[part], truths and Truths(truths.flips[part], truths.graces[part], truths.most_legs))
-            for part in parts
-        )
+        verdicts = (self._attempt(events[part], truths and truths.of(part)) for part in parts)
         return Verdicts(*map(np.concatenate, zip(*verdicts, strict=True)))
 
     def _attempt(self, events: np.ndarray, truths: Truths | None) -> Verdicts:
         fired, (first, second) = np.unpackbits(events, axis=1, count=self.detectors, bitorder="little"), self.bases
         own = [np.packbits(fired[:, basis.rows], axis=1, bitorder="little") for basis in self.bases]
-        _, *hint = first.decoder.weigh(own[0], None)
         if not first.has_flips:
-            return second.decoder.attempt(own[1], truths, self._costs(0, *hint))
+            return self._sifted(own, truths) if truths else self._two_passes(own, None, None)
+        _, *hint = first.decoder.weigh(own[0], None)
         flips, *hint = second.decoder.weigh(own[1], self._costs(0, *hint))
         last = first.decoder.attempt(own[0], None, self._costs(1, *hint))
         return last._replace(flips=flips ^ last.flips)
+
+    def _sifted(self, own: list[np.ndarray], truths: Truths) -> Verdicts:
+        """The first pass is most of the work. To be soon right after a hasty one counts as outlasting any grace."""
+        hasty = Truths(truths.flips, np.full(len(truths.flips), _HASTY_GRACE), _MOST_HASTY_WRONG_LEGS)
+        found = self._two_passes(own, hasty, _HASTY_LEGS)
+        is_easy = (found.flips == truths.flips).all(axis=1) & (found.wrong_legs <= _MOST_HASTY_WRONG_LEGS)
+        again = np.flatnonzero(~is_easy | (truths.graces == ALL_LEGS))
+        whole = self._two_passes([events[again] for events in own], truths.of(again), None)
+        for column, values in zip(found, whole, strict=True):
+            column[again] = values
+        found.lost_leads[is_easy] = ALL_LEGS
+        return found
+
+    def _two_passes(self, own: list[np.ndarray], truths: Truths | None, first_legs: int | None) -> Verdicts:
+        _, *hint = self.bases[0].decoder.weigh(own[0], None, first_legs)
+        return self.bases[1].decoder.attempt(own[1], truths, self._costs(0, *hint))
 
     def _costs(self, decoded: int, chosen: np.ndarray, marginals: np.ndarray) -> np.ndarray:
         """For each shot, those of the other basis's faults."""

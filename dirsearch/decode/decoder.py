@@ -55,9 +55,11 @@ class Decoder:
         batch = self._decode(events, costs, truths=truths)
         return Verdicts(self._flips(batch), batch.wrong_legs, batch.lost_leads)
 
-    def weigh(self, events: np.ndarray, costs: np.ndarray | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """`predict`, with each fault's choice and marginal."""
-        batch = self._decode(events, costs, with_corrections=True, with_marginals=True)
+    def weigh(
+        self, events: np.ndarray, costs: np.ndarray | None, most_legs: int | None = None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """`predict`, with each fault's choice and marginal. With `most_legs`, a shot may be left unexplained."""
+        batch = self._decode(events, costs, with_corrections=True, with_marginals=True, most_legs=most_legs)
         return self._flips(batch), batch.corrections, batch.marginals
 
     def _flips(self, batch: Batch) -> np.ndarray:
@@ -70,6 +72,7 @@ class Decoder:
         with_corrections: bool = False,
         with_marginals: bool = False,
         truths: Truths | None = None,
+        most_legs: int | None = None,
     ) -> Batch:
         if events.dtype != np.uint8 or events.shape[1:] != self.expected_events.shape:
             raise InputError(f"the events must be bit-packed: {len(self.expected_events)} bytes for each shot")
@@ -79,9 +82,12 @@ class Decoder:
             self.workspace.lanes.fault_costs[:] = self.graph.costs
         self._has_other_costs = costs is not None
         batch = new_batch(self.graph, events, costs, with_corrections, with_marginals, truths)
+        workspace = self.workspace
+        if most_legs:
+            workspace = workspace._replace(effort=workspace.effort._replace(legs=most_legs, patience=0.0))
         with announcing_compilation():
-            relay.decode(self.graph, *self.workspace, batch)
-        if batch.is_lost[batch.wrong_legs <= batch.truths.most_legs].any():
+            relay.decode(self.graph, *workspace, batch)
+        if not most_legs and batch.is_lost[batch.wrong_legs <= batch.truths.most_legs].any():
             raise InputError(
                 f"the model is too large for our decoder: a shot needs its fallback on over {MOST_SLOTS:,} detectors. "
                 "Use fewer rounds, or --decoder pymatching if it is graphlike"

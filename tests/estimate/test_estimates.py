@@ -280,3 +280,19 @@ def test_a_curve_is_stored_as_an_estimate_and_never_as_a_count(cli, folder):
     schema = json.loads((shipped_paths()[0].parent / "schema.json").read_text())
     jsonschema.validate(json.loads((folder / "mine.json").read_text()), schema)
     assert "not a file" in cli("estimate chain.dem --catalog mine.json").err
+
+
+def test_a_hasty_first_pass_spares_most_shots_the_whole_one(monkeypatch):
+    model = ds.memory_circuit(ds.code_from_id("N2E3N2:rotated:4"), rounds=2, p=0.004).detector_error_model()
+    events, flips, _ = model.compile_sampler(seed=0).sample(400, bit_packed=True)
+    decoder, whole_passes = decoder_for(model, "dirsearch-correlated"), []
+    is_wrong, weigh = (decoder.predict(events) != flips).any(axis=1), decoder.bases[0].decoder.weigh
+
+    def counted(events, costs, most_legs):
+        whole_passes.append(0 if most_legs else len(events))
+        return weigh(events, costs, most_legs)
+
+    monkeypatch.setattr(decoder.bases[0].decoder, "weigh", counted)
+    seems_wrong = (decoder.attempt(events, Truths(flips, np.full(400, 16))).flips != flips).any(axis=1)
+    assert 0 < seems_wrong.sum() <= sum(whole_passes) < 100
+    assert not (seems_wrong & ~is_wrong).any()
