@@ -13,7 +13,7 @@ FEWEST_REPEATS = 4
 
 _LEAST_FACTOR = 1.1  # Repeats cannot show the error that they share, from interpolation and from finite populations.
 _WIDEST_SPAN, _NEGLIGIBLE = 100, 0.05
-_MOST_FROM_ONE_REPEAT = 0.8
+_MOST_FROM_ONE_REPEAT, _MOST_ADDED_REACH = 0.8, 5
 _MOST_DRIFT = 2  # [[90,12,8]] fails 1.9 times as often at p = 0.002 with its own priors as with those of 0.001.
 _CONFLICT = 0.002  # A count's chance of lying so far out, if the estimate is right.
 
@@ -64,6 +64,7 @@ def pooled(values: np.ndarray) -> tuple[float, float, float] | str:
     """The mean of independent repeats and its interval, or why they tell nothing. There is a column for each memory.
 
     Their spread is skewed upwards, so the interval is taken on a logarithmic scale, and reaches further up than down.
+    A narrow spread may have missed the rare heavy repeats. A wide one has met them, and needs less to be added.
     """
     if (count := len(values)) < FEWEST_REPEATS:
         return f"only {count} of the {FEWEST_REPEATS} repeats that an interval needs are done; give it more time"
@@ -75,7 +76,7 @@ def pooled(values: np.ndarray) -> tuple[float, float, float] | str:
     variances = (values.reshape(count, -1) / totals.mean()).var(axis=0, ddof=1) / count + 1e-12
     freedom = (count - 1) * variances.sum() ** 2 / (variances**2).sum()  # Welch's.
     down = float(stdtrit(freedom, 0.975)) * math.sqrt(variances.sum())
-    mean, up = float(values.mean()), down * (1 + down)
+    mean, up = float(values.mean()), min(2 * down, max(down, math.log(_MOST_ADDED_REACH)))
     if down + up > math.log(_WIDEST_SPAN):
         return f"the repeats disagree by over a factor of {_WIDEST_SPAN}; give it more time"
     return mean, mean / max(math.exp(down), _LEAST_FACTOR), min(mean * max(math.exp(up), _LEAST_FACTOR), 1.0)

@@ -116,10 +116,13 @@ def test_repeats_that_tell_nothing_say_so(values, reason):
     assert reason in pooled(1e-9 * np.array(values))
 
 
-def test_the_interval_covers_skewed_repeats():
+@pytest.mark.parametrize(("skew", "repeats"), [(0.5, 4), (1, 6), (1.5, 6), (1.5, 20)])
+def test_the_interval_covers_skewed_repeats(skew, repeats):
     random = np.random.default_rng(0)
-    results = [pooled(1e-9 * random.lognormal(-0.5, 1, 12)) for _ in range(1000)]
-    assert np.mean([low < 1e-9 < high for _, low, high in (one for one in results if not isinstance(one, str))]) > 0.92
+    results = [pooled(1e-9 * random.lognormal(-(skew**2) / 2, skew, (repeats, 2))) for _ in range(2000)]
+    known = [one for one in results if not isinstance(one, str)]
+    assert len(known) > 0.9 * len(results)
+    assert np.mean([low < 1e-9 < high for _, low, high in known]) > 0.95
 
 
 @given(mean=st.floats(1e-3, 50), share=st.floats(0.01, 1))
