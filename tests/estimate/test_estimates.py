@@ -116,6 +116,12 @@ def test_repeats_that_tell_nothing_say_so(values, reason):
     assert reason in pooled(1e-9 * np.array(values))
 
 
+def test_the_interval_covers_skewed_repeats_of_one_memory():
+    random = np.random.default_rng(0)
+    results = [pooled(1e-9 * random.lognormal(-0.5, 1, 12)) for _ in range(1000)]
+    assert np.mean([low < 1e-9 < high for _, low, high in (one for one in results if not isinstance(one, str))]) > 0.92
+
+
 @pytest.mark.parametrize(("skew", "repeats"), [(0.5, 4), (1, 6), (1.5, 6), (1.5, 20)])
 def test_the_interval_covers_skewed_repeats(skew, repeats):
     random = np.random.default_rng(0)
