@@ -49,14 +49,17 @@ def independent_faults(
     from dirsearch.certify.certificate import certificate_of, check_certificate
 
     deadline, code, faults = time.monotonic() + (math.inf if time_limit is None else time_limit), record.code(), {}
+
+    def seconds_left() -> float | None:
+        return time_limit and max(deadline - time.monotonic(), 0)
+
     for metric, rounds in (("d", None), ("d_circ", record.circuit_rounds)):
-        if (distance := getattr(record, metric)) is not None and time.monotonic() < deadline:
+        if (distance := getattr(record, metric)) is not None and seconds_left() != 0:
             # A record keeps no timing, so the effort on hints goes by the time allowed.
             effort = replace(distance, seconds=min(time_limit or math.inf, _MOST_SECONDS_A_PROOF) / _CHECK_OVER_PROOF)
-            certificate = certificate_of(code, effort, rounds, jobs)
             with suppress(TimeoutError):
-                left = max(deadline - time.monotonic(), 0)
-                verdict = check_certificate(certificate, code, rounds=rounds, time_limit=left, jobs=jobs)
+                certificate = certificate_of(code, effort, rounds, jobs, seconds_left())
+                verdict = check_certificate(certificate, code, rounds=rounds, time_limit=seconds_left(), jobs=jobs)
                 faults[metric] = None if verdict.holds else f"{record.id}: {metric}: {verdict.sentence}"
     return faults
 

@@ -25,7 +25,7 @@ from dirsearch.circuits.text import MAY_EXCLUDE
 from dirsearch.codes.css import BASES
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.codes.subsystem import SubsystemCode, lightened
-from dirsearch.distance.control import Progress
+from dirsearch.distance.control import Control, Progress, Stopped
 from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import load_kernels
 from dirsearch.parity.columns import Columns
@@ -53,15 +53,29 @@ def write_certificate(
     write_atomically(Path(path), certificate_of(source, distance, rounds, jobs))
 
 
-def certificate_of(source: Any, distance: Distance | None, rounds: int | None = None, jobs: int | None = None) -> bytes:
+def certificate_of(
+    source: Any,
+    distance: Distance | None,
+    rounds: int | None = None,
+    jobs: int | None = None,
+    time_limit: float | None = None,
+) -> bytes:
+    """Raises TimeoutError past the limit. Hints can take as long as the proof did, since a patch's fold is solved."""
     load_kernels()
+    try:
+        return _certificate(source, distance, rounds, Control(time_limit, jobs))
+    except Stopped:
+        raise TimeoutError("time ran out while finding hints") from None
+
+
+def _certificate(source: Any, distance: Distance | None, rounds: int | None, control: Control) -> bytes:
     lower, is_noisy = distance.lower if distance else 1, rounds is not None or _is_stim(source)
     views: dict[str | None, list[hints.View]] = {}
     if is_noisy:
         problems = circuit_problems(source, rounds, BASES)
         for name, problem in problems.items():
             whole = hints.views_without_mixed_faults(Columns.from_problem(problem))
-            views[name] = [view.folded(lower, jobs) if distance else view for view in whole]
+            views[name] = [view.folded(lower, control) if distance else view for view in whole]
     else:
         for name, (columns, checks, logicals) in problems_for(source).items():
             stacked = gf2.from_supports(columns, checks + logicals).T.tocsr()
@@ -80,7 +94,7 @@ def certificate_of(source: Any, distance: Distance | None, rounds: int | None = 
     everything = [view for own in views.values() for view in own if len(view.logicals)]
     found = {
         "views": {name or "X": [view.to_json() for view in own] for name, own in views.items()},
-        "parts": hints.part_hints(everything, lower, distance.seconds if distance else 0, jobs),
+        "parts": hints.part_hints(everything, lower, distance.seconds if distance else 0, control),
     }
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         for member, content in (("claim.json", claim), ("hints.json", found)):

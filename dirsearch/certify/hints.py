@@ -43,12 +43,17 @@ class View:
             "logicals": list(zip(self.logicals.tolist(), sums[self.height :], strict=True)),
         }
 
-    def folded(self, lower: int, jobs: int | None) -> "View":
+    def folded(self, lower: int, control: Control) -> "View":
         """To one round, if that keeps the bound."""
         if (fold := fold_to_one_round(self.columns)) is None:
             return self
         if not fold.is_exact:
-            found = solve(fold.columns.problem(), max_weight=lower - 1, jobs=jobs, rules=Rules(witnesses=False))
+            seconds = control.time_limit and max(control.seconds_left, 0)
+            limits: dict[str, Any] = {"max_weight": lower - 1, "time_limit": seconds, "jobs": control.jobs}
+            found = solve(fold.columns.problem(), rules=Rules(witnesses=False), **limits)
+            if found and found.interrupted:
+                raise KeyboardInterrupt
+            control.poll()
             if found and found.lower < lower:
                 return self
         kept = sparse.eye_array(self.rows.shape[0], dtype=np.uint8, format="csc")[:, self.height :]
@@ -84,12 +89,12 @@ def views_without_mixed_faults(columns: Columns) -> Iterator[View]:
         yield View(columns, everything[rows], logicals)
 
 
-def part_hints(views: list[View], lower: int, seconds: float, jobs: int | None) -> dict[str, Any]:
+def part_hints(views: list[View], lower: int, seconds: float, control: Control) -> dict[str, Any]:
     """`seconds` are those of the proof."""
     parts = [
         part.columns for view in views for part in components(view.columns, np.arange(view.columns.size), keep_all=True)
     ]
-    hints, control, room = dict[str, Any](), Control(None, jobs), _MOST_LISTED_ENTRIES
+    hints, room = dict[str, Any](), _MOST_LISTED_ENTRIES
     originals: list[int] = []
     for index, part in enumerate(parts):
         if not part.logical_count or not part.check_count:

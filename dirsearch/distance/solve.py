@@ -130,6 +130,7 @@ class _Run:
         self.provers: list[Prover] = []
         self.stand_ins: list[StandIn] = []
         self.current: Prover | None = None
+        self.is_upper_only = False
         control.report = self.report
 
     @property
@@ -188,6 +189,7 @@ class _Run:
         self.state.lower = NO_LOGICAL_ERROR
 
     def lower_the_upper_end(self) -> None:
+        self.is_upper_only = True
         self._split()
         for prover in self.provers:
             self.current = prover
@@ -264,7 +266,8 @@ class _Run:
             self.save()
         if self.progress is not None and self.current is not None:
             self._raise_lower()
-            text = f"distance {self._bracket()}, searching weight {self.current.lower}"
+            activity = "seeking witnesses" if self.is_upper_only else f"searching weight {self.current.lower}"
+            text = f"distance {self._bracket()}, {activity}"
             fraction, seconds = self.current.estimate() or (None, None)
             self.progress(text if seconds is None else f"{text}, about {_duration(seconds)} left", fraction)
 

@@ -5,13 +5,15 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import dirsearch as ds
-from dirsearch.certify import checker
+from dirsearch.certify import checker, hints
+from dirsearch.certify.certificate import certificate_of
 
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "cases"
@@ -107,6 +109,16 @@ def test_a_catalogue_with_a_false_lower_bound(cli, tmp_path):
     path.write_text(json.dumps(document))
     outcome = cli("catalog verify --independent --catalog", path)
     assert (outcome.status, "weight 5 or less" in outcome.out, "covered 1 of 2" in outcome.out) == (1, True, True)
+
+
+def test_the_hints_of_a_patch_obey_the_time_limit_and_ctrl_c(monkeypatch):
+    record = ds.Catalog.shipped("planar")["NE3S3E3N:3:1,1,1,13:0,1,0,11"]
+    arguments = record.code(), record.d_circ, record.circuit_rounds
+    with pytest.raises(TimeoutError, match="finding hints"):
+        certificate_of(*arguments, jobs=1, time_limit=0.01)
+    monkeypatch.setattr(hints, "solve", lambda *_, **__: replace(record.d_circ, lower=1, interrupted=True))
+    with pytest.raises(KeyboardInterrupt):
+        certificate_of(*arguments, jobs=1, time_limit=60)
 
 
 @pytest.mark.parametrize(
