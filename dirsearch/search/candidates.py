@@ -14,7 +14,7 @@ from dirsearch.geometry.layout import require_valid_layout, valid_layouts
 from dirsearch.geometry.soundness import meets_condition_iv
 from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import DIRECTIONS, Vector, Word
-from dirsearch.search.matrices import logical_counts
+from dirsearch.search.dimensions import logical_counts
 
 
 class Candidate(NamedTuple):
@@ -78,7 +78,7 @@ def sound_codes(word: Word, layout: int, n: int, min_k: int) -> list[Candidate]:
     x, y = np.array(list(word.delta_vectors), np.int64).reshape(-1, 2).T
     sound = np.flatnonzero(~((y % c == 0) & ((x - y // c * b) % a == 0)).any(axis=1))
     with announcing_compilation():
-        counts = logical_counts(np.array(word.offsets), layout, sides[sound])
+        counts = logical_counts(word, layout, sides[sound])
     return [Candidate(word, layout, tori[at], k) for at, k in zip(sound, counts.tolist(), strict=True) if k >= min_k]
 
 

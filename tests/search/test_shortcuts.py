@@ -1,6 +1,7 @@
 """The sweep's compiled shortcuts and symmetries, against the plain construction."""
 
 from collections import Counter
+from itertools import product
 
 import numpy as np
 import pytest
@@ -11,7 +12,8 @@ from dirsearch.geometry.enumeration import tori_keeping
 from dirsearch.geometry.layout import valid_layouts
 from dirsearch.geometry.soundness import schedule_fault
 from dirsearch.parity.columns import Columns
-from dirsearch.search.candidates import distinct_families, is_representative
+from dirsearch.search import matrices
+from dirsearch.search.candidates import distinct_families, is_representative, sound_codes
 from dirsearch.search.screening import Bounds, Screen
 from dirsearch.search.solving import solve_record
 
@@ -27,6 +29,15 @@ def test_sound_tori_and_k(word):
     tori = ((layout, torus) for layout in valid_layouts(word) for n in range(25) for torus in tori_keeping(layout, n))
     assert {code[1:3] for code in listed} == {pair for pair in tori if schedule_fault(word, *pair) is None}
     assert all(code.k == build(code).logicals("X").shape[0] for code in listed)
+
+
+@pytest.mark.parametrize("word", ["NE3N", "N2E7N2", "NE2SESESE2N", "NE3S3ES3E3N"])
+def test_k_by_polynomials_is_k_by_elimination(word):
+    word = Word.parse(word)
+    for layout, n in product(valid_layouts(word), (60, 126, 130, 144)):
+        codes = sound_codes(word, layout, n, 0)
+        sides = np.array([(code.torus.a, code.torus.b, code.torus.c) for code in codes])
+        assert [code.k for code in codes] == matrices.logical_counts(np.array(word.offsets), layout, sides).tolist()
 
 
 def test_the_direct_fault_model_is_stims():
