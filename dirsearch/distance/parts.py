@@ -7,6 +7,7 @@ import numpy as np
 from dirsearch.distance.control import Control
 from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
 from dirsearch.distance.rules import Rules
+from dirsearch.distance.witness.search import WitnessSearch
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.problem import Problem
 from dirsearch.parity.reduce import Part, components, reduced_parts
@@ -14,20 +15,31 @@ from dirsearch.parity.rounds import fold_to_one_round
 
 Offer = Callable[[np.ndarray | None], float]
 
+_NODES_TO_LIFT = 5_000  # An error has some hundreds of faults to choose from.
+
 
 class StandIn:
     """One round that stands for a long part, until it has a lightest error that no real one matches."""
 
-    def __init__(self, problem: Problem, offer: Offer, long: Prover) -> None:
-        self.problem, self._offer, self.long, self.lightest = problem, offer, long, np.inf
+    def __init__(self, problem: Problem, offer: Offer, long: Prover, classes: np.ndarray) -> None:
+        self.problem, self._offer, self.long, self.classes, self.lightest = problem, offer, long, classes, np.inf
         self.provers: list[Prover] = []
         long.state.lower = NO_LOGICAL_ERROR
 
     def offer(self, witness: np.ndarray | None) -> float:
         if witness is not None:
             self.lightest = min(self.lightest, len(witness))
-        is_real = witness is not None and self.problem.is_witness(witness.tolist())
-        return min(self._offer(witness if is_real else None), self.lightest)
+            if not self.problem.is_witness(witness.tolist()):
+                witness = self._lifted(witness)
+        return min(self._offer(witness), self.lightest)
+
+    def _lifted(self, witness: np.ndarray) -> np.ndarray | None:
+        """A real error made of faults that fold to the same columns, in any round."""
+        columns, origin = self.long.part
+        own = np.flatnonzero(np.isin(self.classes, self.classes[np.isin(origin, witness)]))
+        search = WitnessSearch(columns.take(own).without_empty_rows())
+        found = search.lightest(self._offer(None), len(witness), _NODES_TO_LIFT)
+        return None if found is None else origin[own[found]]
 
     def hand_over_if_loose(self) -> None:
         if (
@@ -58,7 +70,7 @@ def provers_of(
         if fold.is_exact or not pieces:
             yield from map(prover, pieces)
             continue
-        stand_in = StandIn(problem, offer, prover(part))
+        stand_in = StandIn(problem, offer, prover(part), fold.classes)
         stand_in.provers = [prover(piece, stand_in.offer) for piece in pieces]
         for one in (stand_in.long, *stand_in.provers):
             one.may_be_a_copy = False  # Two folds can be alike where their real parts are not.

@@ -29,6 +29,7 @@ class OneRound(NamedTuple):
     unfolded: np.ndarray
     is_exact: bool
     matrix: sparse.sparray  # A column for each row of H, with its image in H stacked on L.
+    classes: np.ndarray  # A label for each real column, which those with the same folded column share.
 
 
 def fold_to_one_round(columns: Columns) -> OneRound | None:
@@ -69,7 +70,7 @@ def _applied(fold: sparse.sparray, columns: Columns, first: np.ndarray, is_dropp
         return None
     chosen = np.sort(unfolded[:-1])
     real, own = (one.take(chosen).stacked() for one in (columns, folded))
-    return OneRound(folded.take(chosen), chosen, all(map(np.array_equal, real, own)), fold)
+    return OneRound(folded.take(chosen), chosen, all(map(np.array_equal, real, own)), fold, places)
 
 
 def _counts(rows: np.ndarray, columns: Columns) -> np.ndarray:

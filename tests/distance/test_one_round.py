@@ -83,13 +83,23 @@ def test_repeated_rounds_with_stray_faults_against_brute_force(base, rounds, see
 def test_a_loose_fold_hands_over_to_the_long_part(tmp_path, monkeypatch, solver):
     rings = [np.eye(size, dtype=int) + np.roll(np.eye(size, dtype=int), 1, axis=1) for size in (7, 3)]
     long, short = (ds.Problem(ring, np.arange(len(ring)) == 0) for ring in rings)
-    monkeypatch.setattr(
-        parts, "fold_to_one_round", lambda _: OneRound(Columns.from_problem(short), np.arange(3), False, None)
-    )
+    fold = OneRound(Columns.from_problem(short), np.arange(3), False, None, np.arange(7))
+    monkeypatch.setattr(parts, "fold_to_one_round", lambda _: fold)
     for most in (2, 4, None, None):
         found = ds.solve(long, checkpoint=tmp_path / "proof.json", max_weight=most, jobs=1, solver=solver)
         assert (most or 6) < found.lower <= 7
     assert (str(found), long.is_witness(found.witness)) == ("7", True)
+
+
+def test_a_folded_witness_is_lifted_through_other_faults_of_its_columns(monkeypatch):
+    """The first three columns are no cycle. Column 3 folds as column 2 does, and closes one."""
+    long = ds.Problem([[1, 1, 0, 0, 0], [0, 1, 1, 1, 0], [1, 0, 1, 1, 0], [0, 0, 1, 0, 1]], [[1, 0, 0, 0, 0]])
+    short = Columns.from_problem(ds.Problem(long.checks[:3, :3], [[1, 0, 0]]))
+    fold = OneRound(short, np.arange(3), False, None, np.array([0, 1, 2, 2, 3]))
+    monkeypatch.setattr(parts, "fold_to_one_round", lambda _: fold)
+    monkeypatch.setattr(parts.StandIn, "hand_over_if_loose", lambda self: None)
+    found = ds.solve(long, upper_only=True, time_limit=5, jobs=1)
+    assert (found.witness, found.exact) == ((0, 1, 3), True)
 
 
 @pytest.mark.parametrize("name", [SMALL, "NE3N:filler"])
