@@ -8,6 +8,8 @@ from dirsearch.codes.css import BASES, other_basis
 from dirsearch.search.sketch import Sketch, nodes_to_doubt
 
 _MOST_PEELS = 60
+# A missed witness wastes a whole proof, so from distance 7 the search for one grows as the proof does.
+_NODES_FOR_A_PEEL = {7: 1_000_000, 8: 5_000_000, 9: 15_000_000}
 
 
 def mended(patch: Sketch, k: int) -> Sketch | None:
@@ -25,7 +27,7 @@ def mended(patch: Sketch, k: int) -> Sketch | None:
 
 def trimmed(patch: Sketch, distance: int) -> Sketch:
     """Less every check that can be peeled without a loss of k, or a witness lighter than `distance`."""
-    tried, nodes = set[int](), 4 * nodes_to_doubt(distance)
+    tried, nodes = set[int](), _NODES_FOR_A_PEEL.get(min(distance, 9), 4 * nodes_to_doubt(distance))
     while True:
         peels = ((basis, check) for basis in BASES for check in _peels(patch, basis, np.arange(patch.n)))
         basis, check = next((peel for peel in peels if peel[1] not in tried), ("", -1))
