@@ -20,8 +20,9 @@ def may_lose_to_routing(record: object) -> bool:
 
 
 def main() -> None:
-    records = list(dirsearch.Catalog.shipped("planar"))
-    print(f"Of {len(records)}, these may lose to routing:", *(r.id for r in records if may_lose_to_routing(r)))
+    records = [record for record in dirsearch.Catalog.shipped("planar") if record.d_circ.exact]
+    print(f"Of {len(records)} with an exact d_circ, these may lose to routing:")
+    print(*(record.id for record in records if may_lose_to_routing(record)))
 
 
 if __name__ == "__main__":

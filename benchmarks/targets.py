@@ -29,6 +29,8 @@ def commands(folder: Path) -> Iterator[tuple[str, str, str]]:
     for label, arguments, target in (
         ("`--help`", ["--help"], "1 s"),
         ("`recommend --qubits 600 --planar`", ["recommend", "--qubits", "600", "--planar"], "1 s"),
+        ("`recommend --chip 40x50`", ["recommend", "--chip", "40x50"], "5 s"),
+        ("the same on a honeycomb", ["recommend", "--chip", "40x50", "--connectivity", "hex"], "5 s"),
         ("`catalog list --n ..100`", ["catalog", "list", "--n", "..100"], "1 s"),
         ("`distance --circuit`", ["distance", "--circuit"], "10 s, 1 GB"),
         ("surface code, distance 25, 25 rounds", ["distance", folder / "surface.stim"], "60 s"),
