@@ -59,7 +59,9 @@ def recommend(
         choices = _smallest(rated, room, logical or 1, target, surfaces, limit)
     if not choices:
         name = "patch" if planar else "torus"
-        choices.remarks = (_closest(name, rated, room, logical or 1, target, setting.p), *choices.remarks)
+        closest = _closest(name, rated, room, logical or 1, target, setting.p)
+        noisier = _reaching_at_higher_p(records, room, logical or 1, target, setting) if target else ()
+        choices.remarks = (closest, *noisier, *choices.remarks)
     choices.remarks += tuple(_missing(records, rated, setting))
     return choices
 
@@ -170,12 +172,28 @@ def _smallest(rated: Rated, room: _Room, logical: int, target: float, surfaces: 
     return choices
 
 
+def _reaching_at_higher_p(
+    records: Iterable[Findings], room: _Room, logical: int, target: float, setting: Setting
+) -> tuple[str, ...]:
+    """The best codes' estimates can end above p, where their failures grow too rare for the repeats to agree."""
+    unrated = (record for record in records if record.curves and record.best_rate(setting) is None)
+    for record in sorted(unrated, key=lambda record: -(-logical // record.k) * record.qubits):
+        higher = sorted(point.p for curve in record.curves for point in curve.points if point.p > setting.p)
+        rate = next(filter(None, (record.estimate(setting._replace(p=p)) for p in higher)), None)
+        copies = -(-logical // record.k)
+        if rate and rate.ranking <= target and room.copies(record, copies) >= copies:
+            reach = f"reaches the target even at p = {rate.setting.p:g}, on {copies * record.qubits:,} qubits"
+            return (f"{record.id} has no rate at p = {setting.p:g}, but {reach}: {rate}; {rate.evidence}.",)
+    return ()
+
+
 def _closest(name: str, rated: Rated, room: _Room, logical: int, target: float | None, p: float) -> str:
     if not rated:
         return f"No {name} of that grid has a rate at p = {p:g}; `estimate --catalog` and `catalog rank` add them."
     for record, rate in rated:
         if room.copies(record, wanted := -(-logical // record.k)) >= wanted:
-            return f"No {name} reaches {target:g} at p = {p:g}. The closest is {record.id}: {rate}; {rate.evidence}."
+            closest = f"{record.id}: {rate}; {rate.evidence}"
+            return f"No {name} with a rate at p = {p:g} reaches {target:g}. The closest is {closest}."
     if fitting := _front(rated, room, 1, []):
         most = f"{fitting[-1].logical_qubits:,}, by {fitting[-1].record.id}"
         return f"No {name} gives {logical:,} logical qubits. The most is {most}."

@@ -103,6 +103,16 @@ def test_the_fewest_qubits_for_a_target(curves):
     assert advice(3e-6, 0.0006, qubits=863) == advice(3e-6, 0.0015) == advice(0.1, 0.0021) == []
 
 
+def test_a_code_that_reaches_the_target_at_a_higher_p_is_named_but_not_chosen(curves):
+    def named(target, **options):
+        choices = ds.recommend(logical=9, target=target, setting=ds.Setting(0.0004), catalog=curves, **options)
+        assert choices == []
+        return [remark.split()[0] for remark in choices.remarks if "even at p = 0.0005" in remark]
+
+    assert (named(3e-6), named(2e-7)) == (["NE5N:3:144,63,1"], ["NE3N:1:36,0,8"])
+    assert named(2e-7, qubits=863) == named(1e-7) == []
+
+
 def test_a_good_count_comes_before_an_estimate_and_each_is_labelled(curves):
     rates = [choice.rate for choice in ds.recommend(300, catalog=curves)]
     assert [rate.evidence for rate in rates] == ["estimate, 4 repeats", "20/20000", "900/20000"]
