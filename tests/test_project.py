@@ -67,6 +67,13 @@ def test_the_counts_in_the_results_are_the_catalogues():
     assert [counts for _, counts in rows] == [f"{rate.failures:,} / {rate.shots:,}" for rate in rates]
 
 
+def test_so_are_the_estimates():
+    catalog, page = dirsearch.Catalog.shipped("rates", "planar"), (ROOT / "docs" / "results.md").read_text()
+    rows = re.findall(r"(?m)^\| `([^`\n]+)`.*\| (~[^|]+) \| (\d+) \|$", page)
+    assert len(rows) > 4
+    assert rows == [(name, str(rate := catalog[name].estimate()), str(rate.repeats)) for name, _, _ in rows]
+
+
 def test_so_are_the_counts_at_higher_noise():
     catalog = dirsearch.Catalog.shipped("rates")
     rivals = catalog["NE3S3E3N:3:124,17,3"], catalog["bicycle:12"]
