@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ from dirsearch.base.limits import require_between
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.choices import Choice as Choice
 from dirsearch.catalog.choices import Choices as Choices
-from dirsearch.catalog.findings import Findings, Rated
+from dirsearch.catalog.findings import Findings, Rate, Rated
 from dirsearch.catalog.fronts import rate_front
 from dirsearch.catalog.rates import STANDARD_P, Setting
 from dirsearch.geometry.coupling import require_connectivity
@@ -156,15 +157,21 @@ def _thinned(front: Choices, limit: int) -> Choices:
     return Choices(kept[:limit])
 
 
+def _reaching(rated: Rated, room: _Room, logical: int, target: float) -> Iterator[tuple[Findings, Rate, int]]:
+    """Those that reach the target and fit, with their numbers of copies, fewest qubits first."""
+    for record, rate in sorted(rated, key=lambda pair: -(-logical // pair[0].k) * pair[0].qubits):
+        copies = -(-logical // record.k)
+        if rate.ranking <= target and room.copies(record, copies) >= copies:
+            yield record, rate, copies
+
+
 def _smallest(rated: Rated, room: _Room, logical: int, target: float, surfaces: Rated, limit: int) -> Choices:
     choices, good = Choices(), [pair for pair in surfaces if pair[1].ranking <= target]
     surface, figure = good[0] if good else surfaces[-1] if surfaces else (None, None)
     d = math.isqrt(surface.n) if surface else 0
-    for record, rate in sorted(rated, key=lambda pair: -(-logical // pair[0].k) * pair[0].qubits):
-        copies = -(-logical // record.k)
-        if len(choices) < limit and rate.ranking <= target and room.copies(record, copies) >= copies:
-            beside = d if good else None, surface, target, logical
-            choices.append(Choice(record, rate, copies, *beside, **room.details(record, copies)))
+    for record, rate, copies in islice(_reaching(rated, room, logical, target), limit):
+        beside = d if good else None, surface, target, logical
+        choices.append(Choice(record, rate, copies, *beside, **room.details(record, copies)))
     if surface and figure:
         need = f"{logical * surface.qubits:,} qubits"
         need = f"{need}, at d = {d}" if good else f"over {need}: d = {d}, the largest with a rate, falls short"
@@ -176,14 +183,15 @@ def _reaching_at_higher_p(
     records: Iterable[Findings], room: _Room, logical: int, target: float, setting: Setting
 ) -> tuple[str, ...]:
     """The best codes' estimates can end above p, where their failures grow too rare for the repeats to agree."""
-    unrated = (record for record in records if record.curves and record.best_rate(setting) is None)
-    for record in sorted(unrated, key=lambda record: -(-logical // record.k) * record.qubits):
+    noisier: Rated = []
+    for record in records:
         higher = sorted(point.p for curve in record.curves for point in curve.points if point.p > setting.p)
         rate = next(filter(None, (record.estimate(setting._replace(p=p)) for p in higher)), None)
-        copies = -(-logical // record.k)
-        if rate and rate.ranking <= target and room.copies(record, copies) >= copies:
-            reach = f"reaches the target even at p = {rate.setting.p:g}, on {copies * record.qubits:,} qubits"
-            return (f"{record.id} has no rate at p = {setting.p:g}, but {reach}: {rate}; {rate.evidence}.",)
+        if rate and record.best_rate(setting) is None:
+            noisier.append((record, rate))
+    for record, figure, copies in _reaching(noisier, room, logical, target):
+        reach = f"reaches the target even at p = {figure.setting.p:g}, on {copies * record.qubits:,} qubits"
+        return (f"{record.id} has no rate at p = {setting.p:g}, but {reach}: {figure}; {figure.evidence}.",)
     return ()
 
 
