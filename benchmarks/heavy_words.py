@@ -9,9 +9,8 @@ from dirsearch.base.errors import InputError
 from dirsearch.geometry.coupling import falls_into_chains
 from dirsearch.geometry.layout import valid_layouts
 from dirsearch.geometry.word import Word
-from dirsearch.parity.reduce import distinct_columns
-from dirsearch.search.candidates import Candidate, distinct_families, is_representative, sound_codes
-from dirsearch.search.screening import Bounds, Screen, lighter_than
+from dirsearch.search.candidates import distinct_families, is_representative, sound_codes
+from dirsearch.search.screening import Bounds, Screen
 
 _PROVABLE, _EFFORT = 9, 400  # A larger d_circ is out of a proof's reach at these weights.
 _OPPOSITE = dict(zip("NESW", "SWNE", strict=True))
@@ -35,16 +34,6 @@ def palindromes(weight: int) -> Iterator[Word]:
             yield word
 
 
-def lightest_witness(code: Candidate, wanted: int) -> int:
-    """The search ends once it is below `wanted`."""
-    screen = Screen(code)
-    if (upper := screen.glance(Bounds(wanted - 1, wanted - 1)).d_circ) < wanted:
-        return upper
-    faults = screen.columns(circuit=True)
-    witness = lighter_than(upper, faults.take(distinct_columns(faults)), wanted - 1, _EFFORT)
-    return upper if witness is None else len(witness)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("weight", type=int)
@@ -57,7 +46,7 @@ def main() -> None:
         dense = sound_codes(word, layout, n, math.floor(options.merit * n / _PROVABLE**2) + 1)
         for code in filter(is_representative, dense):
             wanted = math.floor(math.sqrt(options.merit * n / code.k)) + 1
-            if (upper := lightest_witness(code, wanted)) >= wanted:
+            if (upper := Screen(code).glance(Bounds(wanted - 1, wanted - 1), _EFFORT).d_circ) >= wanted:
                 print(f"{code.to_json()['id']}: n = {n}, k = {code.k}, d_circ <= {upper}", flush=True)
 
 

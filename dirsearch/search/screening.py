@@ -72,14 +72,14 @@ class Screen:
             d = self._hunt(code, target.d) or d
         return Bounds(d, d if d <= target.d_circ else self._hunt(self.columns(circuit=True), target.d_circ) or d)
 
-    def glance(self, target: Bounds) -> Bounds:
+    def glance(self, target: Bounds, effort: float = _GLANCE_EFFORT) -> Bounds:
         """Bounds for d_circ's sake alone, by information sets. Past weight 8 they find far more than a hunt does."""
         if (d := self._lightest_operator(self.columns(circuit=False), target.d_circ)) <= target.d_circ:
             return Bounds(d, d)
         faults = self.columns(circuit=True)
         if not (faults := faults.take(distinct_columns(faults))).checks.lengths().all():
             return Bounds(d, 1)
-        witness = lighter_than(d, faults, target.d_circ, _GLANCE_EFFORT)
+        witness = lighter_than(d, faults, target.d_circ, effort)
         return Bounds(d, d if witness is None else len(witness))
 
     def _lightest_operator(self, code: Columns, enough: int) -> int:
