@@ -56,7 +56,7 @@ def test_the_rates_in_the_readme_are_the_catalogues():
     catalog = dirsearch.Catalog.shipped("rates", "planar")
     rows = re.findall(r"(?m)^\| `([^`\n]+)`.*\| ([^|]+) \| ([^|]+) \|$", (ROOT / "README.md").read_text())
     assert len(rows) > 4
-    assert rows == [(name, str(rate := catalog[name].full_rate()), rate.evidence) for name, _, _ in rows]
+    assert rows == [(name, str(rate := catalog[name].rate()), rate.evidence) for name, _, _ in rows]
 
 
 def test_the_counts_in_the_results_are_the_catalogues():
@@ -67,11 +67,17 @@ def test_the_counts_in_the_results_are_the_catalogues():
     assert [counts for _, counts in rows] == [f"{rate.failures:,} / {rate.shots:,}" for rate in rates]
 
 
-def test_so_are_the_estimates():
+def test_so_are_those_of_the_full_experiment():
     catalog, page = dirsearch.Catalog.shipped("rates", "planar"), (ROOT / "docs" / "results.md").read_text()
-    rows = re.findall(r"(?m)^\| `([^`\n]+)`.*\| (~[^|]+) \| (\d+) \|$", page)
+    rows = re.findall(r"(?m)^\| `([^`\n]+)` \| ([^|]+) \| (\d+/\d+) \|$", page)
     assert len(rows) > 4
-    assert rows == [(name, str(rate := catalog[name].estimate()), str(rate.repeats)) for name, _, _ in rows]
+    assert rows == [(name, str(rate := catalog[name].full_rate()), rate.evidence) for name, _, _ in rows]
+
+
+def test_no_page_quotes_an_estimate():
+    assert [
+        page.name for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")) if re.search(r"~\d", page.read_text())
+    ] == []
 
 
 def test_so_are_the_counts_at_higher_noise():
@@ -88,7 +94,7 @@ def test_every_link_of_the_manual_leads_somewhere():
         return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
 
     broken = []
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("*/README.md")]:
+    for page in [ROOT / "README.md", ROOT / "models" / "README.md", *ROOT.glob("docs/**/*.md")]:
         for path, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
             target = page.parent / path if path else page
             if not target.exists() or (anchor and anchor not in anchors(target)):

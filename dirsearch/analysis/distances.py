@@ -71,6 +71,7 @@ def sector_distance(code: CSSCode | StabiliserCode, basis: str, **options: Any) 
     """The least weight of a logical operator made of `basis`, X or Z, alone. `options` are those of `solve`."""
     require_basis(basis)
     if isinstance(code, CSSCode):
+        options["witnesses"] = [*options.get("witnesses", ()), *code.known_operators()]
         return solve({basis: sector_problem(code, basis)}, **options)
     # X is noticed by the Z part of an operator.
     checks, half = (code.z, slice(code.n, None)) if basis == "X" else (code.x, slice(code.n))

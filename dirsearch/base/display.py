@@ -1,6 +1,7 @@
 """Tables and JSON, for the terminal and for Jupyter."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any, NamedTuple
@@ -23,6 +24,11 @@ class Table(NamedTuple):
     def _repr_html_(self) -> str:
         lines = [_html_row("th", self.header), *(_html_row("td", row) for row in self.rows)]
         return "<table>\n" + "\n".join(lines) + "\n</table>"
+
+
+def printable(text: str) -> str:
+    """A file's name may hold bytes that are no UTF-8. They become escapes, which any font or encoder takes."""
+    return re.sub("[\ud800-\udfff]", lambda byte: f"\\x{ord(byte[0]) & 0xFF:02x}", text)
 
 
 def print_json(value: Any) -> None:

@@ -2,12 +2,25 @@
 
 import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from dirsearch.base.errors import InputError
+
+
+def require_writable(path: Path) -> None:
+    """A bad path should fail before the work, not after it."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, not a file")
+    if path.exists() and not path.is_file():
+        return
+    try:
+        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot write there: {error.strerror}") from None
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

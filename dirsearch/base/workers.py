@@ -1,5 +1,6 @@
 """Where tasks run: in this process, in worker processes, or on a Dask cluster."""
 
+import math
 import os
 import re
 import signal
@@ -8,12 +9,12 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
 from contextlib import contextmanager
 from itertools import starmap
 from typing import Any
 
-from dirsearch.base.errors import InputError, WorkerDied
+from dirsearch.base.errors import InputError, OutOfTime, WorkerDied
 from dirsearch.base.limits import worker_count
 from dirsearch.version import __version__
 
@@ -23,6 +24,9 @@ Map = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], Iterator[Any]]
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.2
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
+# loky takes growth for a leak and restarts the worker, but ours keep their decoders on purpose.
+_NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
+_LEAST_SECONDS_OF_SET_UP = 5  # So that even a limit of zero reports what a file already holds.
 
 
 class Pool:
@@ -56,7 +60,8 @@ class _Processes(_Workers):
         if sys.platform != "win32":
             resource_tracker.ensure_running()  # Started later, it would lift the mask below.
         self.size = size
-        self.executor = ProcessPoolExecutor(size, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD)
+        environment = _ONE_THREAD | _NO_RESTARTS
+        self.executor = ProcessPoolExecutor(size, initializer=_follow_parent, initargs=(os.getpid(),), env=environment)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         if sys.platform == "win32":
@@ -136,15 +141,42 @@ def worker_pool(jobs: int | None, scheduler: str | None, isolated: bool = False)
             pool.executor.shutdown(kill_workers=True)
 
 
+class Clock:
+    """A time limit that set-up counts against. stim cannot be interrupted, so long steps of set-up go to a worker."""
+
+    def __init__(self, time_limit: float | None) -> None:
+        now, limit = time.monotonic(), math.inf if time_limit is None else time_limit
+        self.deadline, self._set_up_deadline = now + limit, now + max(limit, _LEAST_SECONDS_OF_SET_UP)
+
+    def seconds_for_set_up(self, step: str) -> float:
+        """Those that are left. Raises OutOfTime if there are none."""
+        if (left := self._set_up_deadline - time.monotonic()) <= 0:
+            raise OutOfTime(f"the time limit passed while {step}, before any shot; raise it")
+        return left
+
+    def wait_for(self, future: Future[Any], step: str) -> Any:
+        while not future.done():
+            wait([future], min(_POLL_SECONDS, self.seconds_for_set_up(step)))
+        return future.result()
+
+
 @contextmanager
 def cluster_at(address: str) -> Iterator[Cluster]:
     with _connect(address) as client:
         from distributed import KilledWorker
+        from distributed.comm import CommClosedError
 
         try:
             yield Cluster(client)
         except KilledWorker:
             raise WorkerDied("one task killed several Dask workers in turn; they may be out of memory") from None
+        except Exception as error:
+            # Dask reports the loss in many ways, some of them as a bare Exception.
+            if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
+                raise
+            raise WorkerDied(
+                f"the Dask scheduler at {address} was lost. What was saved is kept; run the command again"
+            ) from None
 
 
 def _cause_of_death(report: str) -> str:

@@ -1,7 +1,7 @@
 """Which codes are worth running on a budget of qubits or on a chip, and which reach a target on the fewest."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -14,7 +14,7 @@ from dirsearch.catalog.choices import Choice as Choice
 from dirsearch.catalog.choices import Choices as Choices
 from dirsearch.catalog.findings import Findings, Rate, Rated
 from dirsearch.catalog.fronts import rate_front
-from dirsearch.catalog.rates import STANDARD_P, Setting
+from dirsearch.catalog.rates import RATE_UNIT, STANDARD_P, Setting
 from dirsearch.geometry.coupling import require_connectivity
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ def recommend(
     logical: int | None = None,
     target: float | None = None,
     chip: "Chip | str | Path | None" = None,
+    progress: Callable[[str, float | None], None] = lambda text, fraction: None,
 ) -> Choices:
     """The codes that fail less often than any that gives as many logical qubits, lowest rate first.
 
@@ -47,7 +48,7 @@ def recommend(
     _require_a_question(qubits, logical, target, chip is not None, setting.p)
     require_between("the limit", limit, 1, _MOST_QUBITS)
     require_connectivity(connectivity)
-    room = _Room(qubits or _MOST_QUBITS**2) if chip is None else _ChipRoom(chip, connectivity)
+    room = _Room(qubits or _MOST_QUBITS**2) if chip is None else _ChipRoom(chip, connectivity, progress)
     shipped = Catalog.shipped("rates", *["planar"] * (planar and catalog is None))
     known = Catalog([*shipped.comparisons, *(shipped if catalog is None else [*catalog, *catalog.comparisons])])
     surfaces = _rated((record for record in known.comparisons if record.family == "planar"), setting)
@@ -103,6 +104,9 @@ class _Room:
         """How many fit. If they are fewer than are `wanted`, the answer may be 0."""
         return int(self.qubits // record.qubits)
 
+    def holds_surface_codes(self, d: int, count: int) -> bool:
+        return count * (2 * d * d - 1) <= self.qubits
+
     def details(self, record: Findings, copies: int) -> dict[str, Any]:
         return {}
 
@@ -112,9 +116,12 @@ class _Room:
 
 
 class _ChipRoom(_Room):
-    def __init__(self, chip: "Chip | str | Path", connectivity: str) -> None:
+    def __init__(
+        self, chip: "Chip | str | Path", connectivity: str, progress: Callable[[str, float | None], None]
+    ) -> None:
         from dirsearch.chips.placing import Fitting
         from dirsearch.chips.reading import read_chip
+        from dirsearch.chips.surface import surface_copies
 
         name = str(chip) if isinstance(chip, str | Path) else "CHIP"
         self.options = ("--chip", name) + ("--connectivity", "hex") * (connectivity == "hex")
@@ -122,8 +129,13 @@ class _ChipRoom(_Room):
         super().__init__(len(real))
         self.fitting = cache(lambda record: Fitting(record.cutout(), real))
         self.placements = cache(lambda record: self.fitting(record).placements())
+        self.surface_copies, self.progress = cache(lambda d: surface_copies(d, real)), progress
+
+    def holds_surface_codes(self, d: int, count: int) -> bool:
+        return super().holds_surface_codes(d, count) and self.surface_copies(d) >= count
 
     def copies(self, record: Findings, wanted: int) -> int:
+        self.progress(f"placing {record.id}", None)
         may_fit = super().copies(record, wanted) >= wanted and self.fitting(record).likely_copies() >= wanted
         return len(self.placements(record)) if may_fit else 0
 
@@ -142,9 +154,13 @@ def _front(rated: Rated, room: _Room, logical: int, surfaces: Rated) -> Choices:
     for record, rate in rated:
         wanted = -(-(front[-1].logical_qubits + 1 if front else logical) // record.k)
         if (copies := room.copies(record, wanted)) >= wanted:
-            share = room.qubits // (copies * record.k)
-            d = math.isqrt((share + 1) // 2)  # A rotated surface code takes 2 d^2 - 1 qubits.
-            surface = max((one for one, _ in surfaces if one.qubits <= share), key=lambda one: one.n, default=None)
+            d = math.isqrt((room.qubits // (count := copies * record.k) + 1) // 2)  # Each takes 2 d^2 - 1 qubits.
+            while d >= 3 and not room.holds_surface_codes(d, count):
+                d -= 1
+            fitting = (
+                one for one, _ in surfaces if one.n <= d * d and room.holds_surface_codes(math.isqrt(one.n), count)
+            )
+            surface = max(fitting, key=lambda one: one.n, default=None)
             front.append(Choice(record, rate, copies, d if d >= 3 else None, surface, **room.details(record, copies)))
     return front
 
@@ -175,7 +191,9 @@ def _smallest(rated: Rated, room: _Room, logical: int, target: float, surfaces: 
     if surface and figure:
         need = f"{logical * surface.qubits:,} qubits"
         need = f"{need}, at d = {d}" if good else f"over {need}: d = {d}, the largest with a rate, falls short"
-        choices.remarks = (f"The surface code needs {need}, with {figure}; {figure.evidence}.",)
+        choices.remarks = (f"The surface code needs {need}, with {figure} {RATE_UNIT}; {figure.evidence}.",)
+        if good and not room.holds_surface_codes(d, logical):
+            choices.remarks += ("There is no room for that.",)
     return choices
 
 
@@ -191,7 +209,7 @@ def _reaching_at_higher_p(
             noisier.append((record, rate))
     for record, figure, copies in _reaching(noisier, room, logical, target):
         reach = f"reaches the target even at p = {figure.setting.p:g}, on {copies * record.qubits:,} qubits"
-        return (f"{record.id} has no rate at p = {setting.p:g}, but {reach}: {figure}; {figure.evidence}.",)
+        return (f"{record.id} has no rate at p = {setting.p:g}, but {reach}: {figure} {RATE_UNIT}; {figure.evidence}.",)
     return ()
 
 
@@ -200,7 +218,7 @@ def _closest(name: str, rated: Rated, room: _Room, logical: int, target: float |
         return f"No {name} of that grid has a rate at p = {p:g}; `estimate --catalog` and `catalog rank` add them."
     for record, rate in rated:
         if room.copies(record, wanted := -(-logical // record.k)) >= wanted:
-            closest = f"{record.id}: {rate}; {rate.evidence}"
+            closest = f"{record.id}: {rate} {RATE_UNIT}; {rate.evidence}"
             return f"No {name} with a rate at p = {p:g} reaches {target:g}. The closest is {closest}."
     if fitting := _front(rated, room, 1, []):
         most = f"{fitting[-1].logical_qubits:,}, by {fitting[-1].record.id}"

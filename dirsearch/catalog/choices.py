@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 
 from dirsearch.base.display import Table
 from dirsearch.catalog.findings import Findings, Rate
+from dirsearch.catalog.rates import RATE_UNIT
+
+_FILES = {"X": "memory.stim", "Z": "memory_z.stim"}
 
 
 class Choice(NamedTuple):
     """So many `copies` of a code fit the budget or, given a `target`, hold the logical qubits that were asked for.
 
-    On a budget, as many logical qubits of surface code fit at `surface_d`, if that is 3 or more. `surface` is the
+    On a budget or a chip, as many intact surface codes fit at `surface_d`, if that is 3 or more. `surface` is the
     largest with a rate that fits, which may be smaller. Given a target, `surface_d` is the least distance known to
     reach it, and `surface` is that code, or else the largest with a rate.
     """
@@ -41,10 +44,16 @@ class Choice(NamedTuple):
 
     @property
     def export_command(self) -> str:
-        """It writes the X memory of the experiment behind the rate."""
+        """It writes the X memory. The rate is the mean of both, which may differ much: see `export_commands`."""
+        return self.export_commands[0]
+
+    @property
+    def export_commands(self) -> tuple[str, ...]:
+        """They write the X and the Z memory of the experiment behind the rate."""
         p, noise, rounds, _ = self.rate.setting
-        experiment = ["--gates", "iswap", "--noise", noise, "-p", f"{p:g}", "--rounds", str(rounds)]
-        return shlex.join(["dirsearch", "export", self.record.id, *self.chip_options, *experiment, "-o", "memory.stim"])
+        command = ["dirsearch", "export", self.record.id, *self.chip_options, "--gates", "iswap", "--noise", noise]
+        command += ["-p", f"{p:g}", "--rounds", str(rounds)]
+        return tuple(shlex.join([*command, "--basis", basis, "-o", name]) for basis, name in _FILES.items())
 
     def to_json(self) -> dict[str, Any]:
         surface: dict[str, Any] = {"d": self.surface_d, "measured": None}
@@ -57,15 +66,16 @@ class Choice(NamedTuple):
         if self.target is not None:
             surface["total_qubits"] = self.surface_qubits
         beside = surface if self.surface_d or self.target else None
-        extra = {"rate": self.rate.to_json(), "surface_code": beside, "export": self.export_command}
-        return self.record.to_json() | fit | extra
+        extra = {"rate": self.rate.to_json(), "rate_unit": RATE_UNIT, "surface_code": beside}
+        commands = dict(zip(("export", "export_z"), self.export_commands, strict=True))
+        return self.record.to_json() | fit | extra | commands
 
     def cells(self) -> dict[str, object]:
         record, rate = self.record, self.rate
         code = {"id": record.id, "grid": record.connectivity, "qubits": record.qubits, "k": record.k}
         copies = f"{self.copies}" + f" ({self.rerouted} rerouted)" * bool(self.rerouted)
         row = code | {"d_circ": record.d_circ or "-", "copies": copies, "logical qubits": self.logical_qubits}
-        figures = {"rate (95%)": rate, "failures/shots": rate.evidence}
+        figures = {f"rate {RATE_UNIT} (95%)": rate, "failures/shots": rate.evidence}
         if self.target is None:
             return row | figures | {"as many surface codes": self._surface_that_fits()}
         margin = "reached" if rate.interval[1] <= self.target else "within the interval"

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dirsearch.base.errors import InputError
+from dirsearch.base.errors import InputError, excerpt
 
 _KINDS = {
     int: "a whole number",
@@ -16,13 +16,15 @@ _KINDS = {
 
 def field(entry: Any, key: str, kind: type, optional: bool = False) -> Any:
     if not isinstance(entry, dict):
-        raise InputError(f"expected an object with {key!r}, found {str(entry)[:40]!r}")
+        raise InputError(f"expected an object with {key!r}, found {excerpt(str(entry))!r}")
     value = entry.get(key)
     if (value is None and optional) or type(value) is kind:
         return value
     if kind is float and type(value) is int:
         return float(value)
-    raise InputError(f"{key!r} is missing" if value is None else f"{key!r} is {str(value)[:40]!r}, not {_KINDS[kind]}")
+    raise InputError(
+        f"{key!r} is missing" if value is None else f"{key!r} is {excerpt(str(value))!r}, not {_KINDS[kind]}"
+    )
 
 
 def integers(values: Any, name: str) -> tuple[int, ...]:

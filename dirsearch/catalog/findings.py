@@ -9,7 +9,17 @@ from dirsearch.base.display import Table
 from dirsearch.base.errors import InputError
 from dirsearch.catalog.estimates import Curve, EstimatedRate, between_counts, latest_curves
 from dirsearch.catalog.fields import field, integers
-from dirsearch.catalog.rates import FULL_ROUNDS, STANDARD_P, Engine, MeasuredRate, Run, Setting, recency, with_runs
+from dirsearch.catalog.rates import (
+    FULL_ROUNDS,
+    RATE_UNIT,
+    STANDARD_P,
+    Engine,
+    MeasuredRate,
+    Run,
+    Setting,
+    recency,
+    with_runs,
+)
 from dirsearch.decode.effort import CORRELATED
 from dirsearch.distance.result import Distance
 
@@ -171,8 +181,9 @@ class Records(list[Any]):
 
 def _rate_cells(record: Findings, setting: Setting) -> dict[str, object]:
     rate, estimate = record.rate(setting), record.estimate(setting)
-    counts = {"shots": rate.shots, "failures": rate.failures, f"rate at p = {setting.p:g} (95%)": rate} if rate else {}
-    counts |= {"estimate (95%)": estimate} if estimate else {}
+    heading = f"rate {RATE_UNIT} at p = {setting.p:g} (95%)"
+    counts = {"shots": rate.shots, "failures": rate.failures, heading: rate} if rate else {}
+    counts |= {f"estimate {RATE_UNIT} (95%)": estimate} if estimate else {}
     grid = {"id": record.id, "grid": getattr(record, "connectivity", "-")}
     return grid | Findings.cells(record) | {"qubits/k": f"{record.overhead:.1f}"} | counts
 

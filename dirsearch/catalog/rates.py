@@ -15,6 +15,7 @@ from dirsearch.decode.effort import REVISIONS
 STANDARD_P, STANDARD_NOISE, STANDARD_ROUNDS, STANDARD_DECODER = 0.001, "si1000", 6, "dirsearch"
 FUNNEL_P = 0.002  # Good codes fail often enough here to be told apart in seconds.
 FULL_ROUNDS = 12  # Of the full experiment, which also gives each code its best decoder.
+RATE_UNIT = "per round and logical qubit"  # Of every rate in a catalogue.
 
 _BASES = ("X", "Z")
 _DIGITS = 6

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
-from dirsearch.base.errors import InputError
+from dirsearch.base.errors import InputError, excerpt
 from dirsearch.catalog.estimates import Curve
 from dirsearch.catalog.fields import field, integers
 from dirsearch.catalog.findings import METRICS as METRICS
@@ -158,5 +158,5 @@ class ComparisonRecord(Findings):
     @classmethod
     def from_json(cls, entry: Any) -> "ComparisonRecord":
         if not COMPARISON_ID.fullmatch(field(entry, "id", str)):
-            raise InputError(f"{entry['id'][:40]!r} is not the id of a comparison code")
+            raise InputError(f"{excerpt(entry['id'])!r} is not the id of a comparison code")
         return cls(entry["id"], field(entry, "n", int), field(entry, "qubits", int), **cls.findings_from_json(entry))

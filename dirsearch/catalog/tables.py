@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable
 
 from dirsearch.catalog.findings import METRICS, Findings
-from dirsearch.catalog.rates import Setting
+from dirsearch.catalog.rates import RATE_UNIT, Setting
 from dirsearch.distance.result import Distance
 
 
@@ -15,7 +15,7 @@ def as_csv(records: Iterable[Findings], setting: Setting | None = None) -> str:
     writer = csv.writer(output, lineterminator="\n")
     brackets = [metric + suffix for metric in METRICS for suffix in ("_lower", "_upper", "_exact")]
     shape = list(records[0].shape_columns()) if records else ["a", "b", "c"]
-    counts = ["p", "shots", "failures", "rate", "low", "high", "fresh", "engine", "revision"] if setting else []
+    counts = ["p", "shots", "failures", "rate", "low", "high", "fresh", "engine", "revision", "unit"] if setting else []
     parameters = ["weight", "connectivity", "components", "n", "k"]
     writer.writerow(["id", "word", "layout", *shape, *parameters, *brackets, "qubits", *counts])
     for record in records:
@@ -28,7 +28,7 @@ def as_csv(records: Iterable[Findings], setting: Setting | None = None) -> str:
         ]
         if setting and (rate := record.rate(setting)):
             measured = [setting.p, rate.shots, rate.failures, rate.value, *rate.interval, str(rate.fresh).lower()]
-            measured += rate.engine
+            measured += [*rate.engine, RATE_UNIT]
         else:
             measured = [""] * len(counts)
         writer.writerow([*cells, record.qubits, *measured])
@@ -38,7 +38,9 @@ def as_csv(records: Iterable[Findings], setting: Setting | None = None) -> str:
 def as_latex(records: Iterable[Findings], setting: Setting | None = None) -> str:
     records = list(records)
     header = rf"word & layout & {records[0].kind if records else 'torus'} & grid & $n$ & $k$ & $d$ & "
-    header += r"$d_\mathrm{circ}$ & $kd^2/n$" + (r" & qubits & failures/shots & rate (95\%)" if setting else "")
+    header += r"$d_\mathrm{circ}$ & $kd^2/n$" + (
+        rf" & qubits & failures/shots & rate {RATE_UNIT} (95\%)" if setting else ""
+    )
     lines = [rf"\begin{{tabular}}{{lcllrrrrr{'rrl' if setting else ''}}}", r"\hline", header + r" \\", r"\hline"]
     for record in records:
         word = "".join(letter + (f"^{{{count}}}" if count > 1 else "") for letter, count in record.word.runs)

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 import stim
 
 from dirsearch.base.errors import InputError
-from dirsearch.catalog.findings import Findings, bound_fault
+from dirsearch.catalog.findings import METRICS, Findings, bound_fault
 from dirsearch.circuits.explain import witness_errors
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import BASES, other_basis
@@ -62,6 +62,34 @@ def independent_faults(
                 verdict = check_certificate(certificate, code, rounds=rounds, time_limit=seconds_left(), jobs=jobs)
                 faults[metric] = None if verdict.holds else f"{record.id}: {metric}: {verdict.sentence}"
     return faults
+
+
+@dataclass
+class Audit:
+    """The totals over the records so far. The independent checker runs if it has `seconds` for each."""
+
+    seconds: float | None
+    options: dict[str, Any]  # Of `verify_record`.
+    failures: list[str] = field(default_factory=list)
+    unproven: list[str] = field(default_factory=list)
+    codes: int = 0
+    bounds: int = 0
+    covered: int = 0
+
+    def add(self, record: Findings) -> None:
+        faults, metrics = [], [metric for metric in METRICS if getattr(record, metric)]
+        try:
+            faults = verify_record(record, **self.options)
+        except TimeoutError as error:
+            self.unproven.append(str(error))
+        if self.seconds is not None and not faults:
+            checked = independent_faults(record, self.seconds, self.options["jobs"])
+            faults, self.covered = [*filter(None, checked.values())], self.covered + [*checked.values()].count(None)
+            self.unproven += [
+                f"{record.id}: {one}: the checker ran out of time" for one in metrics if one not in checked
+            ]
+        self.failures += faults
+        self.codes, self.bounds = self.codes + 1, self.bounds + len(metrics)
 
 
 def _parameter_faults(record: Findings, code: CodeWithSchedule) -> Iterator[str]:

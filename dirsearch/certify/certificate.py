@@ -31,13 +31,16 @@ from dirsearch.distance.solve import load_kernels
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.problem import Problem
 
-FORMAT, FORMAT_VERSION = "dirsearch-certificate", 1
+FORMAT, FORMAT_VERSION = checker.FORMAT, checker.VERSION
 
 
 class Verdict(NamedTuple):
-    """If it `holds`, the distance is from `lower` to `upper`. `sentence` says that, or names the step that failed."""
+    """If it `holds`, the distance is from `lower` to `upper`. `sentence` says that, or names the step that failed.
 
-    holds: bool
+    One part of several proves nothing. If it passes, `holds` is None, and there are no bounds.
+    """
+
+    holds: bool | None
     sentence: str
     lower: int | None = None
     upper: int | None = None
@@ -146,7 +149,8 @@ def check_certificate(
         subject = f"the circuit distance of {name}{scope}"
         if isinstance(source, stim.Circuit) and any(word in str(source) for word in MAY_EXCLUDE):
             subject += ", if all its faults can happen together,"
-    return Verdict(True, checker.verdict(subject, lower, upper, share), lower, upper)
+    sentence = checker.verdict(subject, lower, upper, share)
+    return Verdict(True, sentence, lower, upper) if share.parts == 1 else Verdict(None, sentence)
 
 
 def file_names(names: Sequence[str]) -> list[str]:

@@ -12,15 +12,21 @@ import json
 import os
 import re
 import sys
+import textwrap
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 import stim
 
+FORMAT, VERSION = "dirsearch-certificate", 1
+# Keys of a code's JSON that only describe it. They are no part of the problem, and nothing is proved about them.
+JSON_REMARKS = "name description comment k id word layout torus strips trim"
+JSON_REMARKS += " schema_version code_type distance provenance family locality"
 MOST_BYTES, MOST_SYMMETRIES, MOST_SET_ENTRIES, LONGEST_SET = 1 << 24, 256, 2_000_000, 32
 MOST_COLUMNS_FOR_PAIRS, SHARDS_IN_ALL = 20_000, 256
 FULL = 720_720  # Any number will do. This one has many divisors.
@@ -123,7 +129,7 @@ def code_problems(generators: list[int], n: int, subsystem: bool = False) -> dic
 
     commuting = orthogonal(swapped(generators), 2 * n)
     stabilisers = orthogonal(swapped(generators + commuting), 2 * n) if subsystem else generators
-    require(len(span(commuting + stabilisers)) == len(commuting), "input: the generators do not commute")
+    require(len(span(commuting + stabilisers)) == len(commuting), "the generators do not commute")
     checks, logicals = swapped(stabilisers), swapped(beyond(commuting, stabilisers))
     if any(pauli & low and pauli >> n for pauli in generators):
         x_z_y = [[row | ((row ^ row >> n) & low) << 2 * n for row in rows] for rows in (checks, logicals)]
@@ -166,35 +172,120 @@ def circuit_problem(source: stim.Circuit | stim.DetectorErrorModel) -> Problem:
     return Problem(columns, source.num_detectors, source.num_observables)
 
 
+# Reading. A file is read whole or refused, since whatever is skipped might change the problem.
+
+
+def require_known(names: Iterable[str], known: str, place: str) -> None:
+    unknown = sorted(set(names) - set(known.split()))
+    require(not unknown, f"{place} holds {', '.join(map(repr, unknown))}, which the checker does not read")
+
+
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    require(len(dict(pairs)) == len(pairs), "a name occurs twice")
+    return dict(pairs)
+
+
+def read_stim(path: str) -> Problem:
+    require(path.endswith((".stim", ".dem")), f"{path} is no .stim or .dem file")
+    text = Path(path).read_text("utf-8-sig")
+    require(not re.search(r"[\x00-\x08\x0b-\x1f]", text), "it holds a control character, where stim may stop reading")
+    require(not re.search(r"[eE]-\d{3}", text), "stim may read a minute number as 0")
+    return circuit_problem((stim.Circuit if path.endswith(".stim") else stim.DetectorErrorModel)(text + "\n"))
+
+
 def rows_of(matrix: np.ndarray) -> list[int]:
-    require(matrix.ndim == 2 and np.isin(matrix, (0, 1)).all(), "input: expected a matrix of zeros and ones")
+    is_binary = matrix.ndim == 2 and matrix.dtype.kind in "biuf" and np.isin(matrix, (0, 1)).all()
+    require(is_binary, "expected a matrix of zeros and ones")
     return [total(1 << int(column) for column in np.flatnonzero(row)) for row in matrix]
+
+
+def css_problems(rows: dict[str, list[int]], n: int, subsystem: bool) -> dict[str | None, Problem]:
+    """From hx and hz. Logicals that come with them must be all of the code's, and so change nothing."""
+    require({"hx", "hz"} <= set(rows), "it needs both the X checks and the Z checks")
+    for own, other in ("xz", "zx"):
+        if f"l{own}" in rows:
+            require(not subsystem, "--subsystem takes gauge generators alone, without logicals")
+            given, commuting = rows[f"h{own}"] + rows[f"l{own}"], orthogonal(rows[f"h{other}"], n)
+            is_whole = len(span(given)) == len(span(given + commuting)) == len(commuting)
+            require(is_whole, f"the {own.upper()} logicals do not commute with the checks, or are not all of them")
+    return code_problems(rows["hx"] + [row << n for row in rows["hz"]], n, subsystem)
+
+
+def read_npz(path: str, subsystem: bool) -> dict[str | None, Problem]:
+    with np.load(path) as archive:
+        arrays = without_repeats([(name.lower(), archive[name]) for name in archive.files])
+    require_known(arrays, "h l" if "h" in arrays else "hx hz lx lz", "the file")
+    rows, widths = {name: rows_of(array) for name, array in arrays.items()}, {a.shape[1] for a in arrays.values()}
+    require(len(widths) == 1, "it needs matrices of one width")
+    if "h" not in rows:
+        return css_problems(rows, max(widths), subsystem)
+    require(not subsystem, "--subsystem needs a quantum code")
+    return {None: problem_of(rows["h"], rows["l"], *widths)} if "l" in rows else classical_problems(rows["h"], *widths)
+
+
+def read_json(path: str, subsystem: bool) -> dict[str | None, Problem]:
+    document = json.loads(Path(path).read_text("utf-8-sig"), object_pairs_hook=without_repeats)
+    require(type(document) is dict and type(document.get("n")) is int, 'it needs "n", a whole number')
+    require_known(document, f"n checks logicals {JSON_REMARKS}", "the file")
+    n, checks, logicals = document["n"], document.get("checks", {}), document.get("logicals", {})
+
+    def row_of(qubits: Any) -> int:
+        require(len(set(indices(qubits, n, "qubits"))) == len(qubits), "an operator names a qubit twice")
+        return total(1 << qubit for qubit in qubits)
+
+    require_known(checks, "S" if "S" in checks else "X Z", '"checks"')
+    require_known(logicals, "" if "S" in checks else "X Z", '"logicals"')
+    if "S" not in checks:
+        named = [
+            (kind + letter.lower(), lists[letter])
+            for kind, lists in (("h", checks), ("l", logicals))
+            for letter in lists
+        ]
+        return css_problems({name: list(map(row_of, lists)) for name, lists in named}, n, subsystem)
+    require_known((letter for one in checks["S"] for letter in one), "X Z", 'a generator of "S"')
+    return code_problems(
+        [row_of(one.get("X", [])) | row_of(one.get("Z", [])) << n for one in checks["S"]], n, subsystem
+    )
 
 
 def read_problems(paths: list[str], subsystem: bool) -> dict[str | None, Problem]:
     """A stim file, the X and Z memories as two stim files, or one .npz or .json file of a code."""
-    if paths[0].endswith((".stim", ".dem")):
-        problems = []
-        for path in paths:
-            with open(path, encoding="utf-8-sig") as file:
-                require(not re.search(r"[eE]-\d{3}", text := file.read()), "input: stim may read a minute number as 0")
-            problems.append(
-                circuit_problem((stim.Circuit if path.endswith(".stim") else stim.DetectorErrorModel)(text))
-            )
-        return dict(zip([None] if len(paths) == 1 else ["X", "Z"], problems, strict=True))
-    (path,) = paths
-    if path.endswith(".npz"):
-        arrays = {name.lower(): array for name, array in np.load(path).items()}
-        (n,), rows = {array.shape[-1] for array in arrays.values()}, {name: rows_of(a) for name, a in arrays.items()}
-        if "h" in rows:
-            return {None: problem_of(rows["h"], rows["l"], n)} if "l" in rows else classical_problems(rows["h"], n)
-        return code_problems(rows["hx"] + [row << n for row in rows["hz"]], n, subsystem)
-    with open(path, encoding="utf-8-sig") as file:
-        n, checks = (document := json.load(file))["n"], document["checks"]
-    require(set(checks) in ({"X", "Z"}, {"S"}), 'input: "checks" must hold X and Z, or S')
-    listed = checks.get("S") or [{letter: qubits} for letter in "XZ" for qubits in checks[letter]]
-    parts = ([(shift, indices(one.get(p, []), n, "input")) for p, shift in (("X", 0), ("Z", n))] for one in listed)
-    return code_problems([total(1 << at + q for at, qubits in part for q in qubits) for part in parts], n, subsystem)
+    if len(paths) == 1 and not paths[0].endswith((".stim", ".dem")):
+        return (read_npz if paths[0].endswith(".npz") else read_json)(paths[0], subsystem)
+    require(len(paths) <= 2 and not subsystem, "give one or two stim files, without --subsystem")
+    return dict(zip([None] if len(paths) == 1 else ["X", "Z"], map(read_stim, paths), strict=True))
+
+
+def read_certificate(path: Any) -> list[Any]:
+    """The claim and the hints."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = without_repeats([(one.filename, one) for one in archive.infolist()])
+            require(all(one.compress_type in (0, 8) for one in members.values()), "it is not deflated")
+            require(all(one.file_size <= MOST_BYTES for one in members.values()), "it is too large")
+            texts = {
+                name: archive.open(name).read(MOST_BYTES) for name in ("claim.json", "hints.json") if name in members
+            }
+        claim = json.loads(texts.get("claim.json", "{}"), object_pairs_hook=without_repeats)
+        hints = json.loads(texts.get("hints.json", "{}"), object_pairs_hook=without_repeats)
+        stated = json.dumps([claim.get("format", FORMAT), claim.get("version", VERSION)])
+        require(stated == json.dumps([FORMAT, VERSION]), f"it is {stated}, and this checker reads version {VERSION}")
+        require_known(members, "claim.json hints.json", "the archive")
+        require_known(claim, "format version distance rounds lower witness sector paulis", "the claim")
+        claim, hints = {"witness": None} | claim, {"views": {}, "parts": {}} | hints
+        require_known(hints, "views parts", "hints.json")
+        require_known(hints["views"], "X Z", '"views"')
+        require_known(
+            (key for own in hints["views"].values() for view in own for key in view), "checks logicals", "a view"
+        )
+        require_known(
+            (key for part in hints["parts"].values() for key in part), "copy_of map symmetries roots trivial", "a part"
+        )
+    except Rejected as failure:
+        raise Rejected(f"reading the certificate: {failure}") from None
+    except Exception as error:
+        raise Rejected(f"reading: the certificate is damaged ({error})") from None
+    return [claim, hints]
 
 
 # Steps that need no search.
@@ -567,21 +658,6 @@ def check_lower_bound(problems: dict[str | None, Problem], lower: int | None, hi
             )
 
 
-def read_certificate(path: Any) -> list[Any]:
-    """The claim and the hints."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            require(all(one.compress_type in (0, 8) for one in archive.infolist()), "reading: it is not deflated")
-            texts = [
-                archive.open(name).read(MOST_BYTES) if name in archive.namelist() else b"{}"
-                for name in ("claim.json", "hints.json")
-            ]
-        claim, hints = map(json.loads, texts)
-        return [{"witness": None} | claim, {"views": {}, "parts": {}} | hints]
-    except Exception as error:
-        raise Rejected(f"reading: the certificate is damaged ({error})") from None
-
-
 def check(claim: Any, hints: Any, problems: dict[str | None, Problem], share: Share) -> tuple[int | None, int | None]:
     """The lower and the upper bound that are now proved. Raises Rejected if the claim does not hold."""
     try:
@@ -590,7 +666,7 @@ def check(claim: Any, hints: Any, problems: dict[str | None, Problem], share: Sh
         require(upper is None or (lower is not None and lower <= upper), "claim: the witness is below the lower bound")
         check_lower_bound(problems, lower, hints, share)
     except (AttributeError, IndexError, KeyError, TypeError, ValueError, MemoryError) as error:
-        raise Rejected(f"reading: the certificate is malformed ({error!r:.100})") from None
+        raise Rejected(f"reading: the certificate is malformed ({textwrap.shorten(repr(error), 100)})") from None
     return lower, upper
 
 
@@ -627,7 +703,11 @@ def main() -> int:
     except Rejected as failure:
         print(f"Not proved: {failure}.")
         return 1
-    print(verdict(f"the distance of {' and '.join(options.input)}", *bounds, share))
+    subject = f"the {'dressed ' * options.subsystem}distance of {' and '.join(options.input)}"
+    circuits = (Path(path).read_text("utf-8-sig") for path in options.input if path.endswith(".stim"))
+    if any(re.search(r"(?im)^\s*(PAULI_CHANNEL_|HERALDED_|ELSE_CORRELATED)", text) for text in circuits):
+        subject += ", if all its faults can happen together,"
+    print(verdict(subject, *bounds, share).encode(errors="backslashreplace").decode())
     return 0
 
 

@@ -24,12 +24,19 @@ class Motion(NamedTuple):
         return self._replace(after=self.after + shift)
 
 
+def square_motions() -> list[Motion]:
+    """The eight turns and reflections."""
+    still, flips = (
+        np.zeros((2, 2), np.int64),
+        product(permutations(np.eye(2, dtype=np.int64)), product((2, -2), repeat=2)),
+    )
+    return [Motion(np.array(axes) * signs, still, still) for axes, signs in flips]
+
+
 def motions_of(word: Word) -> list[Motion]:
-    """The eight turns and reflections. A honeycomb has more: its three directions may become any three of the four."""
-    still, directions = np.zeros((2, 2), np.int64), np.array(sorted(coupler_directions(word)))
-    if len(directions) != 3:
-        flips = product(permutations(np.eye(2, dtype=np.int64)), product((2, -2), repeat=2))
-        return [Motion(np.array(axes) * signs, still, still) for axes, signs in flips]
+    """A honeycomb has more than a square grid: its three directions may become any three of the four."""
+    if len(directions := np.array(sorted(coupler_directions(word)))) != 3:
+        return square_motions()
     motions, inverse = [], np.linalg.inv(directions[1:] - directions[0])
     for images in map(np.array, permutations(DIRECTIONS.values(), 3)):
         matrix = np.rint(2 * inverse @ (images[1:] - images[0])).astype(np.int64)

@@ -1,13 +1,14 @@
 """Where a patch fits on a chip, and how many copies. A set of sites is the bits of one integer."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
 
 from dirsearch.chips.chip import Chip
-from dirsearch.chips.motions import Motion, motions_of
+from dirsearch.chips.motions import Motion, motions_of, square_motions
 from dirsearch.chips.rerouting import rerouted
 from dirsearch.codes.cutout import Cutout
 from dirsearch.geometry.word import Vector
@@ -112,7 +113,7 @@ class Fitting:
         self.poses = [pose for pose in self.all_poses if pose.places]
 
     def bits(self, sites: np.ndarray) -> list[int]:
-        return np.unique(sites @ (1, self.stride)).tolist()
+        return sorted(set((sites @ (1, self.stride)).ravel().tolist()))
 
     def likely_copies(self) -> int:
         """As `placements` counts them, but by the gates alone. That is quick, and seldom too few."""
@@ -143,9 +144,10 @@ class Fitting:
         """First fit, where all of the patch's own sites are free."""
         free, packing = self.live[0], []
         for pose in (favourite, *self.poses):
-            while places := _eroded(free, sites := pose.gate_sites if by_gates else pose.footprint[0], pose.places):
-                packing.append((pose, at := next(_set_bits(places if by_gates else places & pose.unchanged or places))))
-                free &= ~(_mask_of(sites) << at)
+            sites = pose.gate_sites if by_gates else pose.footprint[0]
+            if places := _eroded(free, sites, pose.places):
+                taken, free = _first_fit(sites, places, -1 if by_gates else pose.unchanged, free)
+                packing += [(pose, at) for at in taken]
         return packing
 
     def _squeezes(self, free: int) -> list[tuple[_Pose, int]]:
@@ -185,6 +187,36 @@ class Fitting:
             at = np.lexsort((couplers := lacking[1] + lacking[2], lacking[0]))[0]
             least.append(Shortfall(int(lacking[0][at]), int(couplers[at]) * (not lacking[0][at])))
         return min(least)
+
+
+def _first_fit(sites: list[int], places: int, preferred: int, free: int) -> tuple[list[int], int]:
+    """The places of disjoint copies of the sites, and what stays free."""
+    mask, top, taken = _mask_of(sites), max(sites), []
+    clashes = reduce(or_, (mask << top - site for site in sites))  # Bit top + s: a copy s bits along would overlap.
+    while places:
+        taken.append(at := next(_set_bits(places & preferred or places)))
+        places &= ~(clashes << at >> top)
+        free &= ~(mask << at)
+    return taken, free
+
+
+def intact_copies(gates: np.ndarray, chip: Chip) -> int:
+    """How many copies were found to fit, of a circuit whose i-th gate joins the sites gates[0, i] and gates[1, i]."""
+    stride = chip.width + int(np.ptp(gates, axis=(0, 1)).max()) + 1
+    live, shapes = [_mask_of(part @ (1, stride)) for part in _chip_parts(chip)], []
+    for motion in square_motions():
+        moved = motion(gates)
+        parts = [np.unique(part @ (1, stride)).tolist() for part in _parts(*moved - moved.min(axis=(0, 1)))]
+        shapes.append((parts[0], _eroded(live[1], parts[1]) & _eroded(live[2], parts[2])))
+
+    def count(first: tuple[list[int], int]) -> int:
+        free, copies = live[0], 0
+        for sites, places in (first, *shapes):
+            taken, free = _first_fit(sites, _eroded(free, sites, places), -1, free)
+            copies += len(taken)
+        return copies
+
+    return max(map(count, shapes))
 
 
 def _eroded(board: int, bits: Iterable[int], places: int = -1) -> int:

@@ -3,22 +3,19 @@
 import json
 import re
 from fractions import Fraction
-from itertools import pairwise
 from pathlib import Path
+from statistics import mode
 from typing import Any
 
-from dirsearch.base.errors import InputError
+from dirsearch.base.errors import InputError, excerpt
 from dirsearch.base.reading import naming, read_text
-from dirsearch.chips.chip import Chip, Point, text_of
+from dirsearch.chips.chip import Chip
+from dirsearch.chips.grid import Point, text_of
+from dirsearch.chips.table import NUMBER, Couplers, read_table
 
 _RECTANGLE = re.compile(r"\s*([0-9]{1,9})\s*[xX\N{MULTIPLICATION SIGN}]\s*([0-9]{1,9})\s*")
-_NUMBER = re.compile(r"[+-]?([0-9]{1,15}(\.[0-9]{0,20})?|\.[0-9]{1,20})([eE][+-]?[0-9]{1,2})?")
-_HEADERS = [["x", "y"], ["x1", "y1", "x2", "y2"], ["x", "y", "x2", "y2"], ["row", "col"], ["row", "column"]]
-_HEADERS += [["row1", "col1", "row2", "col2"]]
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*")  # A spreadsheet's #REF! is none.
 _REMARKS = {"name", "title", "description", "comment"}
-
-Couplers = list[tuple[Point, Point]]
+_ROUNDING = Fraction(1, 10**9)  # Of the largest coordinate.
 
 
 def read_chip(source: str | Path, connectivity: str = "square") -> Chip:
@@ -36,9 +33,15 @@ def read_chip(source: str | Path, connectivity: str = "square") -> Chip:
         if path.suffix.lower() == ".stim" or re.search(r"(?im)^\s*QUBIT_COORDS", text):
             return _from_stim(text)
         is_json = path.suffix.lower() == ".json" or text.lstrip().startswith(("{", "["))
-        points, couplers = _from_json(text) if is_json else _from_rows(text)
-        points = points or list(dict.fromkeys(end for ends in couplers or () for end in ends))
-        return Chip(_numbered(dict(enumerate(points))), couplers)
+        points, couplers = _from_json(text) if is_json else read_table(text)
+        return Chip(_numbered(dict(enumerate(points or _ends_of(couplers or [])))), couplers)
+
+
+def _ends_of(couplers: Couplers) -> list[Point]:
+    """Each once, though two couplers may round it differently."""
+    ends = [end for pair in couplers for end in pair]
+    step = _ROUNDING * max((abs(Fraction(value)) for end in ends for value in end), default=Fraction(0)) or 1
+    return list({(round(x / step), round(y / step)): (x, y) for x, y in ends}.values())
 
 
 def _numbered(points: dict[int, Point]) -> dict[Point, int]:
@@ -49,35 +52,6 @@ def _numbered(points: dict[int, Point]) -> dict[Point, int]:
     return numbers
 
 
-def _from_rows(text: str) -> tuple[list[Point], Couplers | None]:
-    """Lines of text above the first numbers are titles. The last of them names the columns, if it has several."""
-    points, couplers, order, unknown = list[Point](), Couplers(), list[int](), ""
-    for place, line in enumerate(text.split("\n"), 1):
-        line = _COMMENT.sub("", line).strip()
-        mark = next((mark for mark in ";\t|," if mark in line), None)
-        cells = [cell.strip().strip("\"'").strip().lower() for cell in line.split(mark)]
-        while cells and not cells[-1]:
-            cells.pop()
-        if not cells or line.lower().startswith("sep="):
-            continue
-        if header := next((names for names in _HEADERS if sorted(names) == sorted(cells)), None):
-            order, unknown = list(map(cells.index, header)), ""
-        elif not (points or couplers or any(map(_NUMBER.fullmatch, cells))):
-            unknown = f"line {place} is {line[:40]!r}" if mark and len(cells) > 1 else unknown
-        elif unknown:
-            raise InputError(f"{unknown}, but the columns must be x,y or x1,y1,x2,y2")
-        elif len(cells) not in (2, 4) or not all(map(_NUMBER.fullmatch, cells)):
-            raise InputError(f"line {place} is {line[:40]!r}, but a row is a qubit x,y or a coupler x1,y1,x2,y2")
-        elif len(order) != len(cells) and order != sorted(order):
-            raise InputError(f"line {place} has other columns than its header, so their order is not known")
-        else:
-            values = [Fraction(cells[at]) for at in (order if len(order) == len(cells) else range(len(cells)))]
-            ends = list(zip(values[::2], values[1::2], strict=True))
-            points += ends * (len(ends) == 1)
-            couplers += pairwise(ends)
-    return points, couplers or None
-
-
 def _from_json(text: str) -> tuple[list[Point], Couplers | None]:
     try:
         content = json.loads(text, parse_float=_fraction, object_pairs_hook=_without_repeats)
@@ -85,7 +59,9 @@ def _from_json(text: str) -> tuple[list[Point], Couplers | None]:
         raise InputError(f"it is not valid JSON ({error})") from None
     content = content if isinstance(content, dict) else {"qubits": content}
     if unknown := content.keys() - {"qubits", "couplers", *_REMARKS}:
-        raise InputError(f"{min(unknown)[:40]!r} is no part of a chip; list the live ones as 'qubits' and 'couplers'")
+        raise InputError(
+            f"{excerpt(min(unknown))!r} is no part of a chip; list the live ones as 'qubits' and 'couplers'"
+        )
     qubits, couplers = content.get("qubits", []), content.get("couplers")
     if not isinstance(qubits, list) or not isinstance(couplers, list | None):
         raise InputError("'qubits' and 'couplers' must be lists")
@@ -94,21 +70,27 @@ def _from_json(text: str) -> tuple[list[Point], Couplers | None]:
 
 
 def _fraction(text: str) -> Fraction | int:
-    if not _NUMBER.fullmatch(text):
-        raise ValueError(f"{text[:40]} is too long for a coordinate")
+    if not NUMBER.fullmatch(text):
+        raise ValueError(f"{excerpt(text)} is too long for a coordinate")
     return int(value) if (value := Fraction(text)).denominator == 1 else value
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(entries := {key.lower(): value for key, value in pairs}) < len(pairs):
-        raise ValueError("an object has one key twice")
+        raise ValueError(f"an object has the key {mode(key.lower() for key, _ in pairs)!r} twice")
     return entries
 
 
+def _quoted(value: Any) -> str:
+    return excerpt(json.dumps(value, default=float))
+
+
 def _point(value: Any) -> Point:
+    if isinstance(value, dict) and (unknown := value.keys() - {"x", "y"}):
+        raise InputError(f"a qubit has the unknown key {excerpt(min(unknown))!r}; it takes 'x' and 'y' alone")
     pair = [value["x"], value["y"]] if isinstance(value, dict) and value.keys() == {"x", "y"} else value
     if not isinstance(pair, list) or len(pair) != 2 or not all(type(one) in (int, Fraction) for one in pair):
-        raise InputError(f'a qubit is [x, y] or {{"x": x, "y": y}}, not {str(value)[:40]}')
+        raise InputError(f'a qubit is [x, y] or {{"x": x, "y": y}}, not {_quoted(value)}')
     return Fraction(pair[0]), Fraction(pair[1])
 
 
@@ -120,7 +102,9 @@ def _ends(coupler: Any, points: list[Point]) -> tuple[Point, Point]:
             return points[coupler[0]], points[coupler[1]]
         if all(isinstance(end, list | dict) for end in coupler):
             return _point(coupler[0]), _point(coupler[1])
-    raise InputError(f"a coupler is two qubits, or their two places in 'qubits' from 0, not {str(coupler)[:40]}")
+    if isinstance(coupler, dict) and coupler:
+        raise InputError(f"a coupler is a list of two qubits, and takes no key such as {excerpt(min(coupler))!r}")
+    raise InputError(f"a coupler is two qubits, or their two places in 'qubits' from 0, not {_quoted(coupler)}")
 
 
 def _from_stim(text: str) -> Chip:
@@ -134,13 +118,16 @@ def _from_stim(text: str) -> Chip:
     places = circuit.get_final_qubit_coordinates()
     if not places or any(len(place) != 2 for place in places.values()):
         raise InputError("each qubit of a chip needs QUBIT_COORDS(x, y), with two numbers")
-    points = {qubit: (Fraction(repr(x)), Fraction(repr(y))) for qubit, (x, y) in places.items()}
-    pairs = set[tuple[Any, ...]]()
+    points: dict[int, Point] = {qubit: (Fraction(repr(x)), Fraction(repr(y))) for qubit, (x, y) in places.items()}
+    groups = set[frozenset[Any]]()
     for operation in circuit.flattened():
         gate = stim.gate_data(operation.name)
-        if gate.is_two_qubit_gate and (gate.is_unitary or gate.produces_measurements):
-            pairs |= {tuple(target.qubit_value for target in pair) for pair in operation.target_groups()}
-    pairs = {pair for pair in pairs if None not in pair}
+        acts = gate.is_unitary or gate.produces_measurements
+        if acts and (gate.is_two_qubit_gate or gate.takes_pauli_targets):
+            groups |= {frozenset(target.qubit_value for target in group) for group in operation.target_groups()}
+    pairs = {tuple(sorted(group)) for group in groups if len(group) == 2 and None not in group}
+    if not pairs and any(len(group) > 2 for group in groups):
+        raise InputError("its only joint operations are products of over two qubits, which name no couplers")
     if unplaced := {qubit for pair in pairs for qubit in pair} - points.keys():
         raise InputError(f"qubit {min(unplaced)} has a gate, but no QUBIT_COORDS")
     return Chip(_numbered(points), [(points[a], points[b]) for a, b in sorted(pairs)] or None)

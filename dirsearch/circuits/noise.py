@@ -7,7 +7,7 @@ from typing import NamedTuple
 import stim
 
 from dirsearch.base.errors import InputError
-from dirsearch.circuits.text import Instruction, instruction, qubits_in
+from dirsearch.circuits.text import Instruction, instruction, qubits_in, repeat_head
 
 
 class NoiseModel(NamedTuple):
@@ -41,17 +41,18 @@ def scaled_noise(model: str, p: float) -> NoiseModel:
 
 def add_noise(circuit: stim.Circuit, model: str = "si1000", p: float = 0.001) -> stim.Circuit:
     """A copy of a noiseless circuit with "si1000" or "uniform" noise, preparation and readout included."""
-    writer = _NoisyWriter(scaled_noise(model, p), _used_qubits(circuit))
+    writer = _NoisyWriter(scaled_noise(model, p), used_qubits(circuit))
     writer.add_block(circuit)
     writer.end_layer()
     return stim.Circuit("\n".join(writer.lines))
 
 
-def _used_qubits(circuit: stim.Circuit) -> set[str]:
+def used_qubits(circuit: stim.Circuit) -> set[str]:
+    """Those that some instruction acts on. stim's `num_qubits` is only the highest number, plus one."""
     qubits: set[str] = set()
     for operation in circuit:
         if isinstance(operation, stim.CircuitRepeatBlock):
-            qubits |= _used_qubits(operation.body_copy())
+            qubits |= used_qubits(operation.body_copy())
         elif operation.name not in _ANNOTATIONS:
             qubits.update(qubits_in(Instruction.parse(operation).targets))
     return qubits
@@ -92,9 +93,7 @@ class _NoisyWriter:
     def add_loop(self, loop: stim.CircuitRepeatBlock) -> None:
         body, count = loop.body_copy(), loop.repeat_count
         if not self.busy and len(body) and body[-1].name == "TICK":
-            self.lines.append(
-                f"REPEAT{Instruction.parse(stim.CircuitInstruction('TICK', tag=loop.tag)).tag} {count} {{"
-            )
+            self.lines.append(repeat_head(loop))
             self.add_block(body)
             self.lines.append("}")
         else:  # A layer straddles the loop's edge, so its idle qubits differ between passes.

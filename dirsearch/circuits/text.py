@@ -68,3 +68,19 @@ def renumbered(targets: str, numbers: Sequence[str]) -> str:
 
 def instruction(gate: str, targets: Iterable[object]) -> str:
     return " ".join([gate, *map(str, targets)])
+
+
+def exact_text(circuit: stim.Circuit) -> str:
+    """stim prints six digits of each argument, and pickles a circuit as it prints it. This keeps them all."""
+    lines = []
+    for operation in circuit:
+        if isinstance(operation, stim.CircuitRepeatBlock):
+            lines += [repeat_head(operation), exact_text(operation.body_copy()), "}"]
+        else:
+            arguments = ",".join(map(repr, operation.gate_args_copy()))
+            lines.append(str(Instruction.parse(operation)._replace(arguments=arguments) if arguments else operation))
+    return "\n".join(lines)
+
+
+def repeat_head(loop: stim.CircuitRepeatBlock) -> str:
+    return f"REPEAT{Instruction.parse(stim.CircuitInstruction('TICK', tag=loop.tag)).tag} {loop.repeat_count} {{"

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from dirsearch.base.errors import InputError
+from dirsearch.base.errors import InputError, OutOfTime
 from dirsearch.base.signals import exiting_quietly
 from dirsearch.cli.catalog import catalog_app
 from dirsearch.cli.check import check
@@ -15,7 +15,7 @@ from dirsearch.cli.draw import draw
 from dirsearch.cli.enumerate import enumerate_command
 from dirsearch.cli.estimate import estimate
 from dirsearch.cli.export import export
-from dirsearch.cli.output import EXIT_BAD_INPUT, PatientStream, note, plain_warnings
+from dirsearch.cli.output import EXIT_BAD_INPUT, EXIT_BRACKET_OPEN, PatientStream, note, plain_warnings
 from dirsearch.cli.plot import plot
 from dirsearch.cli.recommend import recommend
 from dirsearch.cli.search import search
@@ -66,6 +66,9 @@ def main(arguments: list[str] | None = None) -> None:
                 app(arguments, prog_name="dirsearch")
             finally:
                 output.flush()
+        except OutOfTime as error:
+            note(f"error: {error}")
+            sys.exit(EXIT_BRACKET_OPEN)
         except (InputError, OSError) as error:
             named_file = isinstance(error, OSError) and error.filename
             message = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and named_file else error

@@ -1,16 +1,18 @@
 """`dirsearch catalog list`, `rank`, `show`, `verify` and `merge`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from dirsearch.base.errors import InputError
-from dirsearch.base.limits import require_seconds, require_solver
+from dirsearch.base.errors import InputError, Interrupted, OutOfTime
+from dirsearch.base.limits import require_seconds, require_solver, worker_count
+from dirsearch.base.storage import require_writable
 from dirsearch.catalog import tables
 from dirsearch.catalog.catalog import Catalog, shipped_paths
 from dirsearch.catalog.findings import METRICS, Records
-from dirsearch.catalog.rates import STANDARD_DECODER, STANDARD_P, STANDARD_ROUNDS, Setting
+from dirsearch.catalog.rates import RATE_UNIT, STANDARD_DECODER, STANDARD_P, STANDARD_ROUNDS, Setting
 from dirsearch.cli import options
 from dirsearch.cli.filters import Filters, with_filters
 from dirsearch.cli.output import (
@@ -111,16 +113,21 @@ def rank(
 
     setting = Setting(STANDARD_P if p is None else p, rounds=rounds, decoder=decoder)
     target = output or (paths[0] if paths and len(paths) == 1 else _DEFAULT_RANKING)
+    require_writable(target)
     source = _load(paths)
-    chosen = records_for(map(options.any_code, codes), source) if codes else filters.apply(source, setting.p)
     limits: dict[str, Any] = {"max_errors": max_errors, "max_shots": max_shots, "time_limit": time_limit}
     try:
-        with progress() as show:
+        with progress("setting up") as show:
+            chosen = records_for(map(options.any_code, codes), source) if codes else filters.apply(source, setting.p)
             workers: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "progress": show}
             ranked = rank_codes(chosen, target, setting, keep_all=keep_all or bool(codes), **limits, **workers)
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
+        if isinstance(stop, Interrupted) and stop.done:
+            print_records(stop.done, "json" if as_json else "table", setting)
         note(f"Interrupted. {target} keeps the counts so far, and the same command adds to them.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
+    if not ranked:
+        raise OutOfTime("the time limit passed before any shot; raise it")
     print_records(ranked, "json" if as_json else "table", setting)
     note(f"{target} holds the counts.")
 
@@ -156,13 +163,13 @@ def show(
             print(f"{metric}: {found} by {found.solver}; witness in sector {found.sector}: {witness}")
     for rate in record.rates:
         conditions = "p = {p:g}, {noise}, {rounds} rounds, {decoder}".format(**rate.setting._asdict())
-        print(f"Rate at {conditions} ({rate.engine}): {rate}, from {rate.failures:,} failures in {rate.shots:,} shots")
+        counts = f"{rate.failures:,} failures in {rate.shots:,} shots"
+        print(f"Rate at {conditions} ({rate.engine}): {rate} {RATE_UNIT}, from {counts}")
     for curve in record.curves:
         conditions = "{noise}, {rounds} rounds, {decoder}".format(**curve.setting._asdict())
         rates = (f"{curve.at(curve.setting._replace(p=point.p))} at p = {point.p:g}" for point in curve.points[::4])
-        print(
-            f"Estimated at {conditions} ({curve.engine}), from {curve.repeats} repeats: {'; '.join(rates) or 'unknown'}"
-        )
+        figures = "; ".join(rates) or "unknown"
+        print(f"Estimated at {conditions} ({curve.engine}), from {curve.repeats} repeats, {RATE_UNIT}: {figures}")
     print(f"Solved by dirsearch {record.tool_version}")
 
 
@@ -186,43 +193,40 @@ def verify(
     Example:
       dirsearch catalog verify --catalog mine.json --prove --solver cpsat
     """
-    from dirsearch.catalog.verify import independent_faults, verify_record
+    from dirsearch.catalog.verify import Audit
 
     require_solver(solver)
     require_seconds(time_limit)
-    failures: list[str] = []
-    unproven, bounds, covered = [], 0, 0
-    catalog = _load(paths, failures)
+    worker_count(jobs)
+    seconds = (_SECONDS_A_CHECK if time_limit is None else time_limit) if independent else None
+    audit = Audit(seconds, {"prove": prove, "solver": solver, "time_limit": time_limit, "jobs": jobs})
+    catalog = _load(paths, audit.failures)
     records = [*catalog, *catalog.comparisons]
-    with progress() as show_progress:
-        for index, record in enumerate(records):
-            show_progress(record.id, index / len(records))
-            faults = []
-            try:
-                faults = verify_record(record, prove=prove, solver=solver, time_limit=time_limit, jobs=jobs)
-            except TimeoutError as error:
-                unproven.append(str(error))
-            bounds += len(metrics := [metric for metric in METRICS if getattr(record, metric)])
-            if independent and not faults:
-                checked = independent_faults(record, _SECONDS_A_CHECK if time_limit is None else time_limit, jobs)
-                faults, covered = [*filter(None, checked.values())], covered + [*checked.values()].count(None)
-                unproven += [
-                    f"{record.id}: {one}: the checker ran out of time" for one in metrics if one not in checked
-                ]
-            failures += faults
-    failures = list(dict.fromkeys(failures))
+    if seconds is not None:
+        most = f"{len(records) * seconds / 60:,.0f} min"
+        note(f"{len(records):,} codes get up to {seconds:g} s each, or {most} in all. Ctrl-C reports what is done.")
+    with progress() as show, suppress(KeyboardInterrupt):
+        for record in records:
+            show(f"{record.id}, {len(audit.failures):,} failures so far", audit.codes / len(records))
+            audit.add(record)
+    failures, unproven, unchecked = list(dict.fromkeys(audit.failures)), audit.unproven, len(records) - audit.codes
     if as_json:
-        outcome = {"codes": len(records), "proved": (prove or independent) and not unproven and not failures}
-        counts = {"independent": {"bounds": bounds, "covered": covered}} if independent else {}
+        is_proved = (prove or independent) and not (unproven or failures or unchecked)
+        counts = {"independent": {"bounds": audit.bounds, "covered": audit.covered}} if independent else {}
+        outcome = {"codes": audit.codes, "unchecked": unchecked, "proved": is_proved}
         print_json(outcome | {"failures": failures, "open": unproven} | counts)
     else:
         scope = "k, witnesses and lower bounds" if prove else "k and witnesses; --prove checks the lower bounds too"
         if independent:
-            scope = f"k and witnesses; the independent checker covered {covered:,} of {bounds:,} lower bounds"
+            scope = (
+                f"k and witnesses; the independent checker covered {audit.covered:,} of {audit.bounds:,} lower bounds"
+            )
         verdict = f"{len(failures):,} failures" + (f", {len(unproven):,} proofs unfinished" if unproven else "")
-        print(*failures, *unproven, f"{len(records):,} codes checked, {verdict} ({scope})", sep="\n")
-    if failures or unproven:
-        raise typer.Exit(EXIT_VERIFICATION_FAILED if failures else EXIT_BRACKET_OPEN)
+        print(*failures, *unproven, f"{audit.codes:,} codes checked, {verdict} ({scope})", sep="\n")
+    if unchecked:
+        note(f"Interrupted, with {unchecked:,} codes not checked.")
+    if failures or unproven or unchecked:
+        raise typer.Exit(EXIT_VERIFICATION_FAILED if failures else EXIT_INTERRUPTED if unchecked else EXIT_BRACKET_OPEN)
 
 
 @catalog_app.command()

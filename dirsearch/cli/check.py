@@ -7,7 +7,7 @@ import typer
 
 from dirsearch.base.errors import InputError
 from dirsearch.cli import options, sources
-from dirsearch.cli.output import EXIT_VERIFICATION_FAILED, print_json, progress
+from dirsearch.cli.output import EXIT_INTERRUPTED, EXIT_VERIFICATION_FAILED, note, print_json, progress
 
 
 def check(
@@ -45,37 +45,51 @@ def check(
       dirsearch distance memory.stim --certificate proof.zip
       dirsearch check proof.zip memory.stim
     """
-    from dirsearch.certify.certificate import check_certificate, file_names
+    from dirsearch.certify.certificate import Verdict, check_certificate, file_names
     from dirsearch.reports.distance import paper_inputs, with_noise
 
     if not all(text.isdecimal() and len(text) < 10 for text in part.partition("/")[::2]):
         raise InputError(f"--part is I/N, such as 3/8, not {part!r}")
     first, count = map(int, part.split("/"))
     matrices = sources.matrix_paths(hx, hz, lx, lz, checks, logicals, symplectic)
-    inputs, is_many = sources.inputs(targets or [], (v1, v2, layout, family, d), matrices, subsystem)
-    inputs, is_many = inputs or paper_inputs(), is_many or not inputs
-    if is_many and not certificate.is_dir():
-        raise InputError(f"{certificate} is no folder of certificates; to check one, name one input after it")
-    pairs = [(certificate, inputs[0])]
-    if is_many:
-        stems = zip(file_names([one.name for one in inputs]), inputs, strict=True)
-        pairs = [(path, one) for stem, one in stems for path in _in_folder(certificate, stem, circuit)]
-    verdicts = []
-    with progress() as show:
+    choices: dict[str, Any] = {"rounds": rounds, "circuit": circuit, "part": (first, count), "jobs": jobs}
+    entries, errors, is_interrupted = list[dict[str, Any]](), list[str](), False
+    with progress("reading the input") as show:
+        given, is_many = sources.inputs(targets or [], (v1, v2, layout, family, d), matrices, subsystem)
+        inputs, is_many = given or [*paper_inputs()], is_many or not given
+        if is_many and not certificate.is_dir():
+            raise InputError(f"{certificate} is no folder of certificates; to check one, name one input after it")
+        pairs = [(certificate, inputs[0])]
+        if is_many:
+            stems = zip(file_names([one.name for one in inputs]), inputs, strict=True)
+            pairs = [(path, one) for stem, one in stems for path in _in_folder(certificate, stem, circuit)]
         for path, (name, reading) in pairs:
-            choices: dict[str, Any] = {
-                "rounds": rounds,
-                "circuit": circuit,
-                "name": name,
-                "part": (first, count),
-                "jobs": jobs,
-            }
-            verdicts.append(check_certificate(path, with_noise(reading.source, noise), progress=show, **choices))
+            try:
+                if isinstance(reading, str):
+                    raise InputError(reading)
+                verdict = check_certificate(
+                    path, with_noise(reading.source, noise), name=name, progress=show, **choices
+                )
+            except InputError as error:
+                if not is_many:
+                    raise
+                verdict = Verdict(False, f"Not checked: {error}.")
+                errors.append(str(error))
+            except KeyboardInterrupt:
+                is_interrupted = True
+                break
+            share = {"part": first, "parts": count, "part_passes": verdict.holds is None} if count > 1 else {}
+            entries.append(verdict._asdict() | share)
             if not as_json:
-                print(f"{path}: " * (is_many and not verdicts[-1].holds) + verdicts[-1].sentence)
-    if as_json:
-        print_json([one._asdict() for one in verdicts] if is_many else verdicts[0]._asdict())
-    if not all(verdict.holds for verdict in verdicts):
+                print(f"{path}: " * (is_many and verdict.holds is False) + verdict.sentence)
+    if as_json and entries:
+        print_json(entries if is_many else entries[0])
+    if is_interrupted:
+        note(f"Interrupted, with {len(entries):,} of {len(pairs):,} certificates checked.")
+        raise typer.Exit(EXIT_INTERRUPTED)
+    if errors:
+        raise InputError("; ".join(errors))
+    if any(entry["holds"] is False for entry in entries):
         raise typer.Exit(EXIT_VERIFICATION_FAILED)
 
 

@@ -67,20 +67,22 @@ def distance(
       dirsearch distance --hx hx.mtx --hz hz.mtx --count
       dirsearch distance codes.jsonl --upper-only --time-limit 4
     """
+    from dirsearch.formats.many import NamedReading
     from dirsearch.reports import distance as reports
     from dirsearch.reports.certificates import require_a_place, write_certificates
     from dirsearch.reports.many import many_report
 
     paths = sources.matrix_paths(hx, hz, lx, lz, checks, logicals, symplectic)
-    inputs, is_many = sources.inputs(targets or [], (v1, v2, layout, family, d), paths, subsystem)
     request = reports.Request(circuit or rounds is not None, rounds, noise, explain, count, catalog, sectors)
-    if certificate is not None:
-        require_a_place(certificate, is_a_folder=is_many or not inputs)
-    with progress() as show:
+    with progress("reading the input") as show:
+        inputs, is_many = sources.inputs(targets or [], (v1, v2, layout, family, d), paths, subsystem)
+        if certificate is not None:
+            require_a_place(certificate, is_a_folder=is_many or not inputs)
+        show("setting up", None)
         budget = reports.Budget(solver, time_limit, jobs, checkpoint, show, scheduler, upper_only)
         if is_many:
             report = many_report(inputs, request, budget)
-        elif inputs:
+        elif inputs and isinstance(inputs[0], NamedReading):
             report = reports.report(inputs[0].reading.source, request, budget, inputs[0].reading.notes)
         else:
             report = reports.paper_report(request, budget)
@@ -89,7 +91,7 @@ def distance(
         note(f"warning: {warning}")
     report.store(catalog)
     if certificate is not None:
-        with progress() as show:
+        with progress("writing the certificate") as show:
             write_certificates(report, certificate, is_many or not inputs, budget.jobs, show)
     if report.errors:
         raise InputError("; ".join(report.errors))

@@ -7,6 +7,7 @@ import typer
 
 from dirsearch.base.errors import InputError
 from dirsearch.cli import options
+from dirsearch.cli.output import progress
 
 
 def draw(
@@ -28,6 +29,7 @@ def draw(
     p: Annotated[
         float, typer.Option("-p", metavar="P", help="For the views of rates: the physical error rate.")
     ] = 0.001,
+    counts_only: Annotated[bool, typer.Option("--counts-only", help="For the views of rates: no estimates.")] = False,
     time_limit: options.TimeLimit = None,
     atlas: Annotated[bool, typer.Option("--atlas", help="Plot the catalogue's codes, not one code.")] = False,
     catalog: Annotated[
@@ -54,21 +56,23 @@ def draw(
         raise InputError("give either a code or --atlas")
     if (chip is not None and word is None) or (chip is None and connectivity != "square"):
         raise InputError("--chip needs a patch, and --connectivity needs --chip")
-    if word is None:
-        from dirsearch.catalog.catalog import Catalog
-        from dirsearch.plots.atlas import plot_atlas
-        from dirsearch.plots.front import plot_front
+    with progress("drawing"):
+        if word is None:
+            from dirsearch.catalog.catalog import Catalog
+            from dirsearch.plots.atlas import plot_atlas
+            from dirsearch.plots.front import plot_front
 
-        if view in ("rates", "full-rates"):
-            save(plot_front(Catalog.load(*catalog) if catalog else None, p, full=view != "rates"), output)
-        elif view in (None, "distances", *pictures.VIEWS):  # A code's views have always been ignored here.
-            save(plot_atlas(Catalog.load(*catalog) if catalog else Catalog.shipped("atlas", "atlas-heavy")), output)
+            if view in ("rates", "full-rates"):
+                own = Catalog.load(*catalog) if catalog else None
+                save(plot_front(own, p, full=view != "rates", estimates=not counts_only), output)
+            elif view in (None, "distances", *pictures.VIEWS):  # A code's views have always been ignored here.
+                save(plot_atlas(Catalog.load(*catalog) if catalog else Catalog.shipped("atlas", "atlas-heavy")), output)
+            else:
+                raise InputError(f"unknown view {view!r}; the choices for --atlas are distances, rates and full-rates")
+        elif chip is None:
+            save(pictures.draw(options.any_code(word, v1, v2, layout, family, d), view, time_limit=time_limit), output)
         else:
-            raise InputError(f"unknown view {view!r}; the choices for --atlas are distances, rates and full-rates")
-    elif chip is None:
-        save(pictures.draw(options.any_code(word, v1, v2, layout, family, d), view, time_limit=time_limit), output)
-    else:
-        from dirsearch.plots.placement import draw_placement
+            from dirsearch.plots.placement import draw_placement
 
-        copies = options.copies_on(options.any_code(word, v1, v2, layout, family, d), chip, connectivity)
-        save(pictures.draw(copies[0], view, time_limit=time_limit) if view else draw_placement(copies), output)
+            copies = options.copies_on(options.any_code(word, v1, v2, layout, family, d), chip, connectivity)
+            save(pictures.draw(copies[0], view, time_limit=time_limit) if view else draw_placement(copies), output)

@@ -1,18 +1,21 @@
 """`dirsearch estimate`."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from dirsearch.base.errors import InputError
+from dirsearch.base.errors import InputError, Interrupted, OutOfTime
 from dirsearch.base.limits import require_between, require_seconds, worker_count
-from dirsearch.catalog.rates import takes_both_bases
+from dirsearch.base.storage import require_writable
+from dirsearch.catalog.rates import RATE_UNIT, takes_both_bases
 from dirsearch.cli import options
 from dirsearch.cli.output import EXIT_INTERRUPTED, note, print_json, print_table, progress
 
 if TYPE_CHECKING:
     from dirsearch.estimate.run import Run
+    from dirsearch.estimate.subjects import Subject
 
 _DEFAULT_REPEATS, _MOST_REPEATS = 16, 2_000
 
@@ -29,7 +32,9 @@ def estimate(
         typer.Option("-p", metavar="P[,P...]", help="Physical error rates. Default: 0.0005,0.001,0.002."),
     ] = None,
     decoder: Annotated[str, typer.Option(metavar="NAME", help="Any decoder of simulate.")] = "dirsearch",
-    rounds: Annotated[int | None, typer.Option(metavar="R", help="Default: 6 for a code; 1 for a file.")] = None,
+    rounds: Annotated[
+        int | None, typer.Option(metavar="R", help="Default: 6. Without it, a file's rate is per shot.")
+    ] = None,
     noise: Annotated[str, typer.Option(metavar="si1000|uniform", help="The noise model.")] = "si1000",
     all_detectors: Annotated[
         bool, typer.Option("--all-detectors", help="Decode a code on both bases, as a correlated decoder always does.")
@@ -55,8 +60,6 @@ def estimate(
       dirsearch estimate N2E3N2:filler -p 0.0002,0.0005,0.001 --time-limit 300 --plot curve.svg
     """
     from dirsearch.estimate import session
-    from dirsearch.estimate.run import Run
-    from dirsearch.estimate.subjects import subject_of
     from dirsearch.simulate.decoders import require_decoder
 
     require_decoder(decoder)
@@ -73,19 +76,20 @@ def estimate(
     on_both = all_detectors or takes_both_bases(decoder)
     if catalog is not None:
         _require_storable(catalog, output, is_a_file or on_both != takes_both_bases(decoder))
-    subject = subject_of(given, options.probabilities(p), rounds, noise.lower(), on_both)
     if plot is not None:
         from dirsearch.plots.files import require_picture_path
 
         require_picture_path(plot)
-        if subject.probabilities == [None]:
-            raise InputError("a file with its own noise has no curve to plot; give a noiseless circuit")
-    run, is_interrupted = Run(subject, decoder), False
+    require_writable(output)
+    subject = partial(_subject, given, options.probabilities(p), rounds, noise.lower(), on_both, plot is not None)
     try:
-        with progress() as show:
-            session.work(run, output, repeats, time_limit, jobs, scheduler, show)
-    except KeyboardInterrupt:
-        is_interrupted = True
+        with progress("loading the kernels") as show:
+            run, is_interrupted = (
+                session.estimate(subject, decoder, output, repeats, time_limit, jobs, scheduler, show),
+                False,
+            )
+    except Interrupted as stop:
+        run, is_interrupted = stop.done, True
     _report(run, as_json)
     if catalog is not None and not isinstance(given, Path):
         session.store(run, given, noise.lower(), catalog)
@@ -94,6 +98,17 @@ def estimate(
     if is_interrupted:
         note(f"Interrupted. {output} keeps the repeats so far, and the same command goes on from them.")
         raise typer.Exit(EXIT_INTERRUPTED)
+    if not run.state.finished() and not any(shots for shots, _ in run.state.direct):
+        raise OutOfTime("the time limit passed before any shot or repeat was done; raise it")
+
+
+def _subject(given: Any, ps: list[float], rounds: int | None, noise: str, on_both: bool, is_plotted: bool) -> "Subject":
+    from dirsearch.estimate.subjects import subject_of
+
+    subject = subject_of(given, ps, rounds, noise, on_both)
+    if is_plotted and subject.probabilities == [None]:
+        raise InputError("a file with its own noise has no curve to plot; give a noiseless circuit")
+    return subject
 
 
 def _require_storable(catalog: Path, output: Path, is_unusual: bool) -> None:
@@ -103,6 +118,7 @@ def _require_storable(catalog: Path, output: Path, is_unusual: bool) -> None:
         raise InputError("--catalog takes a code, not a file, and --all-detectors only with a correlated decoder")
     if catalog.resolve() == output.resolve():
         raise InputError("--catalog and -o name the same file, but the repeats need one of their own")
+    require_writable(catalog)
     if catalog.exists():
         Catalog.load(catalog)
 
@@ -117,19 +133,21 @@ def _report(run: "Run", as_json: bool) -> None:
             one.to_json() | {"direct": {"shots": shots, "failures": failures}}
             for one, (shots, failures) in zip(estimates, direct, strict=True)
         ]
-        about = {"code": subject.name, "k": subject.k, "rounds": subject.rounds, "decoder": run.decoder}
+        about = {"code": subject.name, "k": subject.k, "rounds": None if subject.is_per_shot else subject.rounds}
+        about |= {"rate_unit": "per shot" if subject.is_per_shot else RATE_UNIT, "decoder": run.decoder}
         print_json(about | run.engine.to_json() | {"repeats": len(run.state.finished()), "estimates": entries})
         return
     rows = [
         (
             one.p or "-",
             f"{one.per_shot:.2g} ({one.low:.2g} to {one.high:.2g})" if one.per_shot else "unknown",
-            f"{one.rate:.2g}" if one.rate else "unknown",
+            *[f"{one.rate:.2g}" if one.rate else "unknown"] * (not subject.is_per_shot),
             f"{failures:,} / {shots:,}" if shots else "-",
         )
         for one, (shots, failures) in zip(estimates, direct, strict=True)
     ]
-    print_table(("p", "estimate per shot (95%)", "estimate per round and qubit", "direct failures / shots"), rows)
+    per_round = [f"estimate {RATE_UNIT}"] * (not subject.is_per_shot)
+    print_table(("p", "estimate per shot (95%)", *per_round, "direct failures / shots"), rows)
     note(f"From {len(run.state.finished())} repeats, decoded by {run.decoder}.")
 
 

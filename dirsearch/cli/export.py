@@ -7,8 +7,9 @@ import typer
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import require_between
+from dirsearch.base.storage import require_writable
 from dirsearch.cli import options
-from dirsearch.cli.output import note
+from dirsearch.cli.output import note, progress
 
 
 def export(
@@ -47,23 +48,27 @@ def export(
     """
     from dirsearch.formats import write
 
-    code = options.any_code(word, v1, v2, layout, family, d)
-    if chip is not None:
-        copies = options.copies_on(code, chip, connectivity)
-        require_between("--copy", copy, 1, len(copies))
-        if (code := copies[copy - 1]).is_rerouted:
-            note("Its routes were changed to fit, so its d_circ may differ; `dirsearch distance` proves the file's.")
-    elif (connectivity, copy) != ("square", 1):
-        raise InputError("--connectivity and --copy need --chip")
-    write.export(
-        code,
-        output,
-        kind,
-        circuit=circuit or rounds is not None,
-        matrix=matrix and matrix.lower(),
-        rounds=code.circuit_rounds if rounds is None else rounds,
-        basis=basis.upper(),
-        gates=gates and gates.lower(),
-        noise=None if noise.lower() == "none" else noise.lower(),
-        p=p,
-    )
+    require_writable(output)
+    with progress("building the code and its circuit"):
+        code = options.any_code(word, v1, v2, layout, family, d)
+        if chip is not None:
+            copies = options.copies_on(code, chip, connectivity)
+            require_between("--copy", copy, 1, len(copies))
+            if (code := copies[copy - 1]).is_rerouted:
+                note(
+                    "Its routes were changed to fit, so its d_circ may differ; `dirsearch distance` proves the file's."
+                )
+        elif (connectivity, copy) != ("square", 1):
+            raise InputError("--connectivity and --copy need --chip")
+        write.export(
+            code,
+            output,
+            kind,
+            circuit=circuit or rounds is not None,
+            matrix=matrix and matrix.lower(),
+            rounds=code.circuit_rounds if rounds is None else rounds,
+            basis=basis.upper(),
+            gates=gates and gates.lower(),
+            noise=None if noise.lower() == "none" else noise.lower(),
+            p=p,
+        )

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -9,7 +10,7 @@ from contextlib import contextmanager
 from itertools import takewhile
 from typing import Any, TextIO
 
-from dirsearch.base.display import Table
+from dirsearch.base.display import Table, printable
 from dirsearch.base.display import print_json as print_json
 from dirsearch.base.display import print_json_array as print_json_array
 from dirsearch.base.errors import CountWarning
@@ -19,7 +20,7 @@ EXIT_BAD_INPUT = 2
 EXIT_BRACKET_OPEN = 3
 EXIT_INTERRUPTED = 130
 
-_SECONDS_BETWEEN_LOG_LINES = 5
+_SECONDS_BEFORE_THE_FIRST_LINE, _SECONDS_BETWEEN_LOG_LINES = 3, 5
 
 
 class PatientStream:
@@ -33,7 +34,12 @@ class PatientStream:
         return getattr(self._stream, name)
 
     def write(self, text: str) -> int:
-        self._attempt(self._stream.write, text)
+        try:
+            self._attempt(self._stream.write, text)
+        except UnicodeEncodeError as error:
+            self._attempt(
+                self._stream.write, printable(text).encode(error.encoding, "backslashreplace").decode(error.encoding)
+            )
         return len(text)
 
     def flush(self) -> None:
@@ -75,24 +81,36 @@ def plain_warnings() -> Iterator[None]:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str, float | None], None]]:
-    """Yields `show(text, fraction done or None)`: a bar on a terminal, otherwise a line every few seconds."""
+def progress(first: str = "starting") -> Iterator[Callable[[str, float | None], None]]:
+    """Yields `show(text, fraction done or None)`: a bar on a terminal, otherwise a line every few seconds.
+
+    Both run on a thread of their own, so that they go on during a long step that reports nothing.
+    """
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
         columns = BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
         with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-            task = bar.add_task("", total=1)
+            task = bar.add_task(first, total=1)
             yield lambda text, fraction: bar.update(task, description=text, completed=min(fraction or 0, 0.999))
         return
 
-    last_shown = time.monotonic()
+    latest, started, has_ended = first, time.monotonic(), threading.Event()
 
-    def log(text: str, fraction: float | None) -> None:
-        nonlocal last_shown
-        if time.monotonic() - last_shown >= _SECONDS_BETWEEN_LOG_LINES:
-            last_shown = time.monotonic()
-            note(text if fraction is None else f"{fraction:4.0%} {text}")
+    def show(text: str, fraction: float | None) -> None:
+        nonlocal latest
+        latest = text if fraction is None else f"{fraction:4.0%} {text}"
 
-    yield log
+    def log() -> None:
+        pause = _SECONDS_BEFORE_THE_FIRST_LINE
+        while not has_ended.wait(pause):
+            note(f"{latest} [{time.monotonic() - started:.0f} s]")
+            pause = _SECONDS_BETWEEN_LOG_LINES
+
+    (logger := threading.Thread(target=log, daemon=True)).start()
+    try:
+        yield show
+    finally:
+        has_ended.set()
+        logger.join()

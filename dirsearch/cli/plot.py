@@ -37,6 +37,7 @@ def plot(
       dirsearch plot samples.csv --kind qubits -k 12 -o qubits.svg
       dirsearch plot samples.csv --kind table
     """
+    from dirsearch.plots.files import require_picture_path, save
     from dirsearch.simulate.statistics import qubit_savings, read_points, savings_table
 
     kind = (kind or ("p" if output else "table")).lower()
@@ -44,11 +45,12 @@ def plot(
         raise InputError(f"unknown kind {kind!r}; the choices are {', '.join(_KINDS)}")
     if (kind == "table") != (output is None):
         raise InputError("a plot needs -o PATH, and the table is printed, so it takes none")
+    if output is not None:
+        require_picture_path(output)
     points = [point for point in read_points(*files) if decoder in (None, point.decoder)]
     if not points:
         raise InputError("the files hold no samples" + (f" from the decoder {decoder!r}" if decoder else ""))
     if output is not None:
-        from dirsearch.plots.files import save
         from dirsearch.plots.rates import plot_rates
 
         save(plot_rates(points, kind, k), output)

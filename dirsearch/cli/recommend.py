@@ -10,7 +10,7 @@ from dirsearch.catalog import advice
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.rates import STANDARD_P, Setting
 from dirsearch.cli import options
-from dirsearch.cli.output import note, print_json
+from dirsearch.cli.output import note, print_json, progress
 
 
 def recommend(
@@ -36,26 +36,29 @@ def recommend(
     \b
     Examples:
       dirsearch recommend --qubits 600 --connectivity hex --planar
-      dirsearch recommend --logical 100 --target 1e-9 -p 0.0007
+      dirsearch recommend --logical 100 --target 1e-7
       dirsearch recommend --chip 24x30
     """
     setting, catalog = Setting(p), Catalog.load(*paths) if paths else None
     question: dict[str, Any] = {"logical": logical, "target": target, "chip": chip, "planar": planar, "limit": limit}
-    choices = advice.recommend(qubits, connectivity=connectivity.lower(), catalog=catalog, setting=setting, **question)
+    with progress("reading the chip" if chip else "reading the catalogues") as show:
+        question |= {"connectivity": connectivity.lower(), "catalog": catalog, "setting": setting, "progress": show}
+        choices = advice.recommend(qubits, **question)
     if as_json:
         print_json([choice.to_json() for choice in choices])
     if not choices:
         note(" ".join(choices.remarks))
     elif not as_json:
-        commands = (choice.export_command for choice in choices)
+        commands = (command for choice in choices for command in choice.export_commands)
         print(choices.table(), "", *choices.remarks, *_caveats(choices, setting), "", *commands, sep="\n")
 
 
 def _caveats(choices: advice.Choices, setting: Setting) -> Iterator[str]:
     experiment = f"under SI1000 noise at p = {setting.p:g}, over {setting.rounds} rounds"
     yield f"Rates are per round and logical qubit, {experiment}, decoded on one basis."
+    yield "Each is the mean of the X and the Z memory, which can differ several times over."
     if "~" in f"{choices.table()}{choices.remarks}":
-        yield "A rate marked ~ is an estimate, not a count."
+        yield "A rate marked ~ is an estimate, not a count, and can be far too low."
     if choices[0].record.kind == "torus":
         yield "A torus needs long couplers."
     elif choices[0].rerouted is None:

@@ -1,13 +1,18 @@
 """`dirsearch simulate`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from dirsearch.base.errors import InputError
+from dirsearch.base.errors import InputError, Interrupted, OutOfTime
+from dirsearch.catalog.rates import RATE_UNIT
 from dirsearch.cli import options
 from dirsearch.cli.output import EXIT_INTERRUPTED, note, print_json, print_table, progress
+
+if TYPE_CHECKING:
+    from dirsearch.simulate.samples import Sample
+    from dirsearch.simulate.statistics import Point
 
 
 def simulate(
@@ -42,7 +47,9 @@ def simulate(
             "dirsearch.",
         ),
     ] = None,
-    rounds: Annotated[int | None, typer.Option(metavar="R", help="Default: a code's distance; 1 for a file.")] = None,
+    rounds: Annotated[
+        int | None, typer.Option(metavar="R", help="Default: a code's distance. Without it, a file's rate is per shot.")
+    ] = None,
     basis: options.Basis = "X",
     noise: Annotated[str, typer.Option(metavar="si1000|uniform", help="The noise model.")] = "si1000",
     basis_detectors_only: Annotated[
@@ -64,7 +71,6 @@ def simulate(
       dirsearch simulate N2E3N2:rotated:4 rotated-toric:4 -p 0.002,0.003 --max-errors 100 -o run.csv
     """
     from dirsearch.simulate.sampling import sample_error_rates
-    from dirsearch.simulate.statistics import points_of
 
     code_options = v1, v2, layout, family, d
     if any(option is not None for option in code_options) and all(":" in text for text in codes or []):
@@ -96,12 +102,31 @@ def simulate(
                 jobs=jobs,
                 progress=show,
             )
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
+        if isinstance(stop, Interrupted):
+            _report(stop.done, as_json)
         note(f"Interrupted. {output} keeps the samples so far, and the same command goes on from them.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
+    _report(samples, as_json)
+    if samples.unsampled:
+        count = len(samples) + samples.unsampled
+        raise OutOfTime(f"the time limit passed with no shot of {samples.unsampled} of the {count} points; raise it")
+
+
+def _report(samples: "list[Sample]", as_json: bool) -> None:
+    from dirsearch.simulate.statistics import points_of
+
     points = points_of(samples)
     if as_json:
         print_json([point.to_json() for point in points])
-    else:
-        rows = [(q.label, q.p or "-", q.decoder, q.rounds, q.shots, q.errors, q.rate()) for q in points]
-        print_table(("code", "p", "decoder", "rounds", "shots", "errors", "rate per round (95%)"), rows)
+        return
+    for period in dict.fromkeys(point.period for point in points):
+        rows = [_cells(point) for point in points if point.period == period]
+        print_table(list(rows[0]), [list(row.values()) for row in rows])
+
+
+def _cells(point: "Point") -> dict[str, object]:
+    cells: dict[str, object] = {"code": point.label, "p": point.p or "-", "decoder": point.decoder}
+    cells |= {"rounds": "-" if point.is_per_shot else point.rounds, "shots": point.shots, "errors": point.errors}
+    cells[f"rate per {point.period}, whole block (95%)"] = point.rate()
+    return cells if point.is_per_shot else cells | {f"{RATE_UNIT} (95%)": point.rate(k=1)}

@@ -9,7 +9,7 @@ from dirsearch.base.errors import InputError
 from dirsearch.cli import options
 
 if TYPE_CHECKING:
-    from dirsearch.formats.many import NamedReading
+    from dirsearch.formats.many import NamedReading, Unreadable
     from dirsearch.formats.read import Reading
 
 
@@ -41,22 +41,27 @@ def matrix_paths(*paths: Path | None) -> dict[str, Path]:
 
 def inputs(
     targets: list[str], code_options: tuple[Any, ...], matrices: dict[str, Path], subsystem: bool
-) -> "tuple[list[NamedReading], bool]":
-    """All are read before any proof starts. Also returns whether they make a table."""
-    from dirsearch.formats.many import NamedReading, holds_json_lines, read_json_lines
+) -> "tuple[list[NamedReading | Unreadable], bool]":
+    """All are read before any proof starts. Also returns whether they make a table: only then may one be unreadable."""
+    from dirsearch.formats.many import NamedReading, Unreadable, each_json_line, holds_json_lines
 
-    found, is_many, names_a_code = (
-        list[NamedReading](),
-        len(targets) > 1,
-        any(option is not None for option in code_options),
-    )
+    found, is_many = list[NamedReading | Unreadable](), len(targets) > 1
+    names_a_code = any(option is not None for option in code_options)
+    if matrices and (targets or names_a_code):
+        raise InputError("give a code, a file, or matrices with options such as --hx and --hz; only one")
     for target in targets or [None]:  # type: ignore[list-item]
-        if target and not matrices and options.is_a_file(target, names_a_code) and holds_json_lines(Path(target)):
-            found += read_json_lines(Path(target), subsystem)
-            is_many = True
-        elif reading := _reading(target, code_options, matrices, subsystem):
-            name = target if target and options.is_a_file(target, names_a_code) else getattr(reading.source, "id", None)
-            found.append(NamedReading(name or " and ".join(map(str, matrices.values())), reading))
+        try:
+            is_a_file = bool(target) and options.is_a_file(target, names_a_code)
+            if is_a_file and holds_json_lines(Path(target)):
+                found += each_json_line(Path(target), subsystem)
+                is_many = True
+            elif reading := _reading(target, code_options, matrices, subsystem):
+                name = target if is_a_file else getattr(reading.source, "id", None)
+                found.append(NamedReading(name or " and ".join(map(str, matrices.values())), reading))
+        except InputError as error:
+            if len(targets) < 2:
+                raise
+            found.append(Unreadable(target, str(error) if target in str(error) else f"{target}: {error}"))
     return found, is_many
 
 
@@ -67,8 +72,6 @@ def _reading(
     from dirsearch.formats.read import Reading, read_files
 
     names_a_code = any(option is not None for option in code_options)
-    if matrices and (target is not None or names_a_code):
-        raise InputError("give a code, a file, or matrices with options such as --hx and --hz; only one")
     if matrices:
         return read_files(matrices, subsystem)
     if target is not None and options.is_a_file(target, names_a_code):

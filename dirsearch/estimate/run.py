@@ -6,7 +6,6 @@ import secrets
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from functools import partial
 from itertools import dropwhile, pairwise, takewhile
 from typing import Any
 
@@ -24,7 +23,7 @@ from dirsearch.estimate.curve import Estimate, allowing_for_held_priors, contrad
 from dirsearch.estimate.splitting import Repeat
 from dirsearch.estimate.state import State
 from dirsearch.estimate.subjects import Subject
-from dirsearch.simulate.batches import Experiment, Order, Source, model_for, sample
+from dirsearch.simulate.batches import Experiment, Order, Parcel, Source, model_for, sample
 from dirsearch.simulate.decoders import engine_of
 from dirsearch.simulate.other_decoders import require_decodable
 from dirsearch.simulate.statistics import rate_per_round
@@ -54,9 +53,7 @@ class Run:
         self._direct_seconds = 0.0
 
     def _experiment(self, sources: list[Source]) -> Experiment:
-        return Experiment(
-            _digest(self.decoder, self.engine, *sources), self.decoder, self.engine, partial(list, sources)
-        )
+        return Experiment(_digest(self.decoder, self.engine, *sources), self.decoder, self.engine, Parcel(*sources))
 
     def work(self, pool: Pool, repeats: int, deadline: float) -> Iterator[None]:
         """Yields whenever the state has grown."""
@@ -164,7 +161,9 @@ class Run:
         k, rounds = self.subject.k, self.subject.rounds
         is_saturated = saturation_warning(round(1000 * found[0]), 1000, rounds, k) is not None
         warnings = ("so many shots fail that a rate per round means nothing",) * is_saturated
-        return Estimate(p, *found, float(rate_per_round(found[0], rounds * k)), warnings)
+        return Estimate(
+            p, *found, found[0] if self.subject.is_per_shot else float(rate_per_round(found[0], rounds * k)), warnings
+        )
 
 
 def _expected_arrivals(source: Source) -> float:

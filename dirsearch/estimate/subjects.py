@@ -15,7 +15,7 @@ from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import add_noise, scaled_noise
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.formats.read import read_file
-from dirsearch.simulate.batches import Source, model_for
+from dirsearch.simulate.batches import Parcel, Source, model_for
 
 _DEFAULT_PROBABILITIES = (0.0005, 0.001, 0.002)
 
@@ -28,6 +28,7 @@ class Subject(NamedTuple):
     rounds: int
     probabilities: list[float | None]  # From the highest down.
     memories: Callable[[float | None], list[Source]]
+    is_per_shot: bool = False  # A file's rounds are not known unless they are given.
 
 
 def subject_of(
@@ -38,7 +39,7 @@ def subject_of(
     require_between("the number of rounds", 1 if rounds is None else rounds, 1, MAX_ROUNDS)
     ordered: list[float | None] = [*sorted(set(probabilities or _DEFAULT_PROBABILITIES), reverse=True)]
     if isinstance(given, Path):
-        return _of_file(given, ordered, bool(probabilities), rounds or 1, noise)
+        return _of_file(given, ordered, bool(probabilities), rounds, noise)
     if not (k := given.logicals("Z").shape[0]):
         raise InputError(f"{given} has k = 0, so there is no logical qubit to lose")
     rounds, gates, only = rounds or STANDARD_ROUNDS, given.gate_sets[1], not all_detectors
@@ -52,7 +53,7 @@ def subject_of(
     return Subject(given.id, k, rounds, ordered, memories)
 
 
-def _of_file(path: Path, probabilities: list[float | None], has_p: bool, rounds: int, noise: str) -> Subject:
+def _of_file(path: Path, probabilities: list[float | None], has_p: bool, rounds: int | None, noise: str) -> Subject:
     source = read_file(path)
     with naming(path):
         if not isinstance(source, Source):
@@ -62,10 +63,11 @@ def _of_file(path: Path, probabilities: list[float | None], has_p: bool, rounds:
         if is_noisy and has_p:
             raise InputError("it already has its noise, so -p does not apply; give a noiseless circuit, or no -p")
         _require_independent_faults(source)
-    subject = Subject(path.name, source.num_observables, rounds, [None], lambda _: [source])
+    parcel = Parcel(source)
+    subject = Subject(path.name, source.num_observables, rounds or 1, [None], lambda _: parcel(), rounds is None)
     if is_noisy:
         return subject
-    return subject._replace(probabilities=probabilities, memories=lambda p: [add_noise(source, noise, p or 0)])
+    return subject._replace(probabilities=probabilities, memories=lambda p: [add_noise(parcel()[0], noise, p or 0)])
 
 
 def _require_independent_faults(source: Source) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
+from dirsearch.base.errors import excerpt
 from dirsearch.formats.lines import Line
 
 _BRACKET = re.compile(r"([\[\](){}])")
@@ -116,5 +117,5 @@ def _bits(piece: Line, text: str) -> str:
     # Beside other cells, 01 or 10 could be a number or a run of bits.
     if bits.strip("01") or (len(bits) > len(cells) > 1) or re.fullmatch(r"\s*[01]?\.[01]+\s*", text):
         culprit = next(cell for cell in cells if len(cell) > 1 or cell not in "01.⋅")
-        piece.refuse(f"holds {culprit[:20]!r}, but every entry must be 0 or 1; remove any row or column labels")
+        piece.refuse(f"holds {excerpt(culprit)!r}, but every entry must be 0 or 1; remove any row or column labels")
     return bits

@@ -7,7 +7,7 @@ from typing import NoReturn
 import numpy as np
 from scipy import sparse
 
-from dirsearch.base.errors import InputError
+from dirsearch.base.errors import InputError, excerpt
 from dirsearch.formats.brackets import Row, rows_of
 from dirsearch.formats.content import ONLY, Content, Named, require_binary_field, role_of
 from dirsearch.formats.lines import (
@@ -154,7 +154,7 @@ def _label_and_data(line: Line) -> tuple[str, str]:
 def _refuse_entry(line: Line) -> NoReturn:
     cells = re.split(r"[\s,;\[\]]+", line.text)
     culprit = next((cell for cell in cells if cell.strip("01.")), line.text)
-    line.refuse(f"holds {culprit[:20]!r}, but every entry must be 0 or 1; end a label with ':', or start it with #")
+    line.refuse(f"holds {excerpt(culprit)!r}, but every entry must be 0 or 1; end a label with ':', or start it with #")
 
 
 def _roles(text: str) -> set[str]:

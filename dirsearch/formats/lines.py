@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple, NoReturn
 
-from dirsearch.base.errors import InputError
+from dirsearch.base.errors import InputError, excerpt
 
 # A spreadsheet's error value, such as #REF!, is a damaged cell and no comment.
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//|^\s*```")
@@ -28,7 +28,7 @@ class Line(NamedTuple):
 
     @property
     def quoted(self) -> str:
-        return repr(self.text.strip()[:40])
+        return repr(excerpt(self.text.strip()))
 
 
 def lines_of(text: str) -> Iterator[Line]:

@@ -21,6 +21,13 @@ class NamedReading(NamedTuple):
     reading: Reading
 
 
+class Unreadable(NamedTuple):
+    """One input among several that was refused. The message names it."""
+
+    name: str
+    message: str
+
+
 def holds_json_lines(path: Path) -> bool:
     with naming(path):
         content, suffix = unpacked(path)
@@ -46,13 +53,26 @@ def _is_json(text: str) -> bool:
 
 def read_json_lines(path: Path, subsystem: bool = False) -> Iterator[NamedReading]:
     """Each is called by its `name`, or else by its line."""
+    for one in each_json_line(path, subsystem):
+        if isinstance(one, Unreadable):
+            raise InputError(one.message)
+        yield one
+
+
+def each_json_line(path: Path, subsystem: bool = False) -> Iterator[NamedReading | Unreadable]:
+    """It goes on past a bad line."""
     with naming(path):
         lines = [(number, line) for number, line in enumerate(decode(unpacked(path)[0]).split("\n"), 1) if line.strip()]
         if not lines:
             raise InputError("the file is empty")
     for number, line in lines:
-        with naming(place := Path(f"{path}, line {number}")):
-            reading = read_content(read_json(line), place, subsystem=subsystem)
-        document = json.loads(line)
-        name = document.get("name") if isinstance(document, dict) else None
-        yield NamedReading(name if isinstance(name, str) and name.strip() else str(place), reading)
+        place = Path(f"{path}, line {number}")
+        name = document.get("name") if _is_json(line) and isinstance(document := json.loads(line), dict) else None
+        name = name if isinstance(name, str) and name.strip() else str(place)
+        try:
+            with naming(place):
+                reading = read_content(read_json(line), place, subsystem=subsystem)
+        except InputError as error:
+            yield Unreadable(name, str(error))
+        else:
+            yield NamedReading(name, reading)

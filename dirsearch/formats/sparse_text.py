@@ -8,7 +8,7 @@ import scipy.io
 from scipy import sparse
 
 from dirsearch.base import gf2
-from dirsearch.base.errors import InputError
+from dirsearch.base.errors import InputError, excerpt
 from dirsearch.base.limits import MAX_FAULTS, require_between
 from dirsearch.formats.content import ONLY, Content, require_binary_field
 from dirsearch.formats.lines import Line, could_hold_a_row, lines_of
@@ -120,4 +120,4 @@ def _numbers(numbered: Line) -> list[int]:
             return list(map(int, values))
     except (ValueError, OverflowError):
         pass
-    raise InputError(f"line {number} must hold whole numbers alone, not {line.strip()[:40]!r}")
+    raise InputError(f"line {number} must hold whole numbers alone, not {excerpt(line.strip())!r}")

@@ -12,7 +12,7 @@ import stim
 from scipy import sparse
 
 from dirsearch.base.errors import InputError
-from dirsearch.base.storage import write_atomically
+from dirsearch.base.storage import require_writable, write_atomically
 from dirsearch.circuits.error_model import error_model, problem_of
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.css import require_basis
@@ -45,6 +45,7 @@ def export(
     require_basis(basis := settings.get("basis", "X"))
     if settings.get("noise", "") is None and (kind == "dem" or (circuit and kind in ("lp", "mps"))):
         raise InputError(f"a noiseless circuit has no faults, so --as {kind} needs --noise uniform or si1000")
+    require_writable(path)
     content: str | bytes
     if kind in ("stim", "dem"):
         memory = code.on_hardware(memory_circuit(code, **settings))

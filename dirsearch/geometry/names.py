@@ -7,7 +7,7 @@ A trimmed patch adds the checks that it drops: N2ESEN2:patch:3,3:trim:0-2,28.
 import re
 from itertools import groupby
 
-from dirsearch.base.errors import InputError
+from dirsearch.base.errors import InputError, excerpt
 from dirsearch.geometry.families import family_torus
 from dirsearch.geometry.soundness import default_layout
 from dirsearch.geometry.strips import Strip, Strips, Trim, upright_strips
@@ -72,7 +72,7 @@ def parse_trimmed_id(text: str) -> tuple[Word, int, Strips, Trim]:
     trim = set[int]()
     for entry in "".join(rest[0].split()).split(",") if rest else ():
         if not (ends := _TRIM.fullmatch(entry)) or int(ends[2] or ends[1]) < int(ends[1]):
-            raise InputError(f"{entry[:40]!r} names no check to trim; write numbers and ranges, as in :trim:0-2,28")
+            raise InputError(f"{excerpt(entry)!r} names no check to trim; write numbers and ranges, as in :trim:0-2,28")
         trim.update(range(int(ends[1]), int(ends[2] or ends[1]) + 1))
     return *parse_patch_id(whole), tuple(sorted(trim))
 

@@ -1,4 +1,4 @@
-"""Automorphisms and isomorphisms of Tanner graphs by bliss, on the platforms where pybliss has wheels."""
+"""Automorphisms and isomorphisms of Tanner graphs by bliss, if the extra is installed. It is under the GPL."""
 
 from collections.abc import Callable
 from functools import cache
@@ -35,7 +35,7 @@ class BlissGraph:
 
     def automorphisms(self) -> list[np.ndarray]:
         found: list[np.ndarray] = []
-        self._search(self.graph.find_automorphisms, found)
+        self._search(self.graph.find_automorphisms, found, _MOST_GENERATORS)
         return found
 
     def map_onto(self, other: "BlissGraph") -> np.ndarray | None:
@@ -43,7 +43,8 @@ class BlissGraph:
         ours, theirs = (one._search(one.graph.get_permutation_to_canonical_form, []) for one in (self, other))
         return np.argsort(theirs[: other.size], kind="stable")[np.argsort(np.argsort(ours[: self.size], kind="stable"))]
 
-    def _search(self, method: Callable[..., Any], found: list[np.ndarray]) -> Any:
+    def _search(self, method: Callable[..., Any], found: list[np.ndarray], most_found: float = np.inf) -> Any:
+        """A canonical form is right only if its search runs to the end, however many generators it meets."""
         stats, stops = self.new_stats(), list[BaseException]()
 
         def must_stop() -> bool:
@@ -51,7 +52,7 @@ class BlissGraph:
                 self.poll()
             except BaseException as stop:  # It must not unwind through bliss.
                 stops.append(stop)
-            return bool(stops) or len(found) >= _MOST_GENERATORS or stats.n_nodes > self.most_nodes
+            return bool(stops) or len(found) >= most_found or stats.n_nodes > self.most_nodes
 
         result = method(stats, lambda _, images: found.append(images[: self.size].astype(np.int64)), must_stop)
         if stops:

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
+from dirsearch.base.display import printable
 from dirsearch.catalog.rates import clopper_pearson
 from dirsearch.estimate.run import Run
 from dirsearch.plots.files import Picture
@@ -29,7 +30,7 @@ def plot_estimates(run: Run) -> Figure:
     axes.set(xscale="log", yscale="log", xlabel="physical error rate p", ylabel="a shot's failure probability")
     axes.set_xticks(asked, [f"{p:.3g}" for p in asked])
     axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.set_title(f"{run.subject.name}, decoded by {run.decoder}", fontsize=10, parse_math=False)
+    axes.set_title(f"{printable(run.subject.name)}, decoded by {run.decoder}", fontsize=10, parse_math=False)
     axes.grid(alpha=0.25)
     axes.legend(frameon=False)
     return figure

@@ -7,7 +7,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from dirsearch.base.errors import InputError
-from dirsearch.base.storage import write_atomically
+from dirsearch.base.storage import require_writable, write_atomically
 
 # No date, so that a picture drawn twice is the same file.
 _METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "png": {}, "pdf": {"CreationDate": None}}
@@ -26,6 +26,7 @@ class Picture(Figure):
 def require_picture_path(path: Path) -> None:
     if path.suffix.lower()[1:] not in _METADATA:
         raise InputError(f"{path} must end in .svg, .png or .pdf")
+    require_writable(path)
 
 
 def render(figure: Figure, kind: str, dpi: int = 150) -> bytes:

@@ -24,11 +24,13 @@ _FRONTS = (
 )
 
 
-def plot_front(catalog: Catalog | None = None, p: float = STANDARD_P, *, full: bool = False) -> Figure:
+def plot_front(
+    catalog: Catalog | None = None, p: float = STANDARD_P, *, full: bool = False, estimates: bool = True
+) -> Figure:
     """Rates in the standard experiment, or the `full` one, with 95% intervals. A hollow mark is an estimate.
 
     An arrow is an upper limit: no failure was seen. The paper's codes, the gross code and surface codes come from the
-    shipped catalogues, and from this one. By default it is all the shipped ones.
+    shipped catalogues, and from this one. By default it is all the shipped ones. Without `estimates`, it shows counts alone.
     """
     if catalog is None:
         catalog = known = Catalog.load(*shipped_paths())
@@ -38,7 +40,7 @@ def plot_front(catalog: Catalog | None = None, p: float = STANDARD_P, *, full: b
 
     def rated(records: Iterable[Findings | None]) -> Rated:
         rates = ((one, one.full_rate(p) if full else one.best_rate(Setting(p))) for one in records if one)
-        return [(record, rate) for record, rate in rates if rate]
+        return [(record, rate) for record, rate in rates if rate and (estimates or not isinstance(rate, EstimatedRate))]
 
     if not rated([*catalog, *catalog.comparisons]):
         options = f" --rounds {FULL_ROUNDS} --decoder {CORRELATED}" * full

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
+from dirsearch.base.display import printable
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
 from dirsearch.plots.files import Picture
@@ -29,6 +30,8 @@ def plot_rates(points: Sequence[Point], against: str = "p", k: int | None = None
         raise InputError(f"a plot needs some samples, and is against p or qubits, not {against!r}")
     if against == "p" and not all(point.p for point in points):
         raise InputError("a circuit that came with its own noise has no p; plot it with --kind qubits")
+    if against == "qubits" and (model := next((point for point in points if not point.qubits), None)):
+        raise InputError(f"{model.code} is an error model, which has no qubits to plot against")
     k = max(point.k for point in points) if k is None else k
     require_between("k", k, 1, MAX_DATA_QUBITS)
     panels: dict[str, list[Point]] = defaultdict(list)
@@ -41,7 +44,7 @@ def plot_rates(points: Sequence[Point], against: str = "p", k: int | None = None
     for index, (title, group) in enumerate(panels.items()):
         axes = figure.add_subplot(grid[index])
         (_against_p if against == "p" else _against_qubits)(axes, group, k, styles)
-        axes.set(yscale="log", ylabel=f"logical error rate per round, k = {k}")
+        axes.set(yscale="log", ylabel=f"failures per {group[0].period}, of {k} logical qubit{'s' * (k > 1)}")
         axes.set_title(_plain(title), fontsize=10)
         axes.grid(alpha=0.25, which="both")
     handles = [figure.axes[0].plot([], [], **style)[0] for style in styles.values()]
@@ -50,7 +53,9 @@ def plot_rates(points: Sequence[Point], against: str = "p", k: int | None = None
 
 
 def _plain(text: str) -> str:
-    return " " + text.replace("$", r"\$")  # A user's name must not start mathematics, nor hide behind an underscore.
+    return " " + printable(text).replace(
+        "$", r"\$"
+    )  # A user's name must not start mathematics, nor hide behind an underscore.
 
 
 def _style(index: int) -> dict[str, Any]:

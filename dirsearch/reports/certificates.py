@@ -1,9 +1,9 @@
 """The certificates of a report's distances."""
 
-import os
 from pathlib import Path
 
 from dirsearch.base.errors import InputError
+from dirsearch.base.storage import require_writable
 from dirsearch.distance.control import Progress
 from dirsearch.reports.distance import Report
 
@@ -13,9 +13,7 @@ def require_a_place(path: Path, is_a_folder: bool) -> None:
     if path.exists() and path.is_dir() != is_a_folder:
         wanted = "several inputs need a folder" if is_a_folder else "one input needs a file"
         raise InputError(f"{path}: {wanted} for --certificate")
-    folder = path if path.is_dir() else path.resolve().parent
-    if not (folder.is_dir() and os.access(folder, os.W_OK)):
-        raise InputError(f"{path}: cannot write there")
+    require_writable(path / "any.zip" if path.is_dir() else path)
 
 
 def write_certificates(report: Report, path: Path, is_a_folder: bool, jobs: int, show: Progress) -> None:

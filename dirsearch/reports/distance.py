@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 import stim
 
 from dirsearch import analysis
+from dirsearch.analysis.sectors import pooled_bounds
 from dirsearch.base.display import Table, print_json
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import (
@@ -21,6 +22,7 @@ from dirsearch.base.limits import (
     require_solver,
     worker_count,
 )
+from dirsearch.base.storage import require_writable
 from dirsearch.catalog.catalog import Catalog, record_of
 from dirsearch.catalog.findings import Findings
 from dirsearch.circuits.error_model import require_modest_size
@@ -82,22 +84,19 @@ class Budget:
         return {"time_limit": 0 if self.interrupted else left, "jobs": self.jobs, "progress": self.show}
 
     def prove(
-        self, method: Callable[..., Any], source: Any, is_last: bool = True, saved: bool = True, **more: Any
+        self, method: Callable[..., Any], source: Any, proofs_left: int = 1, saved: bool = True, **more: Any
     ) -> Distance | None:
-        """A proof with another to follow gets half the time left, and no checkpoint."""
-        checkpoint = self.checkpoint if is_last and saved else None
+        """The proofs that are left, this one among them, share the time. Only a `saved` one gets the checkpoint."""
         found = method(
             source,
             solver=self.solver,
             scheduler=self.scheduler,
-            checkpoint=checkpoint,
+            checkpoint=self.checkpoint if saved else None,
             upper_only=self.upper_only,
-            **self.options(1 if is_last else 0.5),
+            **self.options(1 / proofs_left),
             **more,
         )
-        if found is not None:
-            self.interrupted |= found.interrupted
-            self.left_open |= not found.exact
+        self.interrupted |= found is not None and found.interrupted
         return found
 
 
@@ -119,6 +118,7 @@ class Report:
     errors: list[str] = field(default_factory=list)
     claims: list[Claim] = field(default_factory=list)
     each: list[tuple[str, "Report"]] = field(default_factory=list)  # The names and reports of several inputs.
+    is_open: bool = False  # Whether some distance is only a bracket.
 
     def print(self, as_json: bool) -> None:
         if as_json:
@@ -138,6 +138,7 @@ class Report:
             self.lines.append(f"{name}: none, because no logical error exists")
             return
         self.warnings += distance.warnings
+        self.is_open |= not distance.exact
         status = "exact" if distance.exact else "a bound, not exact"
         status += " in the error model, but see the warning" if distance.warnings else ""
         sign = " " if distance.upper is None else " = "
@@ -152,6 +153,7 @@ def report(source: Loaded, request: Request, budget: Budget, notes: Sequence[str
     """`notes` say how the source was read from its files."""
     refuse_unusable_options(source, request)
     result = _findings(source, request, budget)
+    budget.left_open |= result.is_open
     if notes:
         result.json["read"] = "; ".join(notes)
         result.lines += [f"Read {note}" for note in notes]
@@ -174,8 +176,16 @@ def _findings(source: Loaded, request: Request, budget: Budget) -> Report:
         return result
 
     method = solve if isinstance(source, Problem) else analysis.code_distance
-    d = budget.prove(method, source, is_last=not request.circuit)
-    d_circ = budget.prove(analysis.circuit_distance, source, rounds=request.rounds, d=d) if request.circuit else None
+    proofs_each = 1 + len(BASES) * request.sectors
+    later, d_circ, sectors = proofs_each * request.circuit, None, {}
+    d = budget.prove(method, source, proofs_each + later, saved=not request.circuit)
+    if request.sectors and not isinstance(source, Problem):
+        d, sectors["d"] = _with_sectors(partial(analysis.sector_distance, source), source, d, budget, later)
+    if request.circuit and isinstance(source, CodeWithSchedule):
+        d_circ = budget.prove(analysis.circuit_distance, source, proofs_each, rounds=request.rounds, d=d)
+        if request.sectors:
+            memory_distance = partial(analysis.memory_distance, source, rounds=request.rounds)
+            d_circ, sectors["d_circ"] = _with_sectors(memory_distance, source, d_circ, budget, 0)
     n, k = source.size if isinstance(source, Problem) else source.n, source.k
     result.json |= {"n": n, "k": k}
     result.claims.append(Claim(source, d, None, "d"))
@@ -198,11 +208,9 @@ def _findings(source: Loaded, request: Request, budget: Budget) -> Report:
         _add_circuit(result, memory, d_circ, request, budget, source.drawn_at)
     elif request.listing:
         _add_count(result, "d", source, d, budget)
-    if request.sectors and not isinstance(source, Problem):
-        _add_sectors(result, "d", partial(analysis.sector_distance, source), d, budget)
-        if request.circuit and isinstance(source, CodeWithSchedule):
-            memory_distance = partial(analysis.memory_distance, source, rounds=request.rounds)
-            _add_sectors(result, "d_circ", memory_distance, d_circ, budget)
+    for name, own in sectors.items():
+        for basis, found in own.items():
+            result.add_distance(f"{name}_{basis.lower()}", found, "qubits" if name == "d" else _ERRORS)
     return result
 
 
@@ -232,36 +240,47 @@ def paper_report(request: Request, budget: Budget) -> Report:
     return result
 
 
-def refuse_unusable_options(source: Loaded, request: Request) -> None:
-    is_stim = isinstance(source, stim.Circuit | stim.DetectorErrorModel)
+def refuse_bad_options(request: Request) -> None:
+    """Those that are wrong for any input."""
     if request.rounds is not None:
         require_between("the number of rounds", request.rounds, 1, MAX_ROUNDS)
+    if request.noise is not None:
+        require_noise_model(request.noise.lower())
+    if request.catalog is not None:
+        require_writable(request.catalog)
+        if request.catalog.exists():
+            Catalog.load(request.catalog)  # A damaged file should be refused before the proof, not after.
+
+
+def refuse_unusable_options(source: Loaded, request: Request) -> None:
+    refuse_bad_options(request)
+    is_stim = isinstance(source, stim.Circuit | stim.DetectorErrorModel)
     if is_stim and request.rounds is not None:
         raise InputError("--rounds applies to a code; a circuit or error model already has its rounds")
     if request.circuit and not (is_stim or isinstance(source, CodeWithSchedule)):
         raise InputError("matrices hold no schedule, so --circuit and --rounds do not apply; give a stim circuit")
     if request.sectors and (is_stim or isinstance(source, Problem)):
         raise InputError("--sectors needs a quantum code; a circuit, an error model or one H has a single sector")
-    if request.noise is not None:
-        # Both models give a code's circuit the same faults, so there the choice changes nothing.
-        require_noise_model(request.noise.lower())
-        if not isinstance(source, stim.Circuit | CodeWithSchedule):
-            raise InputError("--noise applies to a circuit, not to matrices or an error model")
-    if request.catalog is not None:
-        if not isinstance(source, CodeWithSchedule) or request.rounds not in (None, source.circuit_rounds):
-            raise InputError("a catalogue holds named codes, with the d_circ of one round, or of three for a patch")
-        if request.catalog.exists():
-            Catalog.load(request.catalog)  # A damaged file should be refused before the proof, not after.
+    # Both models give a code's circuit the same faults, so there the choice changes nothing.
+    if request.noise is not None and not isinstance(source, stim.Circuit | CodeWithSchedule):
+        raise InputError("--noise applies to a circuit, not to matrices or an error model")
+    is_storable = isinstance(source, CodeWithSchedule) and request.rounds in (None, source.circuit_rounds)
+    if request.catalog is not None and not is_storable:
+        raise InputError("a catalogue holds named codes, with the d_circ of one round, or of three for a patch")
 
 
-def _add_sectors(result: Report, name: str, method: Callable[..., Any], least: Distance | None, budget: Budget) -> None:
-    """The sector of an exact least distance is not solved again."""
-    for basis in BASES:
-        is_known = least is None or (least.exact and least.sector == basis)
-        found = least if is_known else budget.prove(method, basis, is_last=basis == "Z", saved=False)
-        if least and found and found.lower < least.lower:
-            found = replace(found, lower=least.lower)
-        result.add_distance(f"{name}_{basis.lower()}", found, "qubits" if name == "d" else _ERRORS)
+def _with_sectors(
+    method: Callable[..., Any], code: Any, least: Distance | None, budget: Budget, later: int
+) -> tuple[Distance | None, dict[str, Distance | None]]:
+    """The least distance and each sector's, with what each has found of the others. `later` proofs are to follow."""
+    if least is None:
+        return None, dict.fromkeys(BASES)
+    sectors: dict[str, Distance | None] = dict.fromkeys(BASES, least)
+    unsolved = [basis for basis in BASES if not (least.exact and least.sector == basis)]
+    for done, basis in enumerate(unsolved):
+        witnesses = [least.witness] if least.witness else []
+        sectors[basis] = budget.prove(method, basis, len(unsolved) - done + later, saved=False, witnesses=witnesses)
+    return pooled_bounds(least, sectors, is_css=not isinstance(code, StabiliserCode) or code.as_css() is not None)
 
 
 def _add_circuit(

@@ -5,36 +5,35 @@ from typing import Any
 
 from dirsearch.base.display import Table
 from dirsearch.base.errors import InputError
-from dirsearch.formats.many import NamedReading
-from dirsearch.reports.distance import Budget, Report, Request, refuse_unusable_options, report
+from dirsearch.formats.many import NamedReading, Unreadable
+from dirsearch.reports.distance import Budget, Report, Request, refuse_bad_options, report
 
 _DISTANCES = "d", "d_x", "d_z", "d_circ", "d_circ_x", "d_circ_z"
 
 
-def many_report(inputs: Sequence[NamedReading], request: Request, budget: Budget) -> Report:
+def many_report(inputs: Sequence[NamedReading | Unreadable], request: Request, budget: Budget) -> Report:
     """Each input gets the whole time limit. One that fails gets an `error`, and the others go on."""
     if budget.checkpoint:
         raise InputError("--checkpoint needs one code or file")
-    for name, reading in inputs:
-        try:
-            refuse_unusable_options(reading.source, request)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
+    refuse_bad_options(request)
     result, details, show = Report(json=[]), [], budget.show
     for index, (name, reading) in enumerate(inputs):
         budget.started = None
         budget.show = lambda text, _, name=name, index=index: show(f"{name}: {text}", index / len(inputs))  # type: ignore[misc]
         try:
-            one = report(reading.source, request, budget, reading.notes)
+            if isinstance(reading, str):
+                one = Report({"error": reading}, errors=[reading])
+            else:
+                one = report(reading.source, request, budget, reading.notes)
         except InputError as error:
-            one = Report({"error": str(error)})
-            result.errors.append(f"{name}: {error}")
+            one = Report({"error": str(error)}, errors=[f"{name}: {error}"])
         except KeyboardInterrupt:
             budget.interrupted = budget.left_open = True
             break
         result.json.append({"name": name} | one.json)
         result.each.append((name, one))
         result.records += one.records
+        result.errors += one.errors
         result.warnings += [f"{name}: {warning}" for warning in one.warnings]
         details += ["", name, *one.lines] if request.explain or request.listing else []
         if budget.interrupted:

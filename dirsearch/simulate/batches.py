@@ -15,6 +15,7 @@ from dirsearch.base.errors import InputError
 from dirsearch.base.vectors import SHORT_LANES
 from dirsearch.catalog.rates import Engine
 from dirsearch.circuits.error_model import why_not_analysable
+from dirsearch.circuits.text import exact_text
 from dirsearch.decode.effort import REVISIONS
 from dirsearch.simulate.decoders import engine_of, sinter_decoder
 
@@ -22,6 +23,27 @@ Source: TypeAlias = stim.Circuit | stim.DetectorErrorModel
 
 _MOST_BYTES_A_CHUNK, _MOST_SHOTS_A_CHUNK = 1 << 23, 1 << 16
 _GROWTH = 4
+
+
+class Parcel:
+    """Circuits or error models that reach a worker unchanged. Call it to get them."""
+
+    def __init__(self, *sources: Source) -> None:
+        self._sources: list[Source] | None = list(sources)
+        self._texts: list[tuple[bool, str]] | None = None
+
+    def __call__(self) -> list[Source]:
+        if self._sources is None:
+            kinds = stim.DetectorErrorModel, stim.Circuit
+            self._sources = [kinds[is_a_circuit](text) for is_a_circuit, text in self._texts or ()]
+        return self._sources
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self._texts is None:
+            self._texts = [
+                (True, exact_text(one)) if isinstance(one, stim.Circuit) else (False, str(one)) for one in self()
+            ]
+        return {"_sources": None, "_texts": self._texts}
 
 
 @dataclass(frozen=True)

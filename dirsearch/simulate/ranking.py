@@ -19,13 +19,13 @@ import stim
 from scipy.special import gammaincinv
 
 from dirsearch.analysis.distances import code_distance
-from dirsearch.base.errors import CountWarning, InputError
+from dirsearch.base.errors import CountWarning, InputError, Interrupted
 from dirsearch.base.limits import MAX_ROUNDS, require_between
 from dirsearch.base.storage import exclusive
 from dirsearch.base.workers import worker_pool
 from dirsearch.catalog.catalog import Catalog, record_of
 from dirsearch.catalog.findings import Findings, Records
-from dirsearch.catalog.rates import Engine, MeasuredRate, Run, Setting, takes_both_bases
+from dirsearch.catalog.rates import RATE_UNIT, Engine, MeasuredRate, Run, Setting, takes_both_bases
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import scaled_noise
 from dirsearch.codes.css import BASES
@@ -97,18 +97,24 @@ def rank_codes(
             with worker_pool(jobs, scheduler, isolated=True) as pool:
                 for runner, counts in dispatch(pool, race.wanted, deadline_after(time_limit)):
                     catalog.add(runner.count(counts))
-                    progress(f"{race.status}; {runner.record.id}: {runner.record.rate(setting)}", None)
+                    progress(f"{race.status}; {runner.record.id}: {runner.record.rate(setting)} {RATE_UNIT}", None)
                     if (now := time.monotonic()) >= save_after:
                         catalog.save(path)
                         save_after = now + max(_SECONDS_BETWEEN_SAVES, 20 * (time.monotonic() - now))
+        except KeyboardInterrupt:
+            raise Interrupted(_ranked(race.runners, setting)) from None
         finally:
             catalog.save(path)
-    rated = [(rate.ranking, runner.record) for runner in race.runners if (rate := runner.record.rate(setting))]
+    return _ranked(race.runners, setting)
+
+
+def _ranked(runners: list["_Runner"], setting: Setting) -> Records:
+    rated = [(rate.ranking, runner.record) for runner in runners if (rate := runner.record.rate(setting))]
     if saturated := [
         (record.id, rate.warning) for _, record in rated if (rate := record.rate(setting)) and rate.warning
     ]:
         others = f". So it is for {len(saturated) - 1:,} more codes" * (len(saturated) > 1)
-        warnings.warn(": ".join(saturated[0]) + others, CountWarning, stacklevel=2)
+        warnings.warn(": ".join(saturated[0]) + others, CountWarning, stacklevel=3)
     return Records(record for _, record in sorted(rated, key=lambda pair: pair[0]))
 
 

@@ -6,12 +6,14 @@ import io
 import json
 import math
 import os
+import re
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.reading import naming, read_text
@@ -19,6 +21,9 @@ from dirsearch.base.storage import write_atomically
 
 _HEADER = "     shots,    errors,  discards, seconds,decoder,strong_id,json_metadata,custom_counts"
 _COLUMNS = ("shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata")
+_OWN = (*_COLUMNS, "custom_counts")
+_JOINT = " | "
+_LOST_CELL = re.compile(r"# ([0-9a-f]{12}) ([^:]+): (.+)")  # Release 0.3.0 turned a user's cells into such comments.
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,13 @@ class Sample:
     discards: int
     seconds: float
     custom_counts: Counter[str] = field(default_factory=Counter, compare=False)
+    notes: dict[str, str] = field(default_factory=dict, compare=False)  # Its cells in a user's own columns.
+
+
+class _File(NamedTuple):
+    batches: list[Sample]
+    columns: list[str]  # Those that a user has added, as they were spelled.
+    remarks: list[str]  # Titles and comments.
 
 
 def read_samples(*paths: str | Path) -> list[Sample]:
@@ -40,26 +52,36 @@ def read_samples(*paths: str | Path) -> list[Sample]:
     totals: dict[str, Sample] = {}
     for path in map(Path, paths):
         with naming(path):
-            _add(totals, _batches(read_text(path))[0])
+            _add(totals, _parsed(read_text(path)).batches)
     return list(totals.values())
 
 
-def compact(path: Path) -> dict[str, Sample]:
-    """Rewrite the file as sinter spells it, with a line for each task and then its remarks. Returns the totals."""
+def compact(path: Path, renamed: Mapping[str, tuple[str, Any]] | None = None) -> dict[str, Sample]:
+    """Rewrite the file as sinter spells it, with a line for each task. Returns the totals.
+
+    A user's own columns stay, and titles and comments go to the end. `renamed` gives tasks a new id and metadata.
+    """
     totals: dict[str, Sample] = {}
     with naming(path):
-        batches, remarks = _batches(read_text(path) if path.exists() else "")
-        _add(totals, batches)
-    write_atomically(path, "\n".join([_HEADER, *map(csv_line, totals.values()), *remarks, ""]))
+        batches, columns, remarks = _parsed(read_text(path) if path.exists() else "")
+        for batch in batches:
+            key, metadata = (renamed or {}).get(batch.strong_id, (batch.strong_id, batch.metadata))
+            _add(totals, [replace(batch, strong_id=key, metadata=metadata)])
+    lines = [_line([*_HEADER.split(","), *columns]), *(csv_line(sample, columns) for sample in totals.values())]
+    write_atomically(path, "\n".join([*lines, *remarks, ""]))
     return totals
 
 
-def csv_line(sample: Sample) -> str:
+def csv_line(sample: Sample, columns: Sequence[str] = ()) -> str:
     compactly = partial(json.dumps, separators=(",", ":"), sort_keys=True)
     counts = f"{sample.shots:10}", f"{sample.errors:10}", f"{sample.discards:10}", f"{sample.seconds:8.3f}"
     texts = sample.decoder, sample.strong_id, compactly(sample.metadata)
     custom = compactly(sample.custom_counts) if sample.custom_counts else ""
-    csv.writer(line := io.StringIO(), lineterminator="").writerow([*counts, *texts, custom])
+    return _line([*counts, *texts, custom, *(sample.notes.get(name, "") for name in columns)])
+
+
+def _line(cells: list[str]) -> str:
+    csv.writer(line := io.StringIO(), lineterminator="").writerow(cells)
     return line.getvalue()
 
 
@@ -79,8 +101,13 @@ def _add(totals: dict[str, Sample], batches: list[Sample]) -> None:
             if (total.decoder, total.metadata) != (batch.decoder, batch.metadata):
                 raise InputError(f"the lines of task {batch.strong_id[:12]} disagree on its decoder or metadata")
             sums = {name: getattr(total, name) + getattr(batch, name) for name in (*_COLUMNS[:4], "custom_counts")}
-            batch = replace(total, **sums)
+            notes = {name: _joined(total.notes.get(name), batch.notes.get(name)) for name in total.notes | batch.notes}
+            batch = replace(total, **sums, notes=notes)
         totals[batch.strong_id] = batch
+
+
+def _joined(*cells: str | None) -> str:
+    return _JOINT.join(dict.fromkeys(part for cell in cells if cell for part in cell.split(_JOINT)))
 
 
 def append_line(path: Path, line: str) -> None:
@@ -95,16 +122,20 @@ def append_line(path: Path, line: str) -> None:
             raise OSError(error.errno, error.strerror, str(path)) from error
 
 
-def _batches(text: str) -> tuple[list[Sample], list[str]]:
-    """The lines of counts, and as comments all else that a user wrote: titles, comments and further columns."""
+def _parsed(text: str) -> _File:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;")]
-    batches, remarks, names, delimiter = [], [], list[str](), ","
+    batches, remarks, names, delimiter = list[Sample](), [], list[str](), ","
     for number, line in lines:
-        if line.lstrip(' "').startswith("#"):
+        if (lost := _LOST_CELL.fullmatch(line)) and (
+            owners := [one for one in batches if one.strong_id[:12] == lost[1]]
+        ):
+            owners[0].notes[lost[2]] = _joined(owners[0].notes.get(lost[2]), lost[3])
+        elif line.lstrip(' "').startswith("#"):
             remarks.append(line if line.lstrip().startswith("#") else f"# {line}")
         elif "strong_id" in line.lower() and "{" not in line:  # Joined files repeat the header.
             delimiter = max(",;\t", key=line.count)
-            names = [cell.strip().lower() for cell in next(csv.reader([line], delimiter=delimiter))]
+            spelled = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter))]
+            names = [name.lower() if name.lower() in _OWN else name for name in spelled]
             if missing := [name for name in _COLUMNS if name not in names]:
                 raise InputError(f"not a sinter CSV: the header has no column {missing[0]!r}")
         elif not names:
@@ -112,18 +143,21 @@ def _batches(text: str) -> tuple[list[Sample], list[str]]:
                 raise InputError(f"not a sinter CSV: line {number} may hold counts, but no header line is above it")
             remarks += [] if line.startswith("sep=") else [f"# {line}"]
         else:
-            cells = list(
-                zip_longest(names, map(str.strip, next(csv.reader([line], delimiter=delimiter))), fillvalue="")
-            )
+            row, cells = map(str.strip, next(csv.reader([line], delimiter=delimiter))), dict[str, str]()
+            for place, (name, cell) in enumerate(zip_longest(names, row, fillvalue=""), 1):
+                cells[name if name and name not in cells else f"{name or 'column'} {place}"] = cell
+            notes = {name: cell for name, cell in cells.items() if name not in _OWN and (cell or name in names)}
             try:
-                batches.append(_batch(dict(cells)))
+                batches.append(replace(_batch(cells), notes=notes))
             except ValueError as error:
                 raise InputError(f"line {number} is damaged: {error}. Repair or delete that line") from None
-            notes = [(name, cell) for name, cell in cells if cell and name not in (*_COLUMNS, "custom_counts")]
-            remarks += [f"# {batches[-1].strong_id[:12]} {name}: {cell}" for name, cell in notes]
     if not names and not all(line.lstrip().startswith("#") for _, line in lines):
         raise InputError(f"not a sinter CSV: no header line with {', '.join(_COLUMNS)}")
-    return batches, remarks
+    columns = [
+        *(name for batch in batches for name in batch.notes),
+        *(name for name in names if name and name not in _OWN),
+    ]
+    return _File(batches, list(dict.fromkeys(columns)), remarks)
 
 
 def _batch(cells: dict[str, str]) -> Sample:

@@ -1,38 +1,34 @@
 """Sampling memory circuits and users' own files into sinter's CSV."""
 
 import hashlib
-import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import stim
 
 from dirsearch.analysis.distances import code_distance
-from dirsearch.base.errors import CountWarning, InputError
+from dirsearch.base.errors import CountWarning, InputError, Interrupted, OutOfTime
 from dirsearch.base.limits import MAX_ROUNDS, require_between, worker_count
 from dirsearch.base.reading import naming
-from dirsearch.base.storage import exclusive
-from dirsearch.base.workers import worker_pool
-from dirsearch.catalog.rates import STANDARD_DECODER, STANDARD_P
+from dirsearch.base.storage import exclusive, require_writable
+from dirsearch.base.workers import Clock, worker_pool
+from dirsearch.catalog.rates import STANDARD_DECODER, STANDARD_P, Engine
 from dirsearch.circuits.error_model import problem_of, require_modest_size
 from dirsearch.circuits.memory import memory_circuit
-from dirsearch.circuits.noise import add_noise, scaled_noise
+from dirsearch.circuits.noise import add_noise, scaled_noise, used_qubits
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance.solve import load_kernels
 from dirsearch.formats.read import read_file
-from dirsearch.simulate.batches import Experiment, Source, model_for
+from dirsearch.simulate.batches import Experiment, Parcel, Source, model_for
 from dirsearch.simulate.decoders import DECODERS, engine_of, require_decoder
-from dirsearch.simulate.dispatch import Quota, deadline_after, dispatch, require_limits
+from dirsearch.simulate.dispatch import Quota, dispatch, require_limits
 from dirsearch.simulate.other_decoders import require_decodable
 from dirsearch.simulate.own_decoders import load_decoder_kernels
 from dirsearch.simulate.samples import Sample, append_line, compact, csv_line, read_samples, strong_id
 from dirsearch.simulate.statistics import ENGINE_KEYS, OWN_NOISE, points_of, warn_of_saturation
-
-_LEAST_SECONDS_FOR_A_DISTANCE = 5
 
 
 class _Choices(NamedTuple):
@@ -41,6 +37,22 @@ class _Choices(NamedTuple):
     basis: str
     noise: str
     basis_detectors_only: bool
+
+
+class _Circuit(NamedTuple):
+    parcel: Parcel
+    description: dict[str, Any]
+    formerly: dict[str, Any]  # Where release 0.3.0 described it otherwise.
+
+    @property
+    def old_description(self) -> dict[str, Any]:
+        return {key: value for key, value in self.description.items() if key != "source"} | self.formerly
+
+
+class Samples(list[Sample]):
+    """`unsampled` counts the points that the time limit left without a shot."""
+
+    unsampled = 0
 
 
 @dataclass(eq=False)
@@ -63,12 +75,13 @@ def sample_error_rates(
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Callable[[str, float | None], None] = lambda text, fraction: None,
-) -> list[Sample]:
+) -> Samples:
     """Sample every code at every p with every decoder, in native gates, adding to the sinter CSV at `path`.
 
     A stim circuit, error model or file may stand for a code; a noiseless circuit gets noise. A point stops at
     `max_shots` or `max_errors`, counting what the file already holds. `time_limit` is shared evenly among the
-    unfinished points. `rounds` defaults to each code's distance, and `decoders` to those of the file.
+    unfinished points; if it passes during set-up, that is a TimeoutError. `rounds` defaults to each code's distance,
+    and `decoders` to those of the file.
     """
     for name in decoders or ():
         require_decoder(name)
@@ -77,62 +90,78 @@ def sample_error_rates(
     require_limits(max_shots, max_errors, time_limit)
     require_between("the number of rounds", 1 if rounds is None else rounds, 1, MAX_ROUNDS)
     worker_count(jobs)
+    require_writable(path := Path(path))
+    choices = _Choices(sorted(probabilities or [STANDARD_P], reverse=True), rounds, basis, noise, basis_detectors_only)
+    progress("loading the kernels", None)
     load_kernels()
     load_decoder_kernels()
-    deadline, path = deadline_after(time_limit), Path(path)
-    choices = _Choices(sorted(probabilities or [STANDARD_P], reverse=True), rounds, basis, noise, basis_detectors_only)
-    circuits = [
-        circuit
-        for code in codes
-        for circuit in (
-            _of_code(code, choices, deadline) if isinstance(code, CodeWithSchedule) else _own(code, choices)
-        )
-    ]
-    if probabilities and circuits and all(metadata["noise"] == OWN_NOISE for _, metadata in circuits):
-        raise InputError("the file already has its noise, so -p does not apply; give a noiseless circuit, or no -p")
+    with worker_pool(jobs, None, isolated=True) as pool:
+        pool.submit(load_decoder_kernels).result()
+        clock, circuits = Clock(time_limit), list[_Circuit]()
+        for code in codes:
+            progress(f"setting up {getattr(code, 'id', code if isinstance(code, Path) else 'a circuit')}", None)
+            circuits += _of_code(code, choices, clock) if isinstance(code, CodeWithSchedule) else _own(code, choices)
+        if probabilities and circuits and all(one.description["noise"] == OWN_NOISE for one in circuits):
+            raise InputError("the file already has its noise, so -p does not apply; give a noiseless circuit, or no -p")
+        with exclusive(path):
+            earlier, points, renamed = read_samples(path) if path.exists() else [], {}, {}
+            for circuit in circuits:
+                step = f"analysing the circuit of {circuit.description['code']}"
+                progress(step, None)
+                for decoder in decoders or _decoders_so_far(earlier, circuit):
+                    engine = engine_of(decoder)
+                    metadata = circuit.description | engine.to_json()
+                    key, old_key = clock.wait_for(pool.submit(_task_ids, circuit, decoder, engine), step)
+                    experiment = Experiment(key, decoder, engine, circuit.parcel)
+                    points[key], renamed[old_key] = (
+                        _Point(experiment, max_shots, max_errors, metadata=metadata),
+                        (key, metadata),
+                    )
+                    _say_what_is_kept_apart(circuit, decoder, (key, old_key), earlier)
+            for key, taken in compact(path, renamed).items():
+                if key in points:
+                    points[key].shots, points[key].errors = max_shots - taken.shots, max_errors - taken.errors
+            progress("waiting for the first shots", None)
+            try:
+                for point, counts in dispatch(pool, lambda: list(points.values()), clock.deadline):
+                    key, decoder = point.experiment.key, point.experiment.decoder
+                    batch = Sample(key, decoder, point.metadata, counts.shots, counts.failures[0], 0, counts.seconds)
+                    append_line(path, csv_line(batch))
+                    done = sum(1 - max(0, min(q.shots / max_shots, q.errors / max_errors)) for q in points.values())
+                    so_far = f"{max_errors - point.errors:,} errors in {max_shots - point.shots:,} shots"
+                    progress(f"{point.metadata['code']}, {decoder}: {so_far}", done / len(points))
+            except KeyboardInterrupt:
+                raise Interrupted(_totals(path, points)) from None
+            return _totals(path, points)
 
-    with exclusive(path):
-        earlier, points = read_samples(path) if path.exists() else [], {}
-        for source, description in circuits:
-            for decoder in decoders or _decoders_so_far(earlier, description):
-                point = _point(source, decoder, description, max_shots, max_errors)
-                points[point.experiment.key] = point
-                _say_what_is_kept_apart(point, earlier)
-        for key, taken in compact(path).items():
-            if key in points:
-                points[key].shots, points[key].errors = max_shots - taken.shots, max_errors - taken.errors
-        with worker_pool(jobs, None, isolated=True) as pool:
-            for point, counts in dispatch(pool, lambda: list(points.values()), deadline):
-                key, decoder = point.experiment.key, point.experiment.decoder
-                batch = Sample(key, decoder, point.metadata, counts.shots, counts.failures[0], 0, counts.seconds)
-                append_line(path, csv_line(batch))
-                done = sum(1 - max(0, min(q.shots / max_shots, q.errors / max_errors)) for q in points.values())
-                so_far = f"{max_errors - point.errors:,} errors in {max_shots - point.shots:,} shots"
-                progress(f"{point.metadata['code']}, {decoder}: {so_far}", done / len(points))
-        totals = compact(path)
-    samples = [totals[key] for key in points if key in totals]
+
+def _totals(path: Path, points: dict[str, _Point]) -> Samples:
+    totals = compact(path)
+    samples = Samples(totals[key] for key in points if key in totals)
+    samples.unsampled = len(points) - len(samples)
     warn_of_saturation(points_of(samples))
     return samples
 
 
-def _of_code(code: CodeWithSchedule, choices: _Choices, deadline: float) -> Iterator[tuple[Source, dict[str, Any]]]:
-    distance = code_distance(code, time_limit=max(deadline - time.monotonic(), _LEAST_SECONDS_FOR_A_DISTANCE))
+def _of_code(code: CodeWithSchedule, choices: _Choices, clock: Clock) -> Iterator[_Circuit]:
+    distance = code_distance(code, time_limit=clock.seconds_for_set_up(step := f"proving the distance of {code.id}"))
     if distance is None:
         raise InputError(f"{code} has k = 0, so there is no logical qubit to simulate")
     if distance.interrupted:
         raise KeyboardInterrupt
     if not distance.exact:
-        raise InputError(f"the time limit passed before the distance of {code.id} was proved; raise it")
+        raise OutOfTime(f"the time limit passed while {step}; raise it")
     d, k = distance.lower, code.logicals("Z").shape[0]
     description = {"code": code.id, "family": code.family(d), "n": code.n, "k": k, "d": d, "qubits": code.qubits}
     settings: dict[str, Any] = {"rounds": choices.rounds or d, "basis": choices.basis, "noise": choices.noise}
     only = choices.basis_detectors_only
     for p in choices.probabilities:
+        clock.seconds_for_set_up(f"building the circuits of {code.id}")
         circuit = memory_circuit(code, gates=code.gate_sets[1], p=p, basis_detectors_only=only, **settings)
-        yield circuit, description | settings | {"p": p, "detectors": "basis" if only else "all"}
+        yield _Circuit(Parcel(circuit), description | settings | {"p": p, "detectors": "basis" if only else "all"}, {})
 
 
-def _own(given: Source | Path, choices: _Choices) -> Iterator[tuple[Source, dict[str, Any]]]:
+def _own(given: Source | Path, choices: _Choices) -> Iterator[_Circuit]:
     """A user's circuit or error model. Its rate is per shot, unless its rounds are given."""
     source, name = (read_file(given), given.name) if isinstance(given, Path) else (given, "circuit")
     with naming(Path(name)):
@@ -142,44 +171,54 @@ def _own(given: Source | Path, choices: _Choices) -> Iterator[tuple[Source, dict
             raise InputError("--basis-detectors-only applies to a code; a file is decoded on all its detectors")
         is_circuit = isinstance(source, stim.Circuit)
         is_noisy = not is_circuit or require_modest_size(source)
-        problem_of(model_for(source, decomposed=False))
-    qubits = source.num_qubits if is_circuit else source.num_detectors
-    description = {"code": name, "k": source.num_observables, "qubits": max(qubits, 1), "rounds": choices.rounds or 1}
+    description = {"code": name, "k": source.num_observables, "rounds": choices.rounds}
+    description |= (
+        {"source": "circuit", "qubits": len(used_qubits(source))}
+        if is_circuit
+        else {"source": "error model", "qubits": None}
+    )
     description["digest"] = hashlib.sha256(str(source).encode()).hexdigest()[:8]  # Two files may share a name.
+    formerly = {
+        "qubits": max(source.num_qubits if is_circuit else source.num_detectors, 1),
+        "rounds": choices.rounds or 1,
+    }
     if is_noisy:
-        yield source, description | {"noise": OWN_NOISE}
+        yield _Circuit(Parcel(source), description | {"noise": OWN_NOISE}, formerly)
     for p in () if is_noisy else choices.probabilities:
-        yield add_noise(source, choices.noise, p), description | {"noise": choices.noise, "p": p}
+        yield _Circuit(
+            Parcel(add_noise(source, choices.noise, p)), description | {"noise": choices.noise, "p": p}, formerly
+        )
 
 
-def _decoders_so_far(samples: list[Sample], metadata: dict[str, Any]) -> list[str]:
+def _decoders_so_far(samples: list[Sample], circuit: _Circuit) -> list[str]:
     """Those that the file has for this point, or else for any."""
     known = [sample for sample in samples if sample.decoder in DECODERS]
-    names = [sample.decoder for sample in [sample for sample in known if _is_of(sample, metadata)] or known]
+    names = [sample.decoder for sample in [sample for sample in known if _is_of(sample, circuit)] or known]
     for name in names:
         require_decoder(name)
     return list(dict.fromkeys(names)) or [STANDARD_DECODER]
 
 
-def _is_of(sample: Sample, metadata: dict[str, Any]) -> bool:
+def _is_of(sample: Sample, circuit: _Circuit) -> bool:
     """Whether it is the same experiment, whatever its engine. Earlier releases stored no digest."""
     if not isinstance(sample.metadata, dict):
         return False
     unknown = dict.fromkeys(ENGINE_KEYS)
-    return {"digest": metadata.get("digest")} | sample.metadata | unknown == {"digest": None} | metadata | unknown
+    stored = {"digest": circuit.description.get("digest")} | sample.metadata | unknown
+    return any(stored == {"digest": None} | ours | unknown for ours in (circuit.description, circuit.old_description))
 
 
-def _point(source: Source, decoder: str, description: dict[str, Any], shots: int, errors: int) -> _Point:
-    metadata = description | (engine := engine_of(decoder)).to_json()
-    with naming(Path(metadata["code"])):
-        require_decodable(decoder, model := model_for(source, decomposed=True))
-    experiment = Experiment(strong_id(source, decoder, model, metadata), decoder, engine, partial(list, [source]))
-    return _Point(experiment, shots, errors, metadata=metadata)
+def _task_ids(circuit: _Circuit, decoder: str, engine: Engine) -> list[str]:
+    """Today's and that of release 0.3.0. It refuses what cannot be decoded."""
+    with naming(Path(circuit.description["code"])):
+        problem_of(model := model_for(source := circuit.parcel()[0], decomposed=True))
+        require_decodable(decoder, model)
+    texts, descriptions = (str(source), decoder, str(model)), (circuit.description, circuit.old_description)
+    return [strong_id(*texts, description | engine.to_json()) for description in descriptions]
 
 
-def _say_what_is_kept_apart(point: _Point, earlier: list[Sample]) -> None:
-    experiment = point.experiment
-    alike = [one for one in earlier if one.decoder == experiment.decoder and _is_of(one, point.metadata)]
-    if alike and all(one.strong_id != experiment.key for one in alike):
+def _say_what_is_kept_apart(circuit: _Circuit, decoder: str, keys: tuple[str, str], earlier: list[Sample]) -> None:
+    alike = [one for one in earlier if one.decoder == decoder and _is_of(one, circuit)]
+    if alike and all(one.strong_id not in keys for one in alike):
         message = "the file's counts are of another engine, revision or circuit. New ones are kept apart"
-        warnings.warn(f"{point.metadata['code']}, {experiment.decoder}: {message}", CountWarning, stacklevel=3)
+        warnings.warn(f"{circuit.description['code']}, {decoder}: {message}", CountWarning, stacklevel=3)

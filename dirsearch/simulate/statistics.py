@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import betaincinv
 
-from dirsearch.base.display import Table
+from dirsearch.base.display import Table, printable
 from dirsearch.base.errors import CountWarning, InputError
 from dirsearch.catalog.rates import UNRECORDED, Engine, clopper_pearson, saturation_warning
 from dirsearch.simulate.samples import Sample, read_samples
@@ -46,8 +46,8 @@ class Point:
     code: str
     family: str
     k: int
-    qubits: int
-    rounds: int
+    qubits: int  # Zero for an error model, which has none.
+    rounds: int  # One if they are not known, so that the rate is per shot.
     p: float  # Zero for a circuit that came with its own noise.
     decoder: str
     setting: str
@@ -55,6 +55,7 @@ class Point:
     errors: int
     engine: Engine = UNRECORDED
     variant: str = ""  # What tells it from another point of the same code, setting and p.
+    is_per_shot: bool = False
 
     @classmethod
     def from_sample(cls, sample: Sample) -> "Point":
@@ -67,27 +68,33 @@ class Point:
             return value
 
         family = str(metadata.get("family", metadata.get("c", metadata.get("code", "code"))))
-        qubits = number("qubits", "q")
+        qubits = 0 if metadata.get("qubits", 0) is None else number("qubits", "q")
+        is_per_shot = _lacks_rounds(metadata)
         details = [str(metadata[key]) + suffix for key, suffix in _SETTING_KEYS if key in metadata]
         engine = Engine(*(str(metadata.get(key, default)) for key, default in UNRECORDED.to_json().items()))
         made_by = sample.decoder if engine == UNRECORDED else f"{sample.decoder} (revision {engine.revision})"
         return cls(
-            code=str(metadata.get("code", f"{family}, {qubits} qubits")),
+            code=printable(str(metadata.get("code", f"{family}, {qubits} qubits"))),
             family=family,
             k=number("k"),
             qubits=qubits,
-            rounds=number("rounds", "r", "d"),
+            rounds=1 if is_per_shot else number("rounds", "r", "d"),
             p=0 if metadata.get("noise") == OWN_NOISE else number("p"),
             decoder=sample.decoder,
-            setting=", ".join([made_by, *details]),
+            setting=", ".join([made_by, *details, *["per shot"] * is_per_shot]),
             shots=sample.shots - sample.discards,
             errors=sample.errors,
             engine=engine,
+            is_per_shot=is_per_shot,
         )
 
     @property
     def label(self) -> str:
         return f"{self.code} ({self.variant})" if self.variant else self.code
+
+    @property
+    def period(self) -> str:
+        return "shot" if self.is_per_shot else "round"
 
     @property
     def warning(self) -> str | None:
@@ -98,18 +105,25 @@ class Point:
         return 1 if k is None else k / self.k
 
     def rate(self, k: int | None = None) -> Rate:
-        """The rate per round of the code or, given `k`, of enough copies to hold k logical qubits."""
+        """The rate per `period` of the whole block or, given `k`, of enough copies to hold k logical qubits."""
         failures = self.errors / self.shots, *clopper_pearson(self.errors, self.shots)
         value, low, high = rate_per_round(failures, self.rounds, self.copies(k)).tolist()
         return Rate(value if self.errors else None, low, high)
 
     def to_json(self) -> dict[str, Any]:
         derived = {"p": self.p or None, "rate": self.rate()._asdict(), "warnings": [*filter(None, [self.warning])]}
-        return asdict(self) | self.engine.to_json() | derived
+        known = {"qubits": self.qubits or None, "rounds": None if self.is_per_shot else self.rounds}
+        return asdict(self) | self.engine.to_json() | derived | known | {"rate_unit": f"per {self.period}, whole block"}
+
+
+def _lacks_rounds(metadata: dict[str, Any]) -> bool:
+    """Releases up to 0.3.0 gave a file one round for none. Only files have a `code` with no `n`."""
+    is_an_old_file = {"code", "noise", "qubits"} <= metadata.keys() and not metadata.keys() & {"n", "family", "source"}
+    return metadata.get("rounds", 0) is None or (is_an_old_file and metadata.get("rounds") == 1)
 
 
 _SETTING_KEYS = (("noise", ""), ("basis", " memory"), ("b", " memory"), ("detectors", " detectors"))
-_KEYS_OF_ONE_CODE = frozenset(("code", "digest", "n", "k", "d", "qubits", "q", "rounds", "r", "task"))
+_KEYS_OF_ONE_CODE = frozenset(("code", "digest", "n", "k", "d", "qubits", "q", "rounds", "r", "source", "task"))
 
 
 def read_points(*paths: str | Path) -> list[Point]:
@@ -180,7 +194,7 @@ class Fit(NamedTuple):
 
 def fit_line(points: Sequence[Point], k: int | None = None, seed: int = 0) -> Fit | None:
     """The least-squares line through the unsaturated points with failures; None unless they span two sizes."""
-    points = [point for point in points if point.errors and not point.warning]
+    points = [point for point in points if point.errors and point.qubits and not point.warning]
     if len({point.qubits for point in points}) < 2:
         return None
     sizes = np.sqrt([point.qubits * point.copies(k) for point in points])

@@ -62,6 +62,10 @@ def test_its_command_exports_the_circuit(cli, tmp_path, monkeypatch, flags):
     assert cli(" ".join(shlex.split(choice["export"])[1:])).status == 0
     circuit = stim.Circuit.from_file("memory.stim")
     assert (circuit.num_qubits, circuit.num_observables) == (choice["qubits"], choice["k"])
+    assert choice["export_z"] in cli(f"recommend --qubits 400 {flags}").out
+    assert cli(" ".join(shlex.split(choice["export_z"])[1:])).status == 0
+    code, settings = ds.code_from_id(choice["id"]), {"rounds": 6, "gates": "iswap", "noise": "si1000"}
+    assert stim.Circuit.from_file("memory_z.stim") == ds.memory_circuit(code, basis="Z", **settings) != circuit
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import json
 import shlex
 from contextlib import suppress
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +15,9 @@ from hypothesis import strategies as st
 import dirsearch as ds
 from dirsearch.chips.chip import Chip
 from dirsearch.chips.motions import motions_of
+from dirsearch.chips.surface import surface_copies
 
+TRUST = Path(__file__).parents[1] / "cases" / "trust"
 HEX, SQUARE = "NENWNWNEN:2:2,1,2,13:1,-1,1,5", "N2ENW2SEN3:1:2,1,7,15:2,-1,0,6"
 CORNER = [((0, 0), (0, 1)), ((0, 0), (1, 0)), ((1, 0), (2, 0))]
 
@@ -34,6 +37,12 @@ def read(tmp_path, name, text):
         ("a.csv", '"x1","y1","x2","y2"\n0,0,1,0\n2,0,1,0\n0,0,0,1\n'),
         ("a.csv", "0,0,,\n1,0,,\n2,0,,\n0,1,,\n0,0,1,0\n1,0,2,0\n0,1,0,0\n"),
         ("a.csv", "1,1\n2,2\n3,3\n0,2\n"),
+        ("a.csv", "3,10\n6,20\n9,30\n0,20\n"),
+        ("a.csv", "# Columns: Y (um), X (um)\n0,0\n0,333.3\n0,666.7\n401,0.2\n"),
+        ("a.txt", "# y x\n0 0\n0 1\n0 2\n1 0\n"),
+        ("a.txt", "0,5 0,5\n1,5 0,5\n2,5 0,5\n0,5 1,5\n"),
+        ("a.csv", '"0,5","0,5"\n"1,5","0,5"\n"2,5","0,5"\n"0,5","1,5"\n'),
+        ("a.csv", "0.1,0,0.30000000000000004,0\n0.3,0,0.5,0\n0.1,0,0.1,0.2\n"),
         ("a.json", '[[0, 0], [1.0, 0], {"x": 2, "y": 0}, [0, 1]]'),
         ("a", '{"qubits": [[0,0],[1,0],[2,0],[0,1]], "couplers": [[0,1], [[1,0],[2,0]], [0,0,0,1]]}'),
         ("a.stim", "QUBIT_COORDS(0,0) 4\nQUBIT_COORDS(.5,.5) 2\nQUBIT_COORDS(1,1) 9\nQUBIT_COORDS(-.5,.5) 0"),
@@ -41,6 +50,54 @@ def read(tmp_path, name, text):
 )
 def test_one_chip_in_every_spelling(tmp_path, name, text):
     assert read(tmp_path, name, text).couplers == CORNER
+
+
+@pytest.mark.parametrize("name", ["two_pitches", "numpy_header", "microns", "floats", "decimal_commas"])
+def test_a_chip_as_labs_write_it(name):
+    chip, clean = (ds.read_chip(TRUST / f"chip_{one}.csv") for one in (name, "clean"))
+    assert (chip.width, chip.height, len(chip.couplers), chip.couplers) == (14, 12, 310, clean.couplers)
+
+
+@given(pitches=st.tuples(*[st.floats(0.2, 2)] * 2), unit=st.floats(1e-4, 1e4), seed=st.integers(0, 999))
+def test_any_unit_pitches_and_rounding_give_one_chip(tmp_path_factory, pitches, unit, seed):
+    random, sites = np.random.default_rng(seed), np.array(list(product(range(5), range(4))))
+    places = unit * (sites * pitches + random.uniform(-9, 9, 2) + random.uniform(-0.002, 0.002, sites.shape))
+    np.savetxt(path := tmp_path_factory.mktemp("chip") / "a.txt", places[:, ::-1], header="y x")
+    chip = ds.read_chip(path)
+    assert chip.couplers == Chip.rectangle(5, 4).couplers
+    assert [list(chip.point(*site)) for site in sites] == places.tolist()
+
+
+def test_a_pair_measurement_is_a_coupler():
+    assert len(ds.read_chip(TRUST / "chip_mpp.stim").couplers) == 1
+
+
+@pytest.mark.parametrize("d", [3, 4, 5])
+def test_a_surface_code_needs_every_qubit_and_coupler(d):
+    code = ds.comparison_code("planar", d)
+    circuit = ds.memory_circuit(code, noise=None)
+    points = {qubit: (int(x), int(y)) for qubit, (x, y) in circuit.get_final_qubit_coordinates().items()}
+    gates = (one for one in circuit if one.name in ("CX", "CZ"))
+    couplers = [(points[a.value], points[b.value]) for one in gates for a, b in one.target_groups()]
+    numbers = {point: qubit for qubit, point in points.items()}
+    assert [surface_copies(d, Chip(numbers, own)) for own in (couplers, couplers[1:])] == [1, 0]
+    assert surface_copies(d, Chip.rectangle(30, 30, "hex")) == 0
+
+
+def test_recommend_offers_only_surface_codes_that_fit():
+    dead = {(x, y) for x, y in product(range(40), repeat=2) if x > 19 and x % 3 == y % 3 == 0}
+    chip = chip_of(sorted(set(product(range(40), range(20))) - dead))
+    choices = ds.recommend(chip=chip)
+    assert any(choice.surface_d for choice in choices)
+    for choice in choices:
+        fitting = [d for d in range(3, 20) if surface_copies(d, chip) >= choice.logical_qubits]
+        assert choice.surface_d == max(fitting, default=None)
+
+
+def test_a_placed_patch_is_sampled_with_its_own_qubits(cli, tmp_path):
+    cli("export N2ESEN2:patch:3,3 --chip 40x40 --copy 2 --rounds 2 -o", path := tmp_path / "a.stim")
+    (point,) = cli("simulate", path, "--max-shots 16 -j 1 --json -o", tmp_path / "a.csv").json()
+    assert point["qubits"] == ds.code_from_id("N2ESEN2:patch:3,3").qubits < stim.Circuit.from_file(path).num_qubits
 
 
 def test_listed_couplers_and_gates_leave_out_the_others(tmp_path):
@@ -67,6 +124,15 @@ def test_listed_couplers_and_gates_leave_out_the_others(tmp_path):
         ("a.json", '{"qubits": [[0,0],[true,0]]}', "a qubit is"),
         ("a.json", '{"qubits": [[0,0],', "not valid JSON"),
         ("a.stim", "H 0", "QUBIT_COORDS"),
+        ("a.stim", "QUBIT_COORDS(0,0) 0\nQUBIT_COORDS(1,0) 1\nQUBIT_COORDS(2,0) 2\nMPP X0*X1*X2", "name no couplers"),
+        ("a.json", '[{"x": 0, "y": 0, "frequency_in_gigahertz": 5, "colour": 1}]', "unknown key 'colour'"),
+        ("a.csv", "x,y,colour\n0,0,1\n1,0,1\n", "'colour'"),
+        ("a.csv", "0,0\nthe quick brown fox jumps over the enormously lazy dog\n", "over the ...'"),
+        ("a.csv", "# first the y position, then the x position\n0,0\n0,1\n", "another order"),
+        ("a.csv", "0,0\n400,0\n800,0\n1000,0\n1400,0\n", "x mostly steps by 400, but also from 800 to 1000"),
+        ("a.csv", "800;0\n1,200;0\n1,600;0\n", "decimals or thousands"),
+        ("a.csv", "x,y\n0,5,0,5\n1,5,0,5\n", "decimal commas"),
+        ("a.csv", "0,0\n1,0\n3,1\n4,1\n2,2\n", "list the couplers"),
         ("a.stim", "QUBIT_COORDS(0,0) 0\nCZ 0 1", "qubit 1 has a gate"),
     ],
 )

@@ -32,10 +32,21 @@ def test_files_and_names_make_one_table(cli, tmp_path):
     )
 
 
-def test_a_bad_line_is_named_before_any_proof(cli, tmp_path):
-    (path := tmp_path / "a.jsonl").write_text(f'{LINES[0]}\n["XI", "ZI"]\n')
-    outcome = cli("distance", path)
-    assert (outcome.status, outcome.out, "line 2" in outcome.err) == (2, "", True)
+def test_a_bad_line_file_or_name_costs_no_other_result(cli, tmp_path):
+    (path := tmp_path / "a.jsonl").write_text(f'["XI", "ZI"]\n{LINES[0]}\n')
+    (tmp_path / "b.stim").write_text("NOT A GATE")
+    inputs = path, tmp_path / "b.stim", tmp_path / "c.dem", "planar:1 planar:5"
+    outcome = cli("distance --json --certificate", tmp_path / "all", *inputs)
+    assert [one.get("d", {}).get("upper") or "error" in one for one in outcome.json()] == [True, 3, True, True, True, 5]
+    assert (outcome.status, [name in outcome.err for name in ("line 1", "b.stim", "c.dem")]) == (2, [True] * 3)
+    checked = cli("check --json", tmp_path / "all", *inputs)
+    assert (checked.status, [one["lower"] for one in checked.json()]) == (2, [None, 3, None, None, None, 5])
+
+
+def test_an_option_that_suits_only_some_inputs_gives_the_others_an_error_row(cli, tmp_path):
+    (path := tmp_path / "a.jsonl").write_text(LINES[0])
+    outcome = cli("distance --circuit", path, "planar:3")
+    assert (outcome.status, [row.split()[-2] for row in outcome.out.splitlines()[2:]]) == (2, ["error", "exact"])
 
 
 def test_a_circuit_that_cannot_be_analysed_costs_no_other_result(cli, tmp_path):

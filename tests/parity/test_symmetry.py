@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.problems import lifted_product
-from dirsearch import CSSCode
+from dirsearch import CSSCode, Problem
 from dirsearch.analysis.distances import sector_problem
 from dirsearch.parity import bliss, symmetry
 from dirsearch.parity.columns import Columns
@@ -36,7 +36,7 @@ def assert_one_group(columns):
     assert order(ours, columns.size) == order(theirs, columns.size) == order(ours + theirs, columns.size)
 
 
-@pytest.mark.skipif(not bliss.is_installed(), reason="pybliss has no wheel here")
+@pytest.mark.skipif(not bliss.is_installed(), reason="the extra `bliss` is not installed")
 class TestAgainstBliss:
     @settings(max_examples=200)
     @given(problem=problems)
@@ -61,3 +61,14 @@ def test_a_lifted_product_has_its_shift_and_its_duality(monkeypatch, has_bliss):
 def test_a_small_group_is_closed():
     generators = np.array([np.roll(np.arange(7), 1), [1, 0, 2, 3, 4, 5, 6]])
     assert [symmetry.small_group(generators, most).shape[1] for most in (5, 100, 6_000)] == [1, 7, 5_040]
+
+
+@pytest.mark.skipif(not bliss.is_installed(), reason="the extra `bliss` is not installed")
+def test_a_canonical_form_outlasts_any_number_of_generators():
+    """Each of 100 checks has two columns of its own, which swap, and the checks form a path."""
+    checks = np.hstack([np.repeat(np.eye(100), 2, axis=1), np.eye(100, 99) + np.eye(100, 99, -1)])
+    random = np.random.default_rng(0)
+    shuffled = checks[random.permutation(100)][:, random.permutation(299)]
+    first, second = (Columns.from_problem(Problem(one, np.ones(299))) for one in (checks, shuffled))
+    graphs = [bliss.BlissGraph(one.checks, 100, 100, never) for one in (first, second)]
+    assert symmetry.verified(first, second, [graphs[0].map_onto(graphs[1])], never)

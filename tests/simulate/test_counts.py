@@ -1,5 +1,7 @@
 """What may be added to what, and when a count must not be trusted."""
 
+import csv
+import hashlib
 import signal
 import threading
 from concurrent.futures import Future
@@ -7,13 +9,16 @@ from pathlib import Path
 
 import pytest
 import sinter
+import stim
 
 from dirsearch import comparison_code, memory_circuit, plot_rates, read_points
 from dirsearch.base.errors import CountWarning
 from dirsearch.base.workers import Pool
+from dirsearch.catalog.rates import own_engine
+from dirsearch.circuits.text import exact_text
 from dirsearch.simulate import dispatch
 from dirsearch.simulate.batches import Counts
-from dirsearch.simulate.samples import Sample
+from dirsearch.simulate.samples import Sample, csv_line, strong_id
 from dirsearch.simulate.sinter_adapter import sinter_decoders
 from dirsearch.simulate.statistics import points_of
 
@@ -98,3 +103,41 @@ def test_a_batch_that_never_ends_is_dropped_with_a_warning(monkeypatch):
     quotas = [dispatch.Quota(None, 10, 10)]
     with pytest.warns(CountWarning, match="may read low"):
         assert len(list(dispatch.dispatch(Slow(None), lambda: quotas, dispatch.deadline_after(0.5)))) == 1
+
+
+def test_a_users_column_stays_a_column(cli, tmp_path):
+    command, path = "simulate planar:3 -p 0.003 --jobs 1 -o", tmp_path / "a.csv"
+    cli(command, path, "--max-shots 100")
+    header, row = path.read_text().splitlines()
+    key = sinter.read_stats_from_csv_files(path)[0].strong_id[:12]
+    path.write_text(f'Lab Note,{header}\n"fridge 2, cold",{row}\n# {key} by: night shift\n')
+    assert cli(command, path, "--max-shots 150").status == 0
+    assert [stats.shots for stats in sinter.read_stats_from_csv_files(path)] == [150]
+    (cells,) = csv.DictReader(path.read_text().splitlines())
+    assert (cells["Lab Note"], cells["by"]) == ("fridge 2, cold", "night shift")
+
+
+def test_every_rate_names_its_unit(cli, tmp_path):
+    memory_circuit(comparison_code("toric", 3), rounds=6, p=0.005).to_file(path := tmp_path / "a.stim")
+    command = "simulate", path, "--max-shots 400 -j 1 -o", tmp_path / "a.csv"
+    assert ("per shot, whole block" in (table := cli(*command).out), "per round" in table) == (True, False)
+    (shot,), (round_,) = cli(*command, "--json").json(), cli(*command, "--rounds 6 --json").json()
+    assert (shot["rounds"], shot["rate"]["value"]) == (None, pytest.approx(shot["errors"] / 400))
+    assert (round_["rounds"], round_["rate_unit"]) == (6, "per round, whole block")
+    assert "per round and logical qubit" in cli(*command, "--rounds 6").out
+    labels = {axes.get_ylabel() for axes in plot_rates(read_points(tmp_path / "a.csv"), "qubits").axes}
+    assert labels == {f"failures per {period}, of 2 logical qubits" for period in ("shot", "round")}
+
+
+def test_a_files_counts_from_release_0_3_0_go_on_under_their_right_description(cli, tmp_path):
+    circuit = stim.Circuit("X_ERROR(0.123456789) 745\nM 745\nOBSERVABLE_INCLUDE(0) rec[-1]")
+    (file := tmp_path / "a.stim").write_text(exact_text(circuit))
+    metadata = {"code": "a.stim", "k": 1, "qubits": 746, "rounds": 1, "noise": "own noise"}
+    metadata |= {"digest": hashlib.sha256(str(circuit).encode()).hexdigest()[:8]} | own_engine("dirsearch").to_json()
+    key = strong_id(circuit, "dirsearch", circuit.detector_error_model(), metadata)
+    (path := tmp_path / "a.csv").write_text(
+        f"{sinter.CSV_HEADER}\n{csv_line(Sample(key, 'dirsearch', metadata, 90, 9, 0, 1))}\n"
+    )
+    assert read_points(path)[0].is_per_shot
+    assert cli("simulate", file, "--max-shots 100 -j 1 -o", path).status == 0
+    assert [(point.qubits, point.shots) for point in read_points(path)] == [(1, 100)]
