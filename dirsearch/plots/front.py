@@ -30,7 +30,8 @@ def plot_front(
     """Rates in the standard experiment, or the `full` one, with 95% intervals. A hollow mark is an estimate.
 
     An arrow is an upper limit: no failure was seen. The paper's codes, the gross code and surface codes come from the
-    shipped catalogues, and from this one. By default it is all the shipped ones. Without `estimates`, it shows counts alone.
+    shipped catalogues, and from this one. By default it is all the shipped ones.
+    Without `estimates`, it shows counts alone.
     """
     if catalog is None:
         catalog = known = Catalog.load(*shipped_paths())
