@@ -56,6 +56,7 @@ _MODULES = {
     "search.sweep": ("search_codes",),
     "catalog.rates": ("Setting",),
     "simulate.sinter_adapter": ("sinter_decoders",),
+    "simulate.user_decoder": ("Decoder",),
     "simulate.ranking": ("rank_codes",),
     "simulate.sampling": ("sample_error_rates",),
     "simulate.statistics": ("qubit_savings", "read_points"),

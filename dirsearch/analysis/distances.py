@@ -13,6 +13,7 @@ from scipy import sparse
 from dirsearch.analysis.one_round import upgrade_checkpoint
 from dirsearch.analysis.operators import operator_faults
 from dirsearch.analysis.possible import with_possible_witness
+from dirsearch.analysis.unrolled_checkpoint import roll_up_checkpoint
 from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
 from dirsearch.circuits.error_model import Faults, error_model, problem_of
@@ -63,6 +64,8 @@ def circuit_distance(
     if not isinstance(source, stim.Circuit) or rounds is not None:
         return solve(circuit_problems(source, rounds), **options)
     problem = problem_of((faults := Faults(source)).model)
+    if options.get("checkpoint"):
+        roll_up_checkpoint(Path(options["checkpoint"]), source, problem)
     found = solve(problem, **options)
     return found and with_possible_witness(found, faults, problem, options)
 

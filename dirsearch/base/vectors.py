@@ -17,6 +17,9 @@ from numba.extending import intrinsic, models, overload, register_model
 VECTOR_BITS = 256
 SHORT_LANES = VECTOR_BITS // 16
 
+_PAIRS, _FLOATS = (ir.VectorType(kind, SHORT_LANES // 2) for kind in (ir.IntType(32), ir.FloatType()))
+_SIXTEENS, _HIGH_HALVES = _PAIRS([16] * _PAIRS.count), _PAIRS([-1 << 16] * _PAIRS.count)
+
 
 class _Vector(types.Type):
     def __init__(self, bits: int) -> None:
@@ -87,6 +90,27 @@ def _total(builder: Any, a: Any) -> Any:
     return builder.zext(builder.call(function, [a]), ir.IntType(64))
 
 
+def _float_sum(builder: Any, a: Any, b: Any) -> Any:
+    return builder.bitcast(builder.fadd(builder.bitcast(a, _FLOATS), builder.bitcast(b, _FLOATS)), _PAIRS)
+
+
+def _float_difference(builder: Any, a: Any, b: Any) -> Any:
+    return builder.bitcast(builder.fsub(builder.bitcast(a, _FLOATS), builder.bitcast(b, _FLOATS)), _PAIRS)
+
+
+def _high_halves(builder: Any, even: Any, odd: Any) -> Any:
+    pairs = builder.or_(builder.lshr(even, _SIXTEENS), builder.and_(odd, _HIGH_HALVES))
+    return builder.bitcast(pairs, ir.VectorType(ir.IntType(16), SHORT_LANES))
+
+
+# A vector of 32-bit lanes may hold floats. A 16-bit lane is the high half of one, as in bfloat16.
+even_floats = _operation(lambda builder, a: builder.shl(builder.bitcast(a, _PAIRS), _SIXTEENS), _Vector(32))
+odd_floats = _operation(lambda builder, a: builder.and_(builder.bitcast(a, _PAIRS), _HIGH_HALVES), _Vector(32))
+float_sum, float_difference = _operation(_float_sum), _operation(_float_difference)
+high_halves = _operation(_high_halves, _Vector(16))  # The inverse of `even_floats` and `odd_floats`.
+quadrupled = _operation(lambda builder, a: builder.shl(a, a.type([2] * a.type.count)))
+quartered = _operation(lambda builder, a: builder.lshr(a, a.type([2] * a.type.count)))
+excess = _operation(lambda builder, a, b: _call(builder, "usub.sat", a, b))  # Of a over b, both without sign.
 paired_squares = _operation(_squares, _Vector(32))  # Of 16-bit lanes, added two by two.
 total = _operation(_total, types.uint64)  # Of the lanes, wrapped round.
 plus = _operation(lambda builder, a, b: _call(builder, "sadd.sat", a, b))
@@ -95,6 +119,7 @@ wrapped_sum = _operation(lambda builder, a, b: builder.add(a, b))
 wrapped_product = _operation(lambda builder, a, b: builder.mul(a, b))
 times = _operation(_high_half)  # For 16 bits, a b / 65536.
 least = _operation(lambda builder, a, b: _call(builder, "smin", a, b))
+least_unsigned = _operation(lambda builder, a, b: _call(builder, "umin", a, b))
 most = _operation(lambda builder, a, b: _call(builder, "smax", a, b))
 magnitude = _operation(lambda builder, a: _call(builder, "abs", a, ir.IntType(1)(0)))
 # These two give -1 in the lanes where it holds, and 0 in the others.
@@ -156,4 +181,5 @@ def _broadcast(element: Any) -> Any:
 load: Any = _load  # The vector with this index in a contiguous array.
 store: Any = _store
 in_every_short: Any = _broadcast(types.int16)
+in_every_pair: Any = _broadcast(types.int32)
 in_every_word: Any = _broadcast(types.uint64)

@@ -7,6 +7,7 @@ import time
 import zipfile
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -140,7 +141,7 @@ def check_certificate(
             io.BytesIO(certificate) if isinstance(certificate, bytes) else certificate
         )
         rounds = _rounds(claim, source, rounds, circuit)
-        lower, upper = checker.check(claim, given, problems_for(source, rounds), share)
+        lower, upper = _bounds(claim, given, source, rounds, share)
     except checker.Rejected as failure:
         return Verdict(False, f"Not proved: {failure}.")
     subject = f"the {'dressed ' * isinstance(source, SubsystemCode)}distance of {name}"
@@ -151,6 +152,19 @@ def check_certificate(
             subject += ", if all its faults can happen together,"
     sentence = checker.verdict(subject, lower, upper, share)
     return Verdict(True, sentence, lower, upper) if share.parts == 1 else Verdict(None, sentence)
+
+
+def _bounds(
+    claim: Any, given: Any, source: Any, rounds: int | None, share: checker.Share
+) -> tuple[int | None, int | None]:
+    """Release 0.3.0 unrolled its native circuits. That is the same circuit, but its faults have other numbers."""
+    try:
+        return checker.check(claim, given, problems_for(source, rounds), share)
+    except checker.Rejected as failure:
+        if isinstance(source, stim.Circuit) and "REPEAT" in str(source) and not str(failure).startswith("lower bound"):
+            with suppress(checker.Rejected):
+                return checker.check(claim, given, problems_for(source.flattened()), share)
+        raise
 
 
 def file_names(names: Sequence[str]) -> list[str]:

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from dirsearch.base import gf2
 from dirsearch.certify import checker
+from dirsearch.circuits.error_model import require_modest_size
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.codes.classical import ClassicalCode
 from dirsearch.codes.css import BASES, CSSCode
@@ -19,7 +20,9 @@ Problems = dict[str | None, checker.Problem]
 def problems_for(source: Any, rounds: int | None = None) -> Problems:
     """With `rounds`, the source is a code with a schedule, and stands for both its memories."""
     if rounds is not None:
-        return {basis: checker.circuit_problem(memory_circuit(source, rounds=rounds, basis=basis)) for basis in BASES}
+        return {basis: problems_for(memory_circuit(source, rounds=rounds, basis=basis))[None] for basis in BASES}
+    if isinstance(source, stim.Circuit):
+        require_modest_size(source)
     if isinstance(source, stim.Circuit | stim.DetectorErrorModel):
         return {None: checker.circuit_problem(source)}
     if isinstance(source, ClassicalCode):

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation, kernel
-from dirsearch.base.limits import MAX_FAULTS, MAX_OBSERVABLES, require_between
+from dirsearch.base.limits import MAX_FAULTS, MAX_OBSERVABLES, MAX_SAMPLED_DETECTORS, MAX_SAMPLED_GATES, require_between
 from dirsearch.circuits.text import CORRELATED, MAY_EXCLUDE, Instruction
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.problem import Problem
@@ -19,6 +19,7 @@ _WITH_ARGUMENTS = re.compile(r"(?m)^ *(?!DETECTOR|QUBIT|SHIFT|OBSERVABLE)\w+(?:\
 _SAFE_TOTAL = 0.01
 _LEAST_SAFE, _MOST_SAFE = 1e-9, 0.5
 _NEWLINE, _SPACE, _CLOSE, _TAG_OPEN, _TAG_CLOSE, _ZERO, _NINE, _D, _L, _E = b"\n )[]09DLe"
+_NO_OBSERVABLE = "there is no observable, so no fault can be a logical error; add OBSERVABLE_INCLUDE or L0"
 _KEYWORD_LENGTH = len("error")
 
 
@@ -28,6 +29,17 @@ def require_modest_size(circuit: stim.Circuit) -> bool:
     require_between("the number of faults after unrolling", faults // 2, 0, MAX_FAULTS)
     require_between("the number of gates after unrolling", steps, 0, MAX_FAULTS)
     require_between("the number of observables", circuit.num_observables, 0, MAX_OBSERVABLES)
+    return faults > 0
+
+
+def require_sampleable(source: stim.Circuit | stim.DetectorErrorModel) -> bool:
+    """The limits where nothing is unrolled. Returns whether there is any fault."""
+    faults, steps = _unrolled_size(source) if isinstance(source, stim.Circuit) else _unrolled_lines(str(source))
+    require_between("the number of instructions after unrolling", steps, 0, MAX_SAMPLED_GATES)
+    require_between("the number of detectors", source.num_detectors, 0, MAX_SAMPLED_DETECTORS)
+    require_between("the number of observables", source.num_observables, 0, MAX_OBSERVABLES)
+    if not source.num_observables:
+        raise InputError(_NO_OBSERVABLE)
     return faults > 0
 
 
@@ -116,7 +128,7 @@ def problem_of(model: stim.DetectorErrorModel, needs_observable: bool = True) ->
     require_between("the number of observables", model.num_observables, 0, MAX_OBSERVABLES)
     require_between("the number of detectors", model.num_detectors, 0, MAX_FAULTS)
     if needs_observable and not model.num_observables:
-        raise InputError("there is no observable, so no fault can be a logical error; add OBSERVABLE_INCLUDE or L0")
+        raise InputError(_NO_OBSERVABLE)
     if "repeat" in printed or "shift_detectors" in printed:
         printed = str(model.flattened())
     text = np.frombuffer(printed.replace("(-0)", "(0)").encode() + b"\n", np.uint8)

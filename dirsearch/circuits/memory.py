@@ -7,14 +7,12 @@ import numpy as np
 import stim
 
 from dirsearch.base.errors import InputError
-from dirsearch.base.limits import MAX_FAULTS, MAX_ROUNDS, require_between
+from dirsearch.base.limits import MAX_LOOPED_ROUNDS, require_between
 from dirsearch.circuits.native import compile_to_native
 from dirsearch.circuits.noise import add_noise
 from dirsearch.circuits.text import instruction
 from dirsearch.codes.css import BASES, require_basis
 from dirsearch.codes.schedule import CodeWithSchedule, Round
-
-_PAULIS_AFTER_A_GATE = 15
 
 
 def memory_circuit(
@@ -32,12 +30,10 @@ def memory_circuit(
     A directional circuit is in the hardware's frame, and every other round runs the word backwards. Its `gates` are
     "cpswap" (the default) or "iswap"; a comparison code's are "cp" or "cz". `noise` is "uniform", "si1000" or None.
     A detector's coordinates are its ancilla's starting (x, y) and the round. A patch's routing qubits are reset and
-    measured in each round, and each has a detector at its own (x, y).
+    measured in each round, and each has a detector at its own (x, y). A long memory has a REPEAT block.
     """
     require_basis(basis)
-    require_between("the number of rounds", rounds, 1, MAX_ROUNDS)
-    faults = _PAULIS_AFTER_A_GATE * rounds * (code.hx.nnz + code.hz.nnz)
-    require_between(f"the number of faults in {rounds} rounds", faults, 0, MAX_FAULTS)
+    require_between("the number of rounds", rounds, 1, MAX_LOOPED_ROUNDS)
     plain, native = code.gate_sets
     if gates not in (None, plain, native):
         raise InputError(f"unknown gate set {gates!r}; the choices for this code are {plain} and {native}")

@@ -18,21 +18,18 @@ _Clifford = tuple[str, str]
 _IDENTITY: _Clifford = ("+X", "+Z")
 
 _TWO_QUBIT = {"CX": "CZ", "CZ": "CZ", "CXSWAP": "ISWAP", "CZSWAP": "ISWAP"}
-_ANNOTATIONS = ("QUBIT_COORDS", "DETECTOR", "OBSERVABLE_INCLUDE")
+_ANNOTATIONS = ("QUBIT_COORDS", "DETECTOR", "OBSERVABLE_INCLUDE", "SHIFT_COORDS")
 
 
 def compile_to_native(circuit: stim.Circuit) -> stim.Circuit:
-    """Rewrite a noiseless circuit of R, RX, M, MX, CX, CZ, CXSWAP and CZSWAP layers. Loops are unrolled."""
+    """Rewrite a noiseless circuit of R, RX, M, MX, CX, CZ, CXSWAP and CZSWAP layers.
+
+    A loop is unrolled until its pending gates recur, and the rest of it stays a loop.
+    """
     compiler = _Compiler()
-    layer: list[stim.CircuitInstruction] = []
-    for operation in circuit.flattened():
-        if operation.name == "TICK":
-            compiler.add_layer(layer)
-            layer = []
-        else:
-            layer.append(operation)
-    compiler.add_layer(layer)
-    return compiler.finish()
+    compiler.add_block(circuit)
+    compiled = compiler.finish()
+    return compiled if compiler.loops else compiled.flattened()
 
 
 def _tableau(clifford: _Clifford) -> stim.Tableau:
@@ -81,6 +78,36 @@ class _Compiler:
         self.layers: list[list[str]] = []
         self.last_one_qubit_layer: list[str] | None = None
         self.busy_since_that_layer: set[int] = set()
+        self.waiting: list[stim.CircuitInstruction] = []  # Since the last TICK.
+        self.loops: list[tuple[int, int, int]] = []  # Each one's first layer, the layer after it, and its count.
+
+    def add_block(self, circuit: stim.Circuit) -> None:
+        for operation in circuit:
+            if isinstance(operation, stim.CircuitRepeatBlock):
+                self.add_loop(operation.body_copy(), operation.repeat_count)
+            elif operation.name == "TICK":
+                self.add_layer(self.waiting)
+                self.waiting = []
+            else:
+                self.waiting.append(operation)
+
+    def add_loop(self, body: stim.Circuit, count: int) -> None:
+        """A pass can add gates to the last layers of the one before, so one always follows the loop that stays."""
+        seen, done, loops = dict[object, tuple[int, int]](), 0, len(self.loops)
+        while done < count:
+            if self.last_one_qubit_layer is not None and not self.waiting and len(self.loops) == loops:
+                state = (
+                    tuple(sorted(self.pending.items())),
+                    frozenset(self.measured),
+                    frozenset(self.busy_since_that_layer),
+                )
+                earlier, first = seen.setdefault(state, (done, len(self.layers)))
+                is_settled = any(layer is self.last_one_qubit_layer for layer in self.layers[first:])
+                if is_settled and (skipped := (count - done - 1) // (period := done - earlier)):
+                    self.loops.append((first, len(self.layers), 1 + skipped))
+                    done += skipped * period
+            self.add_block(body)
+            done += 1
 
     def add_layer(self, operations: list[stim.CircuitInstruction]) -> None:
         gates = [
@@ -141,7 +168,12 @@ class _Compiler:
 
     def finish(self) -> stim.Circuit:
         """Qubits that outlive the circuit get their pending gate, up to a Pauli."""
+        self.add_layer(self.waiting)
         live = sorted(set(self.pending) - self.measured)
         self.diagonalise(live)
         self.apply({qubit: "S" for qubit in live if self.pending[qubit][0][1] == "Y"})
-        return stim.Circuit("\n".join([*self.header, "\nTICK\n".join(map("\n".join, self.layers))]))
+        texts = [["\n".join(layer), "TICK"] for layer in self.layers]
+        for first, after, count in self.loops:
+            texts[first].insert(0, f"REPEAT {count} {{")
+            texts[after - 1].append("}")
+        return stim.Circuit("\n".join([*self.header, *[line for text in texts for line in text][:-1]]))

@@ -10,6 +10,7 @@ from dirsearch.base.errors import InputError, OutOfTime
 from dirsearch.base.signals import exiting_quietly
 from dirsearch.cli.catalog import catalog_app
 from dirsearch.cli.check import check
+from dirsearch.cli.decode import decode
 from dirsearch.cli.distance import distance
 from dirsearch.cli.draw import draw
 from dirsearch.cli.enumerate import enumerate_command
@@ -32,7 +33,7 @@ app = typer.Typer(
 
 
 app.command("enumerate")(enumerate_command)
-for command in (recommend, distance, check, search, export, draw, simulate, estimate, plot):
+for command in (recommend, distance, check, search, export, draw, simulate, estimate, decode, plot):
     app.command()(command)
 app.add_typer(catalog_app, name="catalog")
 

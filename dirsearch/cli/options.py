@@ -46,6 +46,8 @@ Chip = Annotated[
     typer.Option(metavar="WxH|PATH", help="A rectangle of qubits, or a CSV, JSON or stim file of the live ones."),
 ]
 ChipGrid = Annotated[str, typer.Option(metavar="hex|square", help="With --chip WxH: hex makes it a honeycomb.")]
+Window = Annotated[int | None, typer.Option(metavar="ROUNDS", help="Of a sliding window. Default: only on a long run.")]
+Commit = Annotated[int | None, typer.Option(metavar="ROUNDS", help="How far each window moves on.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 
 

@@ -56,6 +56,11 @@ def simulate(
         bool,
         typer.Option("--basis-detectors-only", help="Decode on the memory basis's detectors: faster, less accurate."),
     ] = False,
+    window: options.Window = None,
+    commit: options.Commit = None,
+    discard: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="Also give the rate without the least sure shots, as in 0.01.")
+    ] = None,
     max_shots: Annotated[int, typer.Option(metavar="N", help="Stop a point at this many shots.")] = 1_000_000,
     max_errors: Annotated[int, typer.Option(metavar="N", help="Stop a point at this many failures.")] = 10_000,
     time_limit: Annotated[
@@ -70,8 +75,10 @@ def simulate(
     Example:
       dirsearch simulate N2E3N2:rotated:4 rotated-toric:4 -p 0.002,0.003 --max-errors 100 -o run.csv
     """
+    from dirsearch.simulate.discarding import require_a_share
     from dirsearch.simulate.sampling import sample_error_rates
 
+    require_a_share(discard or 0)
     code_options = v1, v2, layout, family, d
     if any(option is not None for option in code_options) and all(":" in text for text in codes or []):
         raise InputError("--v1, --v2, --layout, --family and -d need a word")
@@ -100,33 +107,48 @@ def simulate(
                 max_errors=max_errors,
                 time_limit=time_limit,
                 jobs=jobs,
+                window=window,
+                commit=commit,
+                confidences=discard is not None,
                 progress=show,
             )
     except KeyboardInterrupt as stop:
         if isinstance(stop, Interrupted):
-            _report(stop.done, as_json)
+            _report(stop.done, as_json, discard)
         note(f"Interrupted. {output} keeps the samples so far, and the same command goes on from them.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
-    _report(samples, as_json)
+    _report(samples, as_json, discard)
     if samples.unsampled:
         count = len(samples) + samples.unsampled
         raise OutOfTime(f"the time limit passed with no shot of {samples.unsampled} of the {count} points; raise it")
 
 
-def _report(samples: "list[Sample]", as_json: bool) -> None:
+def _report(samples: "list[Sample]", as_json: bool, discard: float | None) -> None:
     from dirsearch.simulate.statistics import points_of
 
     points = points_of(samples)
     if as_json:
-        print_json([point.to_json() for point in points])
+        print_json([point.to_json() | _after_discarding(point, discard) for point in points])
         return
     for period in dict.fromkeys(point.period for point in points):
-        rows = [_cells(point) for point in points if point.period == period]
+        rows = [_cells(point, discard) for point in points if point.period == period]
         print_table(list(rows[0]), [list(row.values()) for row in rows])
 
 
-def _cells(point: "Point") -> dict[str, object]:
+def _after_discarding(point: "Point", share: float | None) -> dict[str, Any]:
+    if share is None:
+        return {}
+    kept = point.after_discarding(share)
+    counts = {"discards": point.shots - kept.shots, "shots": kept.shots, "errors": kept.errors}
+    return {"after_discarding": counts | {"rate": kept.rate()._asdict()}}
+
+
+def _cells(point: "Point", discard: float | None) -> dict[str, object]:
     cells: dict[str, object] = {"code": point.label, "p": point.p or "-", "decoder": point.decoder}
     cells |= {"rounds": "-" if point.is_per_shot else point.rounds, "shots": point.shots, "errors": point.errors}
     cells[f"rate per {point.period}, whole block (95%)"] = point.rate()
-    return cells if point.is_per_shot else cells | {f"{RATE_UNIT} (95%)": point.rate(k=1)}
+    cells |= {} if point.is_per_shot else {f"{RATE_UNIT} (95%)": point.rate(k=1)}
+    if discard is not None:
+        cells |= {"kept shots": (kept := point.after_discarding(discard)).shots, "kept errors": kept.errors}
+        cells[f"their rate per {point.period}, whole block (95%)"] = kept.rate()
+    return cells

@@ -1,120 +1,151 @@
-"""Min-sum belief propagation with memory (arXiv:2506.01779), on a shot in each lane."""
+"""Sum-product belief propagation on the factored graph, in the 16 lanes of a vector.
+
+A check tells each variable -log(s), where s is the sum of exp(-|x|) over the messages x of its other variables, or
+nothing if s is over 1. That is the sum-product rule for small chances. Unlike min-sum, it notices that many unlikely
+faults add up. The bits of a float are close to its logarithm, so exp and log each cost a shift.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dirsearch.base.jit import inlined
+from dirsearch.base.jit import ONE, inlined, trailing_zeros
 from dirsearch.base.vectors import (
-    equal,
+    even_floats,
+    excess,
+    float_difference,
+    float_sum,
+    high_halves,
+    in_every_pair,
     in_every_short,
-    least,
+    least_unsigned,
     load,
     magnitude,
     minus,
-    most,
     negative_lanes,
     new_vectors,
+    odd_floats,
     plus,
+    quadrupled,
+    quartered,
     signs,
     store,
     times,
-    wrapped_product,
+    wrapped_sum,
 )
-from dirsearch.decode.graph import UNIT, Graph
+from dirsearch.decode.graph import HIGHEST_COST, Graph
 from dirsearch.parity.columns import entries
 
-# Rows of `Beliefs.controls`. The first two are masks. A fraction f is stored as 32768 f, and a spread as 65536 f.
-SAME_SHOT, SAME_LEG, LEG_KEY, MEAN_MEMORY, MEMORY_SPREAD, PRIOR_SPREAD, SHRINK = range(7)
-
-_LARGEST_MESSAGE = 40 * UNIT
+_ONE = 127 << 7  # The high half of the float 1.
+_LAST_BITS = 2  # Added to a sum, so that rounding cannot leave nothing once its largest term is taken out.
 _RECENCY = 22_000  # The share of the newest marginal in the average, out of 65536.
 _U: Any = np.uint64
 
 
 class Beliefs(NamedTuple):
-    """Arrays of vectors, but for the last two, which have a bit for each lane."""
+    """Arrays of vectors, but for the last two, which have a bit for each lane. All are log-odds against a flip."""
 
-    controls: np.ndarray
-    events: np.ndarray  # -1 where a detector fired.
-    messages: np.ndarray  # From each detector to each of its faults.
-    priors: np.ndarray  # Each fault's cost, for the shot in each lane.
+    goes_on: np.ndarray  # One vector: -1 in the lanes that keep their messages, and 0 in those that start afresh.
+    events: np.ndarray  # -1 where a check fired.
+    messages: np.ndarray  # From each check to each of its variables.
+    priors: np.ndarray
     marginals: np.ndarray
-    biases: np.ndarray
     averages: np.ndarray  # Of the recent marginals, which swing too much to rank the faults by.
-    incoming: np.ndarray
+    incoming: np.ndarray  # For the check in hand: each variable's message, and then its chance.
     guesses: np.ndarray  # Whether each fault's marginal is negative.
     unexplained: np.ndarray  # Whether each detector disagrees with those guesses.
 
 
 def new_beliefs(graph: Graph) -> Beliefs:
-    faults, detectors = graph.detectors.size, graph.faults.size
-    sizes = SHRINK + 1, detectors, len(graph.faults.items), *[faults] * 4, graph.faults.lengths().max(initial=0)
-    vectors: list[Any] = list(map(new_vectors, sizes))
-    vectors[3][:] = graph.costs[:, None]
+    faults, checks, variables = graph.detectors.size, graph.checks, len(graph.salts)
+    sizes = 1, checks.size, len(checks.items), variables, variables, faults, 2 * checks.lengths().max(initial=0)
     # The guesses are read four at a time.
-    return Beliefs._make([*vectors, np.zeros(faults // 4 * 4 + 4, np.uint16), np.zeros(detectors, np.uint16)])
+    bits = np.zeros(faults // 4 * 4 + 4, np.uint16), np.zeros(graph.detector_count, np.uint16)
+    return Beliefs._make([*map(new_vectors, sizes), *bits])
 
 
 @inlined
-def update_faults(graph: Graph, beliefs: Beliefs) -> None:
-    """Each fault's bias moves from its prior towards its marginal, by a strength that differs from leg to leg."""
-    controls = beliefs.controls
-    same_shot, same_leg, key = load(controls, SAME_SHOT), load(controls, SAME_LEG), load(controls, LEG_KEY)
-    mean, spread = load(controls, MEAN_MEMORY), load(controls, MEMORY_SPREAD)
-    blur = load(controls, PRIOR_SPREAD)
-    for fault in range(_U(len(graph.costs))):
-        prior, marginal = load(beliefs.priors, fault), load(beliefs.marginals, fault)
-        draw = wrapped_product(in_every_short(graph.salts[fault]), key)
-        strength = plus(mean, times(draw, spread))
-        prior = plus(prior, times(wrapped_product(draw, key), blur))
-        pull = minus(marginal, prior) & same_shot
-        bias = plus(prior, times(plus(pull, pull), strength))
-        store(beliefs.marginals, fault, plus(minus(marginal, load(beliefs.biases, fault)) & same_leg, bias))
-        store(beliefs.biases, fault, bias)
+def start_shot(beliefs: Beliefs, lane: int, events: np.ndarray) -> None:
+    """`events` are bit-packed. The lane starts from its priors at the next iteration."""
+    beliefs.goes_on[0, lane] = 0
+    for detector in range(len(beliefs.unexplained)):
+        fired = np.int64(events[detector >> 3]) >> (detector & 7) & 1
+        beliefs.unexplained[detector] ^= (fired ^ (beliefs.events[detector, lane] & 1)) << lane
+        beliefs.events[detector, lane] = -fired
 
 
 @inlined
-def update_detectors(graph: Graph, beliefs: Beliefs) -> None:
-    """One detector at a time, so that later ones see the messages of earlier ones."""
-    marginals, messages, incoming, faults = beliefs.marginals, beliefs.messages, beliefs.incoming, graph.faults.items
-    same_leg, shrink = load(beliefs.controls, SAME_LEG), load(beliefs.controls, SHRINK)
-    largest = in_every_short(_LARGEST_MESSAGE)
-    for detector in range(_U(len(beliefs.events))):
-        start = _U(graph.faults.start[detector])
-        count = _U(graph.faults.start[detector + _U(1)]) - start
-        parity, first, second = load(beliefs.events, detector), largest, largest
-        for at in range(count):
-            value = minus(load(marginals, faults[start + at]), load(messages, start + at) & same_leg)
-            store(incoming, at, value)
-            parity = parity ^ value
-            second = least(second, most(first, magnitude(value)))
-            first = least(first, magnitude(value))
-        # Flipping all bits negates a value, to within one step.
-        low = times(plus(first, first), shrink)
-        to_high, low = low ^ times(plus(second, second), shrink), low ^ signs(parity)
-        for at in range(count):
-            value = load(incoming, at)
-            message = low ^ signs(value) ^ (equal(magnitude(value), first) & to_high)
-            store(messages, start + at, message)
-            store(marginals, faults[start + at], plus(value, message))
-    store(beliefs.controls, SAME_LEG, in_every_short(-1))
-
-
-@inlined
-def update_guesses(graph: Graph, beliefs: Beliefs) -> int:
+def iterate(graph: Graph, beliefs: Beliefs) -> int:
     """Returns a bit for each lane whose guesses leave some detector unexplained."""
-    same_shot, recency = load(beliefs.controls, SAME_SHOT), in_every_short(_RECENCY)
+    goes_on = load(beliefs.goes_on, 0)
+    for variable in range(_U(len(beliefs.priors) * (negative_lanes(goes_on) != 0xFFFF))):
+        prior = load(beliefs.priors, variable)
+        store(beliefs.marginals, variable, prior ^ ((prior ^ load(beliefs.marginals, variable)) & goes_on))
+    _update_checks(graph, beliefs, goes_on)
+    _update_guesses(graph, beliefs, goes_on)
+    store(beliefs.goes_on, 0, in_every_short(-1))
+    unsolved = 0
+    for lanes in beliefs.unexplained:
+        unsolved |= lanes
+    return unsolved
+
+
+@inlined
+def _update_checks(graph: Graph, beliefs: Beliefs, goes_on: Any) -> None:
+    """One at a time, so that later ones see the messages of earlier ones. The newest are the closest to the faults."""
+    marginals, messages, incoming, variables = beliefs.marginals, beliefs.messages, beliefs.incoming, graph.checks.items
+    one, largest, last_bits = in_every_short(_ONE), in_every_short(HIGHEST_COST), in_every_pair(_LAST_BITS)
+    for back in range(_U(len(beliefs.events))):
+        check = _U(len(beliefs.events) - 1) - back
+        start = _U(graph.checks.start[check])
+        count = _U(graph.checks.start[check + _U(1)]) - start
+        parity, even, odd = load(beliefs.events, check), in_every_pair(0), in_every_pair(0)
+        for at in range(count):
+            value = minus(load(marginals, variables[start + at]), load(messages, start + at) & goes_on)
+            chance = excess(one, quadrupled(least_unsigned(magnitude(value), largest)))
+            store(incoming, at + at, value)
+            store(incoming, at + at + _U(1), chance)
+            parity, even, odd = parity ^ value, float_sum(even, even_floats(chance)), float_sum(odd, odd_floats(chance))
+        even, odd = wrapped_sum(even, last_bits), wrapped_sum(odd, last_bits)
+        for at in range(count):
+            value, chance = load(incoming, at + at), load(incoming, at + at + _U(1))
+            others = high_halves(float_difference(even, even_floats(chance)), float_difference(odd, odd_floats(chance)))
+            # Flipping all bits negates a value, to within one step.
+            message = quartered(excess(one, others)) ^ signs(parity ^ value)
+            store(messages, start + at, message)
+            store(marginals, variables[start + at], plus(value, message))
+
+
+@inlined
+def _update_guesses(graph: Graph, beliefs: Beliefs, goes_on: Any) -> None:
+    recency = in_every_short(_RECENCY)
     for fault in range(_U(len(graph.costs))):
-        marginal, average = load(beliefs.marginals, fault), load(beliefs.averages, fault) & same_shot
+        marginal, average = load(beliefs.marginals, fault), load(beliefs.averages, fault)
+        average = marginal ^ ((marginal ^ average) & goes_on)
         store(beliefs.averages, fault, plus(average, times(minus(marginal, average), recency)))
         changed = negative_lanes(marginal) ^ beliefs.guesses[fault]
         if changed:
             beliefs.guesses[fault] ^= changed
             for detector in entries(graph.detectors, fault):
                 beliefs.unexplained[detector] ^= changed
-    store(beliefs.controls, SAME_SHOT, in_every_short(-1))
-    unsolved = 0
-    for lanes in beliefs.unexplained:
-        unsolved |= lanes
-    return unsolved
+
+
+@inlined
+def list_guesses(beliefs: Beliefs, lane: int, out: np.ndarray) -> int:
+    words, count, mask = beliefs.guesses.view(np.uint64), _U(0), _U(0x0001000100010001) << _U(lane)
+    for word in range(_U(len(words))):
+        bits = words[word] & mask
+        while bits:
+            out[count] = _U(4) * word + (trailing_zeros(bits) >> _U(4))
+            count += ONE
+            bits &= bits - ONE
+    return np.int64(count)  # type: ignore[return-value]
+
+
+@inlined
+def list_fired(beliefs: Beliefs, lane: int, out: np.ndarray) -> int:
+    count = 0
+    for detector in range(len(beliefs.unexplained)):
+        out[count] = detector
+        count += beliefs.events[detector, lane] & 1
+    return count

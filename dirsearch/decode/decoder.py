@@ -1,95 +1,125 @@
-"""The decoder of one error model."""
+"""The decoder of one error model: belief propagation on every shot, and then a search on the doubtful ones."""
 
 import numpy as np
+from scipy import sparse
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation
-from dirsearch.decode import relay
-from dirsearch.decode.batch import Batch, Truths, Verdicts, new_batch
+from dirsearch.decode.answers import Answers, joined, packed
+from dirsearch.decode.batch import Batch, new_batch
+from dirsearch.decode.confidence import confidences, is_doubtful, is_settled
 from dirsearch.decode.effort import FAST, Effort
-from dirsearch.decode.graph import model_of
-from dirsearch.decode.ordered import MOST_SLOTS
+from dirsearch.decode.first_stage import first_stage
+from dirsearch.decode.graph import HIGHEST_COST, UNIT, Edge, model_of
+from dirsearch.decode.ordered import MOST_SLOTS, OUT_OF_ROOM
+from dirsearch.decode.second_stage import search_round
+from dirsearch.decode.workspace import new_workspace
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.problem import Problem
 
-_FEW_FAULTS = 64  # Among so few, beliefs often settle on a poor solution, and weighing each one costs little.
+_MOST_ENTRIES, _FEWEST_SHOTS = 1 << 23, 64  # Of a batch, which has an entry for each shot and fault.
 
 
-class Decoder:
-    """Column j of the problem is a fault that happens with probabilities[j]. Use an instance on one thread at a time.
+class Decoding:
+    """What follows from `solve`, which gives the answers and each shot's correction as a row.
 
-    Events and observables are bit-packed as stim packs them, with a row for each shot.
+    Events and observables are bit-packed as stim packs them, with a row for each shot. Use an instance on one thread at
+    a time.
     """
 
-    def __init__(self, problem: Problem, probabilities: np.ndarray, effort: Effort = FAST) -> None:
-        self.size, self.detectors, self.observables = problem.size, problem.checks.shape[0], problem.logicals.shape[0]
-        with announcing_compilation():
-            self.graph, self.origin, self.expected = model_of(Columns.from_problem(problem), probabilities)
-        if len(self.origin) <= _FEW_FAULTS:
-            effort = effort._replace(weigh_classes=True)
-        self.expected_events, self.expected_flips = (
-            np.packbits(matrix[:, self.expected].sum(axis=1) % 2 == 1, bitorder="little")
-            for matrix in (problem.checks, problem.logicals)
+    faults: Problem
+    costs: np.ndarray
+
+    def solve_batch(self, events: np.ndarray, most_rounds: int | None) -> tuple[Answers, sparse.csr_array]:
+        raise NotImplementedError
+
+    def solve(self, events: np.ndarray, most_rounds: int | None = None) -> tuple[Answers, sparse.csr_array]:
+        """`most_rounds` cuts the second stage short."""
+        if events.dtype != np.uint8 or events.shape[1:] != ((width := -(-self.faults.checks.shape[0] // 8)),):
+            raise InputError(
+                f"the events must be bit-packed: {-(-self.faults.checks.shape[0] // 8)} bytes for each shot"
+            )
+        step = max(_FEWEST_SHOTS, _MOST_ENTRIES // (self.faults.size + width + 1))
+        parts = [self.solve_batch(events[at : at + step], most_rounds) for at in range(0, max(len(events), 1), step)]
+        return (
+            parts[0] if len(parts) == 1 else (joined(one for one, _ in parts), sparse.vstack([one for _, one in parts]))
         )
-        self.detector_bits = np.packbits(np.ones(self.detectors, bool), bitorder="little")  # All but the padding.
-        self._has_other_costs = False
-        self.workspace = relay.new_workspace(self.graph, effort)
+
+    def decode(self, events: np.ndarray, most_rounds: int | None = None) -> Answers:
+        return self.solve(events, most_rounds)[0]
 
     def predict(self, events: np.ndarray) -> np.ndarray:
         """The observables that each shot's correction flips."""
-        return self._flips(self._decode(events))
+        return self.decode(events).flips
 
     def correct(self, events: np.ndarray) -> np.ndarray:
-        """For each shot, whether each column is in its correction."""
-        corrections = np.zeros((len(events), self.size), bool)
-        corrections[:, self.origin] = self._decode(events, with_corrections=True).corrections
-        corrections[:, self.expected] ^= True
-        return corrections
+        """For each shot, whether each column of `faults` is in its correction."""
+        return self.solve(events)[1].toarray().astype(bool)
 
-    def attempt(self, events: np.ndarray, truths: Truths | None, costs: np.ndarray | None = None) -> Verdicts:
-        """`predict`, cut short by the bit-packed `truths`. `costs` has a row for each shot."""
-        if truths:
-            words = np.zeros((len(events), 8 * self.graph.flips.shape[1]), np.uint8)
-            words[:, : len(self.expected_flips)] = truths.flips ^ self.expected_flips
-            truths = truths._replace(flips=words.view("<u8").astype(np.uint64))
-        batch = self._decode(events, costs, truths=truths)
-        return Verdicts(self._flips(batch), batch.wrong_legs, batch.lost_leads)
 
-    def weigh(
-        self, events: np.ndarray, costs: np.ndarray | None, most_legs: int | None = None
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """`predict`, with each fault's choice and marginal. With `most_legs`, a shot may be left unexplained."""
-        batch = self._decode(events, costs, with_corrections=True, with_marginals=True, most_legs=most_legs)
-        return self._flips(batch), batch.corrections, batch.marginals
+class Decoder(Decoding):
+    """Column j of the problem is a fault that happens with probabilities[j]. A window also has an `edge`."""
 
-    def _flips(self, batch: Batch) -> np.ndarray:
-        return batch.flips.astype("<u8").view(np.uint8)[:, : len(self.expected_flips)] ^ self.expected_flips
-
-    def _decode(
-        self,
-        events: np.ndarray,
-        costs: np.ndarray | None = None,
-        with_corrections: bool = False,
-        with_marginals: bool = False,
-        truths: Truths | None = None,
-        most_legs: int | None = None,
-    ) -> Batch:
-        if events.dtype != np.uint8 or events.shape[1:] != self.expected_events.shape:
-            raise InputError(f"the events must be bit-packed: {len(self.expected_events)} bytes for each shot")
-        events = np.ascontiguousarray((events ^ self.expected_events) & self.detector_bits)
-        if costs is None and self._has_other_costs:
-            self.workspace.beliefs.priors[:] = self.graph.costs[:, None]
-            self.workspace.lanes.fault_costs[:] = self.graph.costs
-        self._has_other_costs = costs is not None
-        batch = new_batch(self.graph, events, costs, with_corrections, with_marginals, truths)
-        workspace = self.workspace
-        if most_legs:
-            workspace = workspace._replace(effort=workspace.effort._replace(legs=most_legs, patience=0.0))
+    def __init__(
+        self, problem: Problem, probabilities: np.ndarray, effort: Effort = FAST, edge: Edge | None = None
+    ) -> None:
+        self.faults, self.effort, self.costs = problem, effort, costs_of(probabilities)
         with announcing_compilation():
-            relay.decode(self.graph, *workspace, batch)
-        if not most_legs and batch.is_lost[batch.wrong_legs <= batch.truths.most_legs].any():
+            self.graph, self.origin, expected = model_of(Columns.from_problem(problem), probabilities, edge)
+        self._expected = np.isin(np.arange(problem.size), expected).astype(np.int32)
+        self._expected_events = packed(problem.checks @ self._expected % 2)
+        self._detector_bits = packed(np.ones(self.graph.detector_count, bool))  # All but the padding.
+        self._flips, self._workspace = sparse.csr_array(problem.logicals.T, dtype=np.int32), new_workspace(self.graph)
+
+    def solve_batch(self, events: np.ndarray, most_rounds: int | None) -> tuple[Answers, sparse.csr_array]:
+        return self.answer(*self.search(events, most_rounds))
+
+    def search(
+        self, events: np.ndarray, most_rounds: int | None, costs: np.ndarray | None = None, with_marginals: bool = False
+    ) -> tuple[Batch, np.ndarray]:
+        """Both stages. Also returns whether each shot's search ran to its end. `costs` has a row for each shot."""
+        events = np.ascontiguousarray((events ^ self._expected_events) & self._detector_bits)
+        batch, fired = (
+            new_batch(self.graph, events, costs, with_marginals),
+            np.bitwise_count(events).sum(axis=1, dtype=int),
+        )
+        tools, is_final = (self.graph, self._workspace, self.effort, batch), np.ones(len(events), bool)
+        with announcing_compilation():
+            # Hard shots go first, so that few lanes stand idle at the end.
+            first_stage(*tools, np.argsort(-fired, kind="stable")[: np.count_nonzero(fired)], 0)
+            for shot in self._unconfirmed(batch).tolist():
+                while batch.evidence.rounds[shot] != most_rounds and not is_settled(batch.evidence, shot, self.effort):
+                    search_round(*tools, shot)
+                is_final[shot] = is_settled(batch.evidence, shot, self.effort)
+        if (batch.evidence.size == OUT_OF_ROOM).any():
             raise InputError(
-                f"the model is too large for our decoder: a shot needs its fallback on over {MOST_SLOTS:,} detectors. "
-                "Use fewer rounds, or --decoder pymatching if it is graphlike"
+                f"the model is too large for our decoder: a shot needs elimination on over {MOST_SLOTS:,} detectors. "
+                "Use shorter windows, or --decoder pymatching if it is graphlike"
             )
-        return batch
+        return batch, is_final
+
+    def _unconfirmed(self, batch: Batch) -> np.ndarray:
+        """The doubtful shots, less those on which every further pass of the first stage agrees."""
+        evidence, effort = batch.evidence, self.effort
+        doubtful = np.flatnonzero(is_doubtful(evidence, effort))
+        agreed = doubtful[(evidence.surprise[doubtful] < UNIT * effort.most_surprise) & (effort.opinions > 0)]
+        for pass_ in range(1, effort.opinions + 1):
+            if len(agreed):
+                first_stage(self.graph, self._workspace, effort, batch, agreed, pass_)
+                agreed = agreed[(evidence.agreeing[agreed] == pass_) & (evidence.changes[agreed] == 0)]
+        return np.setdiff1d(doubtful, agreed)
+
+    def answer(self, batch: Batch, is_final: np.ndarray) -> tuple[Answers, sparse.csr_array]:
+        count, size = batch.weights.shape
+        shots, faults = np.divmod(np.flatnonzero(batch.weights != 0), max(size, 1))
+        parts = np.ones(len(shots), np.int32), self.origin[faults], np.searchsorted(shots, np.arange(count + 1))
+        corrections = sparse.csr_array(parts, shape=(count, self.faults.size))
+        if self._expected.any():
+            corrections = sparse.csr_array(corrections.toarray() ^ self._expected)
+        flips = packed((corrections @ self._flips).toarray() & 1)
+        return Answers(flips, corrections @ self.costs, confidences(batch.evidence, self.effort), is_final), corrections
+
+
+def costs_of(probabilities: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore"):
+        return np.clip(np.log1p(-probabilities) - np.log(probabilities), -HIGHEST_COST / UNIT, HIGHEST_COST / UNIT)

@@ -1,23 +1,76 @@
-"""How hard the decoder tries. docs/decoders.md has what each setting achieves."""
+"""Every parameter of our decoders, with its reason. Log-odds are in natural units. docs/decoders.md has the results."""
 
 from typing import NamedTuple
 
 
 class Effort(NamedTuple):
-    """A leg is a few iterations of belief propagation. It ends in a solution, its own or the fallback's."""
+    """How hard a decoder tries."""
 
-    quick: int  # A first solution within so many iterations is accepted as it is.
-    agreement: int  # Otherwise stop once the cheapest solution's observables have this many votes,
-    legs: int  # or after this many legs.
-    patience: float  # A solution with doubtfully many cancellations needs more votes, in proportion to this.
-    cycles: int  # How many swaps the fallback weighs.
-    weigh_classes: bool  # Whether a solution is cheaper for having close neighbours with the same observables.
+    sharpening: float = 1.15  # Multiplies the priors. The loops left in the graph make unlikely faults look too likely.
+
+    # The first stage.
+    first_blur: float = 0.3  # The spread of a fixed noise on the priors, which breaks ties between equal corrections.
+    first_iterations: int = 16  # More converge on a few more shots, but leave as many wrong.
+    first_cycles: int = 500  # The swaps that descent weighs. It only has to mend small slips here.
+    converged_cycles: int = 120  # Beliefs that converge are seldom wrong. These mostly show how near a rival is.
+    least_surprise: float = 4.0  # A wrong correction nearly always holds a fault with log-odds against it above this.
+    opinions: int = 3  # Further passes on such a correction. If all agree, it is spared the second stage,
+    most_surprise: float = 7.0  # unless its surprise is over this: then they often repeat one mistake.
+    opinion_blur: float = 2.5  # The spread of their noise. With half as much, they agree wrongly twice as often.
+
+    # A round of the second stage.
+    iterations: int = 18  # They take about as long as the eliminations, which is where a round finds most.
+    cycles: int = 1_500  # 300 miss twice as many small hidden sets, and 6,000 find no more.
+    first_round_cycles: int = 600  # Most shots need that round only to confirm what they have.
+    least_blur: float = 1.3  # The spread of each try's noise on the priors. Different shots need little or much,
+    most_blur: float = 3.7  # so the tries cover this range.
+    blur_of_parities: float = 0.8  # The spread for the factored graph's own variables.
+    tilt: float = 0.4  # The most that a try takes off a prior for each detector. Wide faults hide each other best.
+    level_detectors: int = 4  # A fault on so many is not tilted,
+    most_tilted_detectors: int = 16  # and one on more than these no further, or its prior would change sign.
+
+    # When the second stage ends.
+    least_gain: float = 0.002  # It goes on while the next round is this likely to mend the correction.
+    most_rounds: int = 32  # This bounds the time of a shot, however hopeless.
 
 
-FAST = Effort(quick=4, agreement=4, legs=100, patience=12.0, cycles=500, weigh_classes=False)
-CAREFUL = Effort(quick=1, agreement=12, legs=400, patience=24.0, cycles=1_000, weigh_classes=True)
+class Odds(NamedTuple):
+    """A logistic model: log-odds as a sum over a shot's evidence. Both were fitted on three tori and a patch."""
+
+    base: float
+    agreeing: float  # Times the logarithm of the tries that agree with the correction.
+    rounds: float  # Times the logarithm of the rounds that they had.
+    gap: float  # Times the gap to the nearest rival,
+    most_gap: float  # up to this.
+    cluster: float  # Times the logarithm of the heaviest cluster's cost. Searches miss most in large ones.
+
+
+class Hints(NamedTuple):
+    """How one basis's marginals become the other's priors. They are too sure of themselves, so they are toned down."""
+
+    softening: float = 1.15  # Divides their log-odds.
+    prior_share: float = 0.15  # So much of each belief is the fault's prior.
+
+
+class Sliding(NamedTuple):
+    """The default windows, in rounds."""
+
+    window: int = 12
+    commit: int = 4  # So each looks eight rounds ahead, which is over half of a circuit distance of 15.
+    longest_whole: int = 36  # A memory of d rounds is decoded whole, for any d that can be sampled.
+
+
+FAST = Effort()
+CAREFUL = Effort(opinions=0, least_surprise=3.0, cycles=2_500, least_gain=0.0004, most_rounds=96)
+HINTED = Effort(least_surprise=3.0)  # Wrong hints can make a wrong correction look ordinary.
+MENDABLE = Odds(
+    base=-14.0, agreeing=-1.05, rounds=0.7, gap=-0.22, most_gap=15.0, cluster=3.3
+)  # More rounds would help.
+WRONG = Odds(base=0.0, agreeing=-1.0, rounds=2.3, gap=-0.31, most_gap=30.0, cluster=0.0)
+HINTS, SLIDING = Hints(), Sliding()
+
 EFFORTS = {"dirsearch": FAST, "dirsearch-careful": CAREFUL}
 CORRELATED = "dirsearch-correlated"
 
 # Stored with every count. Raise one whenever its corrections change: tests/decode/test_revisions.py notices.
-REVISIONS = {"dirsearch": 1, "dirsearch-careful": 1, CORRELATED: 1}
+REVISIONS = {"dirsearch": 2, "dirsearch-careful": 2, CORRELATED: 2}

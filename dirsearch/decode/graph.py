@@ -5,23 +5,29 @@ from typing import NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import random_words
+from dirsearch.decode.factoring import factored
 from dirsearch.parity.columns import Columns, Lists
 
-UNIT = 32  # Steps of a 16-bit value in one unit of log-likelihood.
-
-_HIGHEST_COST = 60
+UNIT = 46  # Steps of a 16-bit value in one unit of log-likelihood. So 32 steps halve a chance, which `beliefs` needs.
+HIGHEST_COST = 60 * UNIT
 
 
 class Graph(NamedTuple):
     """Faults with distinct detectors. A fault's cost is log((1 - p) / p), in steps."""
 
     detectors: Lists  # Of each fault.
-    faults: Lists  # On each detector.
+    detector_count: int
     costs: np.ndarray
-    flips: np.ndarray  # Each fault's observables, bit-packed.
-    labels: np.ndarray  # A linear hash of those.
-    salts: np.ndarray  # From which each leg draws a fault's memory strength.
-    cancellations: float  # Expected for each detector that fires: flips of a detector that another fault undoes.
+    labels: np.ndarray  # A linear hash of each fault's observables.
+    matters: np.ndarray  # False for the faults that a window will leave to the next one.
+    checks: Lists  # The variables of each check of the factored graph.
+    salts: np.ndarray  # From which each variable's prior is blurred.
+
+
+def graph_of(detectors: Lists, count: int, costs: np.ndarray, labels: np.ndarray, matters: np.ndarray) -> Graph:
+    checks, variables = factored(detectors.transposed(count), detectors)
+    salts = (random_words(variables) >> np.uint64(48)).astype(np.int16)
+    return Graph(detectors, count, costs, labels, matters, checks, salts)
 
 
 class Model(NamedTuple):
@@ -32,7 +38,14 @@ class Model(NamedTuple):
     expected: np.ndarray
 
 
-def model_of(columns: Columns, probabilities: np.ndarray) -> Model:
+class Edge(NamedTuple):
+    """Where a window ends. It keeps the faults on its first `committed` detectors, and cuts some columns short."""
+
+    committed: int
+    is_cut: np.ndarray
+
+
+def model_of(columns: Columns, probabilities: np.ndarray, edge: Edge | None = None) -> Model:
     """Of faults on the same detectors, the likeliest stands for all."""
     expected = np.flatnonzero(probabilities > 0.5)
     with np.errstate(divide="ignore"):
@@ -44,17 +57,15 @@ def model_of(columns: Columns, probabilities: np.ndarray) -> Model:
     is_kept = (merged > 0) & (columns.checks.lengths()[origin] > 0)
     origin, merged = origin[is_kept], merged[is_kept]
     kept = columns.take(origin)
-    costs = np.clip(np.round(UNIT * (np.log1p(-merged) - np.log(merged))), 1, UNIT * _HIGHEST_COST).astype(np.int16)
-    flips = merged[kept.checks.owners()]
-    with np.errstate(divide="ignore"):
-        fired = -np.expm1(np.bincount(kept.checks.items, np.log1p(-2 * flips))).sum() / 2
-    graph = Graph(
-        kept.checks,
-        kept.checks.transposed(kept.check_count),
-        costs,
-        kept.logical_words(),
-        kept.logicals.hashes(random_words(kept.logical_count)),
-        (random_words(kept.size) >> np.uint64(48)).astype(np.int16),
-        max(float(flips.sum() / fired) - 1, 0.0) if fired else 0.0,
-    )
-    return Model(graph, origin, expected)
+    costs = np.clip(np.round(UNIT * (np.log1p(-merged) - np.log(merged))), 1, HIGHEST_COST).astype(np.int16)
+    labels, words = kept.logicals.hashes(random_words(kept.logical_count)), random_words(kept.logical_count + kept.size)
+    matters = np.ones(kept.size, bool)
+    if edge is not None:  # What a cut fault flips is not known, so any two corrections that differ in one are rivals.
+        matters = (
+            np.minimum.reduceat(kept.checks.items, kept.checks.start[:-1].astype(int)) < edge.committed
+            if kept.size
+            else matters
+        )
+        is_cut = np.bincount(alike, edge.is_cut, columns.size)[alike[origin]] > 0
+        labels ^= words[kept.logical_count :] * is_cut
+    return Model(graph_of(kept.checks, kept.check_count, costs, labels, matters), origin, expected)

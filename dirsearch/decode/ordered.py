@@ -1,4 +1,4 @@
-"""The fallback: solve for the syndrome on the likeliest faults, then walk between bases to ever cheaper solutions."""
+"""Ordered statistics: solve for the syndrome on the likeliest faults, then descend by swaps to cheaper solutions."""
 
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ _STAGGER = 8  # Or a cycle's words would all fall in one set of the cache.
 MOST_SLOTS = 1 << 15  # The tableau has two bits for each pair of them: 256 MiB.
 _BLOCK = 512  # Slots in two vectors, which are handled together.
 UNEXPLAINED, OUT_OF_ROOM = -1, -2
-_NO_BARGAIN = 1 << 40
+NO_RIVAL = _NO_BARGAIN = 1 << 40
 _U: Any = np.uint64
 _SIGNED: Any = np.int64
 
@@ -41,7 +41,7 @@ class Tableau(NamedTuple):
 
 
 def new_tableau(graph: Graph) -> Tableau:
-    return tableau_for(graph.detectors.size, graph.faults.size, MOST_SLOTS)
+    return tableau_for(graph.detectors.size, graph.detector_count, MOST_SLOTS)
 
 
 def tableau_for(faults: int, detectors: int, most_slots: int) -> Tableau:
@@ -224,12 +224,15 @@ def _gain(costs: np.ndarray, tableau: Tableau, cycle: int) -> int:
 
 
 @inlined
-def _write_solution(tableau: Tableau, out: np.ndarray) -> int:
+def _write_solution(costs: np.ndarray, tableau: Tableau, out: np.ndarray, weights: np.ndarray) -> int:
+    """Swaps that remove one fault exclude each other, so their odds add, and make that fault the likelier."""
     count = 0
     for word in range(len(tableau.solution)):
         bits = tableau.solution[word]
         while bits:
-            out[count] = tableau.basic[_U(64 * word) + trailing_zeros(bits)]
+            slot = _U(64 * word) + trailing_zeros(bits)
+            out[count] = tableau.basic[slot]
+            weights[count] = max(costs[out[count]] - int(UNIT * np.log1p(tableau.odds[slot])), 1)
             count += 1
             bits &= bits - ONE
     return count
@@ -257,28 +260,30 @@ def _price_cycles(costs: np.ndarray, tableau: Tableau, cycles: int) -> int:
 
 
 @inlined
-def _discount(graph: Graph, tableau: Tableau, cycles: int) -> int:
-    """How much likelier the solution's class is for the solutions that are one swap away, in steps of cost."""
-    odds = tableau.odds
+def _weigh_neighbours(graph: Graph, tableau: Tableau, cycles: int) -> int:
+    """Of the solutions one swap away: sums the odds of those with the same observables, by the slot that they empty.
+
+    Returns how much more the cheapest of the others costs.
+    """
+    odds, gap = tableau.odds, NO_RIVAL
     for slot in range(len(odds)):
         odds[slot] = 0
     for cycle in range(cycles):
         if tableau.gains[cycle] < _NO_BARGAIN:
-            label, leaving = graph.labels[tableau.spare[cycle]], 0
+            label, matters, leaving = graph.labels[tableau.spare[cycle]], graph.matters[tableau.spare[cycle]], 0
             for word in range(len(tableau.vector)):
                 bits = tableau.cycles[word, cycle]
                 while bits:
                     slot = 64 * word + _SIGNED(trailing_zeros(bits))
                     label ^= graph.labels[tableau.basic[slot]]
+                    matters |= graph.matters[tableau.basic[slot]]
                     leaving = slot if tableau.prices[slot] < 0 else leaving
                     bits &= bits - ONE
-            # Swaps that remove one fault exclude each other, so their odds add. Other swaps multiply.
-            odds[leaving] += np.exp(-tableau.gains[cycle] / UNIT) * (label == 0)
-    total = 0.0
-    for value in odds:
-        if value:
-            total += np.log1p(value)
-    return int(UNIT * total)
+            if not label:
+                odds[leaving] += np.exp(-tableau.gains[cycle] / UNIT)
+            elif matters:
+                gap = min(gap, tableau.gains[cycle])
+    return gap
 
 
 @inlined
@@ -314,12 +319,16 @@ def solve_in_order(
     fired: np.ndarray,
     wanted_cycles: int,
     out: np.ndarray,
+    weights: np.ndarray,
 ) -> tuple[int, int]:
-    """Writes faults that explain the `fired` detectors. Returns how many, or why not, and their discount."""
+    """Writes faults that explain the `fired` detectors, and their costs less what their near equivalents are worth.
+
+    Returns how many, or why there are none, and how much more a solution with other observables was seen to cost.
+    """
     rank_faults(tableau, averages, lane)
     cycles, _ = eliminate(graph.detectors, tableau, fired, min(wanted_cycles, _MOST_CYCLES))
     if cycles < 0:
-        return cycles, 0
+        return cycles, NO_RIVAL
     for slot in range(len(tableau.odds)):
         cost = np.int64(costs[tableau.basic[slot]])
         tableau.prices[slot] = -cost if tableau.solution[slot >> 6] >> _U(slot & 63) & ONE else cost
@@ -327,4 +336,5 @@ def solve_in_order(
     while cycles and tableau.gains[best] < 0:
         _swap(costs, tableau, cycles, best)
         best = _price_cycles(costs, tableau, cycles)
-    return _write_solution(tableau, out), _discount(graph, tableau, cycles)
+    gap = _weigh_neighbours(graph, tableau, cycles)
+    return _write_solution(costs, tableau, out, weights), gap

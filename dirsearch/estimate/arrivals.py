@@ -11,15 +11,15 @@ import stim
 
 from dirsearch.base.errors import InputError
 from dirsearch.circuits.error_model import merged_faults
-from dirsearch.decode.batch import ALL_LEGS, Truths, Verdicts
+from dirsearch.decode.answers import Answers
 from dirsearch.parity.columns import Columns, packed
 
 SUCCESS, NEAR_MISS, FAILURE, LATE_FAILURE = range(4)
 
-_LEGS_OF_A_NEAR_MISS = 128
-_GRACE, _SHARE_FOLLOWED = 16, 0.08  # The right class seldom loses a lead of so many legs.
+_HASTY_ROUNDS = 3  # Of the decoder's second stage. A right answer is seldom lost after so many.
+_SHARE_FOLLOWED = 0.25
 
-Attempt = Callable[[np.ndarray, Truths], Verdicts]  # As `Decoder.attempt`.
+Attempt = Callable[[np.ndarray, int | None], Answers]  # As `Decoding.decode`.
 
 
 class Arrivals:
@@ -40,35 +40,38 @@ class Arrivals:
         return np.minimum(np.searchsorted(self._ends, random.random(shape), side="right"), self.size - 1)
 
     def outcomes(self, shots: np.ndarray) -> np.ndarray:
-        """A shot counts as a success once the right class has led for a while. A near miss gets there late."""
-        return self._decode(shots, _GRACE, ALL_LEGS)[0]
+        """A shot whose hasty answer is right is a success. Any other is a failure, or a near miss if it ends right."""
+        return self._outcomes(shots, np.zeros(len(shots), bool))
 
     def screen(self, random: np.random.Generator, shots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Outcomes and their weights. Some successes are followed to the end, and their late failures stand for all."""
-        is_followed = random.random(len(shots)) < _SHARE_FOLLOWED
-        outcomes, lost_leads = self._decode(shots, np.where(is_followed, ALL_LEGS, _GRACE), ALL_LEGS)
-        is_late = lost_leads >= _GRACE
-        outcomes[is_late] = np.where(outcomes[is_late] == FAILURE, LATE_FAILURE, SUCCESS)
-        return outcomes, np.where(is_late, 1 / _SHARE_FOLLOWED, 1)
+        outcomes = self._outcomes(shots, random.random(len(shots)) < _SHARE_FOLLOWED)
+        return outcomes, np.where(outcomes == LATE_FAILURE, 1 / _SHARE_FOLLOWED, 1)
 
     def fail(self, shots: np.ndarray) -> np.ndarray:
         """Late or not."""
-        return self._decode(shots, ALL_LEGS, ALL_LEGS)[0] == FAILURE
+        return self._decode(shots, None)[0]
 
     def is_suspect(self, shots: np.ndarray) -> np.ndarray:
         """Whether each outcome is a failure or a near miss, which is quicker to tell than which."""
-        return self._decode(shots, _GRACE, _LEGS_OF_A_NEAR_MISS)[0] != SUCCESS
+        return self._decode(shots, _HASTY_ROUNDS)[0]
 
-    def _decode(self, shots: np.ndarray, grace: int | np.ndarray, most_legs: int) -> tuple[np.ndarray, np.ndarray]:
+    def _outcomes(self, shots: np.ndarray, is_followed: np.ndarray) -> np.ndarray:
+        is_suspect, is_final = self._decode(shots, _HASTY_ROUNDS)
+        again, fails = np.flatnonzero(~is_final & (is_suspect | is_followed)), is_suspect.copy()
+        fails[again] = self.fail(shots[again])
+        return np.where(is_suspect, np.where(fails, FAILURE, NEAR_MISS), np.where(fails, LATE_FAILURE, SUCCESS))
+
+    def _decode(self, shots: np.ndarray, most_rounds: int | None) -> tuple[np.ndarray, np.ndarray]:
+        """Whether each answer is wrong, and whether it is final."""
         if not len(shots):
-            return np.zeros(0, np.int64), np.zeros(0, np.int64)
+            return np.zeros(0, bool), np.zeros(0, bool)
         self.decodes += len(shots)
         events, flips = (
             self._sums(effects, shots)[:, :size] for effects, size in zip(self._effects, self._bytes, strict=True)
         )
-        found = self.attempt(np.ascontiguousarray(events), Truths(flips, np.full(len(shots), grace), most_legs))
-        is_wrong, is_slow = (found.flips != flips).any(axis=1), found.wrong_legs > _LEGS_OF_A_NEAR_MISS
-        return np.where(is_wrong, FAILURE, is_slow * NEAR_MISS), found.lost_leads
+        found = self.attempt(np.ascontiguousarray(events), most_rounds)
+        return (found.flips != flips).any(axis=1), found.is_final
 
     def hop(self, random: np.random.Generator, faults: np.ndarray) -> np.ndarray:
         """Each goes to a fault on one of its detectors, or stays. The Metropolis rule keeps the shares as they are."""

@@ -2,7 +2,7 @@
 
 It is sampled directly down to a start. From there each step down carries a weighted population of suspect shots: those
 that fail, and near misses, from which some of a slow decoder's lighter failures descend. A late failure counts at
-its own level, but has no descendants: to tell that a shot is none would take every leg.
+its own level, but has no descendants: to tell that a shot is none would take the whole search.
 """
 
 import math

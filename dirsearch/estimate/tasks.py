@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dirsearch.decode.batch import Truths, Verdicts
+from dirsearch.decode.answers import Answers
 from dirsearch.estimate.arrivals import Arrivals
 from dirsearch.estimate.curve import highest_count, is_deep_enough
 from dirsearch.estimate.splitting import Plan, Repeat, Splitter, make_plan
@@ -49,12 +49,12 @@ def _arrivals(memory: Experiment) -> Iterator[Arrivals]:
     except IndexError:
         (source,) = memory.sources()
         decoder = compiled_decoder(memory.decoder, memory.engine, source)
-        arrivals = Arrivals(model_for(source, False), getattr(decoder, "attempt", None) or partial(_whole, decoder))
+        arrivals = Arrivals(model_for(source, False), decoder.decode or partial(_whole, decoder))
     yield arrivals
     _idle(memory).append(arrivals)
 
 
-def _whole(decoder: Any, events: np.ndarray, _truths: Truths) -> Verdicts:
-    """Other people's decoders cannot be cut short, and do not tell their near misses."""
-    none = np.zeros(len(events), np.int64)
-    return Verdicts(decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events), none, none)
+def _whole(decoder: Any, events: np.ndarray, _most_rounds: int | None) -> Answers:
+    """Other people's decoders cannot be cut short, and give only the flips."""
+    unknown = np.full(len(events), np.nan)
+    return Answers(decoder.predict(events), unknown, unknown, np.ones(len(events), bool))

@@ -21,6 +21,8 @@ from dirsearch.codes.schedule import CodeWithSchedule
 EXPORT_FORMATS = ("stim", "dem", "mtx", "npz", "json", "lp", "mps")
 MATRICES = ("hx", "hz", "lx", "lz")
 
+_ROUNDS_WITH_EVERY_FAULT = 3
+
 
 def export(
     code: CodeWithSchedule,
@@ -49,7 +51,7 @@ def export(
     content: str | bytes
     if kind in ("stim", "dem"):
         memory = code.on_hardware(memory_circuit(code, **settings))
-        content = f"# {code}\n{memory if kind == 'stim' else _model(memory)}\n"
+        content = f"# {code}\n{memory if kind == 'stim' else _model(memory, code, settings)}\n"
     elif kind in ("lp", "mps"):
         content = _program(code, kind, basis, settings if circuit else None)
     else:
@@ -57,11 +59,13 @@ def export(
     write_atomically(path, content)
 
 
-def _model(memory: stim.Circuit) -> stim.DetectorErrorModel:
-    model = memory.detector_error_model()
-    if model.num_errors < error_model(memory).num_errors:
+def _model(memory: stim.Circuit, code: CodeWithSchedule, settings: dict[str, Any]) -> stim.DetectorErrorModel:
+    shortened: dict[str, Any] = settings | {"rounds": min(settings.get("rounds", 1), _ROUNDS_WITH_EVERY_FAULT)}
+    short = memory_circuit(code, **shortened)
+    if short.detector_error_model().num_errors < error_model(short).num_errors:
         raise InputError("p is so small that stim's error model would leave out faults; export the circuit instead")
-    return model.flattened()
+    model = memory.detector_error_model()
+    return model if "repeat" in str(model) else model.flattened()
 
 
 def _matrices(code: CodeWithSchedule, kind: str, only: str | None) -> str | bytes:

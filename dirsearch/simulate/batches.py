@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -18,6 +19,7 @@ from dirsearch.circuits.error_model import why_not_analysable
 from dirsearch.circuits.text import exact_text
 from dirsearch.decode.effort import REVISIONS
 from dirsearch.simulate.decoders import engine_of, sinter_decoder
+from dirsearch.simulate.discarding import counts_by_confidence
 
 Source: TypeAlias = stim.Circuit | stim.DetectorErrorModel
 
@@ -54,6 +56,9 @@ class Experiment:
     decoder: str
     engine: Engine
     sources: Callable[[], Sequence[Source]] = field(compare=False)
+    window: int | None = None
+    commit: int | None = None
+    has_confidences: bool = False
 
 
 class Order(NamedTuple):
@@ -71,6 +76,7 @@ class Counts(NamedTuple):
     failures: tuple[int, ...]
     seconds: float
     set_up_seconds: float
+    by_confidence: Counter[str] | None = None
 
 
 def model_for(source: Source, decomposed: bool) -> stim.DetectorErrorModel:
@@ -86,10 +92,14 @@ def model_for(source: Source, decomposed: bool) -> stim.DetectorErrorModel:
         raise InputError(why_not_analysable(str(error))) from None
 
 
-def compiled_decoder(name: str, engine: Engine, source: Source) -> Any:
+def compiled_decoder(
+    name: str, engine: Engine, source: Source, window: int | None = None, commit: int | None = None
+) -> Any:
     if engine_of(name) != engine:
         raise InputError(f"a worker has {engine_of(name)}, but this machine has {engine}; install the same")
-    return sinter_decoder(name).compile_decoder_for_dem(dem=model_for(source, name.startswith("pymatching")))
+    return sinter_decoder(name, window, commit).compile_decoder_for_dem(
+        dem=model_for(source, name.startswith("pymatching"))
+    )
 
 
 class _Bench:
@@ -97,7 +107,10 @@ class _Bench:
 
     def __init__(self, experiment: Experiment) -> None:
         self.sources = experiment.sources()
-        self.decoders = [compiled_decoder(experiment.decoder, experiment.engine, source) for source in self.sources]
+        self.decoders = [
+            compiled_decoder(experiment.decoder, experiment.engine, source, experiment.window, experiment.commit)
+            for source in self.sources
+        ]
         self.chunk = SHORT_LANES if experiment.decoder in REVISIONS else 1
         widest = max(s.num_detectors + getattr(s, "num_errors", 0) + getattr(s, "num_qubits", 0) for s in self.sources)
         self.largest_chunk = min(_MOST_SHOTS_A_CHUNK, max(SHORT_LANES, 8 * _MOST_BYTES_A_CHUNK // (widest + 1)))
@@ -125,19 +138,24 @@ def sample(experiment: Experiment, order: Order, seed: int) -> Counts:
         bench = _Bench(experiment)
     samplers = [_sampler(source, seed + index) for index, source in enumerate(bench.sources)]
     ready, shots, failures = time.perf_counter(), 0, np.zeros(len(samplers), int)
-    left = order
+    left, by_confidence = order, Counter[str]()
     while left.shots > 0 and left.errors > 0 and (not shots or left.seconds > order.seconds / 4):
         count, before = bench.next_chunk(left), time.perf_counter()
         for index, (draw, decoder) in enumerate(zip(samplers, bench.decoders, strict=True)):
             events, flips = draw(count)[:2]
-            guesses = decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events)
-            failures[index] += (wrong := int(np.count_nonzero((guesses != flips).any(axis=1))))
+            if experiment.has_confidences:
+                found = decoder.decode(events)
+                is_wrong = (found.flips != flips).any(axis=1)
+                by_confidence += counts_by_confidence(found.confidences, is_wrong)
+            else:
+                is_wrong = (decoder.predict(events) != flips).any(axis=1)
+            failures[index] += (wrong := int(np.count_nonzero(is_wrong)))
             bench.failures += wrong
         now, shots = time.perf_counter(), shots + count
         bench.shots, bench.seconds = bench.shots + count, bench.seconds + now - before
         left = Order(order.shots - shots, order.errors - int(failures.sum()), order.seconds - (now - ready))
     idle.append(bench)
-    return Counts(shots, tuple(failures.tolist()), time.perf_counter() - ready, ready - started)
+    return Counts(shots, tuple(failures.tolist()), time.perf_counter() - ready, ready - started, by_confidence)
 
 
 def _sampler(source: Source, seed: int) -> Callable[[int], Any]:

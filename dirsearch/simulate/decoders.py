@@ -41,12 +41,12 @@ def engine_of(name: str) -> Engine:
     return own_engine(name) or Engine(DECODERS[name], f"{version(DECODERS[name])}+{ADAPTER_REVISION}")
 
 
-def sinter_decoder(name: str) -> Any:
+def sinter_decoder(name: str, window: int | None = None, commit: int | None = None) -> Any:
     require_decoder(name)
     if name in REVISIONS:
         from dirsearch.simulate.own_decoders import OwnDecoder
 
-        return OwnDecoder(name)
+        return OwnDecoder(name, window, commit)
     from dirsearch.simulate.other_decoders import OtherDecoder
 
     return OtherDecoder(name)

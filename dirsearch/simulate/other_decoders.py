@@ -10,8 +10,9 @@ import stim
 from scipy import sparse
 
 from dirsearch.base.errors import InputError
-from dirsearch.circuits.error_model import error_lines, merged_faults
+from dirsearch.circuits.error_model import error_lines, merged_faults, problem_of
 from dirsearch.circuits.text import Instruction
+from dirsearch.decode.effort import REVISIONS
 from dirsearch.simulate.own_decoders import Compiled, Predict
 
 _OSD_ORDER = 4
@@ -56,7 +57,9 @@ class OtherDecoder:
 
 
 def require_decodable(name: str, model: stim.DetectorErrorModel) -> None:
-    """Refuse before any worker starts."""
+    """Refuse before any worker starts. Other people's decoders take the model unrolled."""
+    if name not in REVISIONS:
+        problem_of(model)
     if name.startswith("pymatching"):
         _as_edges(_unlikely_faults(model)[0], name)
 

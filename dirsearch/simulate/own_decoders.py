@@ -1,48 +1,93 @@
-"""Our decoders, with the methods that sinter calls."""
+"""Our decoders by name, whole or in windows, with the methods that sinter calls."""
 
 from collections.abc import Callable
-from functools import cache
-from typing import Any
+from functools import cache, partial
 
 import numpy as np
 import stim
 
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import MAX_LOOPED_ROUNDS, require_between
 from dirsearch.circuits.error_model import merged_faults
-from dirsearch.decode.correlated import CorrelatedDecoder
-from dirsearch.decode.decoder import Decoder
-from dirsearch.decode.effort import CORRELATED, EFFORTS
+from dirsearch.circuits.timeline import Timeline
+from dirsearch.decode.answers import Answers
+from dirsearch.decode.correlated import correlated_decoder
+from dirsearch.decode.decoder import Decoder, Decoding
+from dirsearch.decode.effort import CORRELATED, EFFORTS, REVISIONS, SLIDING
+from dirsearch.decode.graph import Edge
+from dirsearch.decode.stream import decode_in_windows
+from dirsearch.decode.windows import Windows
+from dirsearch.parity.problem import Problem
 
 Predict = Callable[[np.ndarray], np.ndarray]  # From bit-packed events to bit-packed observables, a row for each shot.
+Decode = Callable[[np.ndarray, int | None], Answers]
 
 
 @cache
 def load_decoder_kernels() -> None:
     """Compile the kernels, or load them, before any clock runs or any worker starts."""
-    model = stim.DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D1\nerror(0.1) D0 D1 L0")
-    for name in ("dirsearch", CORRELATED):
-        predictor(model, name)(np.ones((1, 1), np.uint8))
+    faults = "D0 L0", "D1", "D0 D1 L0", "D2 D3", "D3 D4", "D2 D4", "D2 L0", "D3", "D4"
+    model = stim.DetectorErrorModel("\n".join(f"error(0.1) {targets}" for targets in faults))
+    events = np.arange(32, dtype=np.uint8)[:, None]
+    predictor(model, CORRELATED)(events)
+    decode_in_windows(windows_for(model, "dirsearch", 2, 1), events)
+    Decoder(
+        *merged_faults(model), EFFORTS["dirsearch"]._replace(first_iterations=1, least_surprise=-np.inf, opinions=0)
+    ).predict(events)
 
 
-def decoder_for(model: stim.DetectorErrorModel, name: str) -> Decoder | CorrelatedDecoder:
-    faults = merged_faults(model)
-    return CorrelatedDecoder(*faults) if name == CORRELATED else Decoder(*faults, EFFORTS[name])
+def _new_decoder(name: str, problem: Problem, probabilities: np.ndarray, edge: Edge | None = None) -> Decoding:
+    if name == CORRELATED:
+        return correlated_decoder(problem, probabilities, edge)
+    return Decoder(problem, probabilities, EFFORTS[name], edge)
+
+
+def decoder_for(model: stim.DetectorErrorModel, name: str) -> Decoding:
+    """It decodes each shot whole."""
+    return _new_decoder(name, *merged_faults(model))
+
+
+def require_windows(name: str, window: int | None, commit: int | None) -> None:
+    if name not in REVISIONS:
+        raise InputError(f"windows and confidences need one of our decoders, {', '.join(REVISIONS)}; not {name!r}")
+    require_between("the window, in rounds,", 2 if window is None else window, 2, MAX_LOOPED_ROUNDS + 1)
+    require_between("the number of rounds to commit", 1 if commit is None else commit, 1, MAX_LOOPED_ROUNDS)
+    if window is not None and commit is not None and commit >= window:
+        raise InputError(f"a window of {window} rounds must commit fewer, not {commit}: the rest let it look ahead")
+
+
+def windows_for(
+    model: stim.DetectorErrorModel, name: str, window: int | None = None, commit: int | None = None
+) -> Windows:
+    """With neither number, a short model is one window."""
+    require_windows(name, window, commit)
+    timeline, look_ahead = Timeline(model), SLIDING.window - SLIDING.commit
+    if window is None and commit is None and not timeline.has_more_rounds_than(SLIDING.longest_whole):
+        window = SLIDING.longest_whole
+    window = window or (commit or SLIDING.commit) + look_ahead
+    return Windows(
+        timeline, window, commit or max(window * SLIDING.commit // SLIDING.window, 1), partial(_new_decoder, name)
+    )
 
 
 def predictor(model: stim.DetectorErrorModel, name: str) -> Predict:
-    return decoder_for(model, name).predict
+    return OwnDecoder(name).compile_decoder_for_dem(dem=model).predict
 
 
 class OwnDecoder:
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, window: int | None = None, commit: int | None = None) -> None:
+        self.name, self.window, self.commit = name, window, commit
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "Compiled":
-        return Compiled((decoder := decoder_for(dem, self.name)).predict, decoder.attempt)
+        decode = partial(decode_in_windows, windows_for(dem, self.name, self.window, self.commit))
+        return Compiled(lambda events: decode(events).flips, decode)
 
 
 class Compiled:
-    def __init__(self, predict: Predict, attempt: Callable[..., Any] | None = None) -> None:
-        self.predict, self.attempt = predict, attempt
+    """Other people's decoders have no `decode`."""
+
+    def __init__(self, predict: Predict, decode: Decode | None = None) -> None:
+        self.predict, self.decode = predict, decode
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
         return self.predict(bit_packed_detection_event_data)

@@ -2,6 +2,7 @@
 
 import hashlib
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,12 +12,12 @@ import stim
 
 from dirsearch.analysis.distances import code_distance
 from dirsearch.base.errors import CountWarning, InputError, Interrupted, OutOfTime
-from dirsearch.base.limits import MAX_ROUNDS, require_between, worker_count
+from dirsearch.base.limits import MAX_LOOPED_ROUNDS, MAX_ROUNDS, require_between, worker_count
 from dirsearch.base.reading import naming
 from dirsearch.base.storage import exclusive, require_writable
 from dirsearch.base.workers import Clock, worker_pool
 from dirsearch.catalog.rates import STANDARD_DECODER, STANDARD_P, Engine
-from dirsearch.circuits.error_model import problem_of, require_modest_size
+from dirsearch.circuits.error_model import require_modest_size, require_sampleable
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import add_noise, scaled_noise, used_qubits
 from dirsearch.codes.schedule import CodeWithSchedule
@@ -26,9 +27,11 @@ from dirsearch.simulate.batches import Experiment, Parcel, Source, model_for
 from dirsearch.simulate.decoders import DECODERS, engine_of, require_decoder
 from dirsearch.simulate.dispatch import Quota, dispatch, require_limits
 from dirsearch.simulate.other_decoders import require_decodable
-from dirsearch.simulate.own_decoders import load_decoder_kernels
+from dirsearch.simulate.own_decoders import load_decoder_kernels, require_windows
 from dirsearch.simulate.samples import Sample, append_line, compact, csv_line, read_samples, strong_id
 from dirsearch.simulate.statistics import ENGINE_KEYS, OWN_NOISE, points_of, warn_of_saturation
+
+_KEPT_APART = "the file's counts are of another engine, revision or circuit. New ones are kept apart"
 
 
 class _Choices(NamedTuple):
@@ -74,6 +77,9 @@ def sample_error_rates(
     max_errors: int = 10_000,
     time_limit: float | None = None,
     jobs: int | None = None,
+    window: int | None = None,
+    commit: int | None = None,
+    confidences: bool = False,
     progress: Callable[[str, float | None], None] = lambda text, fraction: None,
 ) -> Samples:
     """Sample every code at every p with every decoder, in native gates, adding to the sinter CSV at `path`.
@@ -81,17 +87,20 @@ def sample_error_rates(
     A stim circuit, error model or file may stand for a code; a noiseless circuit gets noise. A point stops at
     `max_shots` or `max_errors`, counting what the file already holds. `time_limit` is shared evenly among the
     unfinished points; if it passes during set-up, that is a TimeoutError. `rounds` defaults to each code's distance,
-    and `decoders` to those of the file.
+    and `decoders` to those of the file. `window` and `commit` are as for `Decoder`. With `confidences`, the
+    counts allow `Point.after_discarding`.
     """
     for name in decoders or ():
         require_decoder(name)
     for p in probabilities:
         scaled_noise(noise, p)
     require_limits(max_shots, max_errors, time_limit)
-    require_between("the number of rounds", 1 if rounds is None else rounds, 1, MAX_ROUNDS)
+    require_between("the number of rounds", 1 if rounds is None else rounds, 1, MAX_LOOPED_ROUNDS)
     worker_count(jobs)
     require_writable(path := Path(path))
     choices = _Choices(sorted(probabilities or [STANDARD_P], reverse=True), rounds, basis, noise, basis_detectors_only)
+    given = {"window": window, "commit": commit, "confidences": confidences or None}
+    decoding = {name: value for name, value in given.items() if value is not None}
     progress("loading the kernels", None)
     load_kernels()
     load_decoder_kernels()
@@ -105,19 +114,19 @@ def sample_error_rates(
             raise InputError("the file already has its noise, so -p does not apply; give a noiseless circuit, or no -p")
         with exclusive(path):
             earlier, points, renamed = read_samples(path) if path.exists() else [], {}, {}
-            for circuit in circuits:
-                step = f"analysing the circuit of {circuit.description['code']}"
-                progress(step, None)
+            for circuit in (one._replace(description=one.description | decoding) for one in circuits):
+                progress(step := f"analysing the circuit of {circuit.description['code']}", None)
                 for decoder in decoders or _decoders_so_far(earlier, circuit):
-                    engine = engine_of(decoder)
-                    metadata = circuit.description | engine.to_json()
-                    key, old_key = clock.wait_for(pool.submit(_task_ids, circuit, decoder, engine), step)
-                    experiment = Experiment(key, decoder, engine, circuit.parcel)
-                    points[key], renamed[old_key] = (
-                        _Point(experiment, max_shots, max_errors, metadata=metadata),
-                        (key, metadata),
-                    )
-                    _say_what_is_kept_apart(circuit, decoder, (key, old_key), earlier)
+                    if decoding:
+                        require_windows(decoder, window, commit)
+                    metadata = circuit.description | (engine := engine_of(decoder)).to_json()
+                    alike = {one.strong_id for one in earlier if one.decoder == decoder and _is_of(one, circuit)}
+                    key, old_key = clock.wait_for(pool.submit(_task_ids, circuit, decoder, engine, alike), step)
+                    experiment = Experiment(key, decoder, engine, circuit.parcel, window, commit, confidences)
+                    points[key] = _Point(experiment, max_shots, max_errors, metadata=metadata)
+                    renamed[old_key] = key, metadata
+                    if alike and alike.isdisjoint((key, old_key)):
+                        warnings.warn(f"{metadata['code']}, {decoder}: {_KEPT_APART}", CountWarning, stacklevel=2)
             for key, taken in compact(path, renamed).items():
                 if key in points:
                     points[key].shots, points[key].errors = max_shots - taken.shots, max_errors - taken.errors
@@ -125,7 +134,16 @@ def sample_error_rates(
             try:
                 for point, counts in dispatch(pool, lambda: list(points.values()), clock.deadline):
                     key, decoder = point.experiment.key, point.experiment.decoder
-                    batch = Sample(key, decoder, point.metadata, counts.shots, counts.failures[0], 0, counts.seconds)
+                    batch = Sample(
+                        key,
+                        decoder,
+                        point.metadata,
+                        counts.shots,
+                        counts.failures[0],
+                        0,
+                        counts.seconds,
+                        counts.by_confidence or Counter(),
+                    )
                     append_line(path, csv_line(batch))
                     done = sum(1 - max(0, min(q.shots / max_shots, q.errors / max_errors)) for q in points.values())
                     so_far = f"{max_errors - point.errors:,} errors in {max_shots - point.shots:,} shots"
@@ -158,6 +176,7 @@ def _of_code(code: CodeWithSchedule, choices: _Choices, clock: Clock) -> Iterato
     for p in choices.probabilities:
         clock.seconds_for_set_up(f"building the circuits of {code.id}")
         circuit = memory_circuit(code, gates=code.gate_sets[1], p=p, basis_detectors_only=only, **settings)
+        require_sampleable(circuit)
         yield _Circuit(Parcel(circuit), description | settings | {"p": p, "detectors": "basis" if only else "all"}, {})
 
 
@@ -170,7 +189,9 @@ def _own(given: Source | Path, choices: _Choices) -> Iterator[_Circuit]:
         if choices.basis_detectors_only:
             raise InputError("--basis-detectors-only applies to a code; a file is decoded on all its detectors")
         is_circuit = isinstance(source, stim.Circuit)
-        is_noisy = not is_circuit or require_modest_size(source)
+        is_noisy = require_sampleable(source) or not is_circuit
+        if not is_noisy:
+            require_modest_size(source)  # Adding noise may unroll it.
     description = {"code": name, "k": source.num_observables, "rounds": choices.rounds}
     description |= (
         {"source": "circuit", "qubits": len(used_qubits(source))}
@@ -208,17 +229,14 @@ def _is_of(sample: Sample, circuit: _Circuit) -> bool:
     return any(stored == {"digest": None} | ours | unknown for ours in (circuit.description, circuit.old_description))
 
 
-def _task_ids(circuit: _Circuit, decoder: str, engine: Engine) -> list[str]:
-    """Today's and that of release 0.3.0. It refuses what cannot be decoded."""
-    with naming(Path(circuit.description["code"])):
-        problem_of(model := model_for(source := circuit.parcel()[0], decomposed=True))
-        require_decodable(decoder, model)
-    texts, descriptions = (str(source), decoder, str(model)), (circuit.description, circuit.old_description)
-    return [strong_id(*texts, description | engine.to_json()) for description in descriptions]
-
-
-def _say_what_is_kept_apart(circuit: _Circuit, decoder: str, keys: tuple[str, str], earlier: list[Sample]) -> None:
-    alike = [one for one in earlier if one.decoder == decoder and _is_of(one, circuit)]
-    if alike and all(one.strong_id not in keys for one in alike):
-        message = "the file's counts are of another engine, revision or circuit. New ones are kept apart"
-        warnings.warn(f"{circuit.description['code']}, {decoder}: {message}", CountWarning, stacklevel=3)
+def _task_ids(circuit: _Circuit, decoder: str, engine: Engine, stored: set[str]) -> tuple[str, str]:
+    """Today's, and that of release 0.3.0, which unrolled a code's circuit. It refuses what cannot be decoded."""
+    (source,), description = circuit.parcel(), circuit.description
+    with naming(Path(description["code"])):
+        require_decodable(decoder, model := model_for(source, decomposed=True))
+    key = strong_id(source, decoder, model, description | engine.to_json())
+    if not stored - {key}:
+        return key, key
+    if "n" in description and description["rounds"] <= MAX_ROUNDS:
+        model = model_for(source := source.flattened(), decomposed=True)
+    return key, strong_id(source, decoder, model, circuit.old_description | engine.to_json())

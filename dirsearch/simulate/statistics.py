@@ -3,7 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from scipy.special import betaincinv
 from dirsearch.base.display import Table, printable
 from dirsearch.base.errors import CountWarning, InputError
 from dirsearch.catalog.rates import UNRECORDED, Engine, clopper_pearson, saturation_warning
+from dirsearch.simulate.discarding import Level, kept, levels_of
 from dirsearch.simulate.samples import Sample, read_samples
 
 OWN_NOISE = "own noise"
@@ -56,6 +57,7 @@ class Point:
     engine: Engine = UNRECORDED
     variant: str = ""  # What tells it from another point of the same code, setting and p.
     is_per_shot: bool = False
+    levels: tuple[Level, ...] = field(default=(), repr=False)  # If its shots have confidences.
 
     @classmethod
     def from_sample(cls, sample: Sample) -> "Point":
@@ -86,6 +88,7 @@ class Point:
             errors=sample.errors,
             engine=engine,
             is_per_shot=is_per_shot,
+            levels=levels_of(sample.custom_counts),
         )
 
     @property
@@ -110,10 +113,18 @@ class Point:
         value, low, high = rate_per_round(failures, self.rounds, self.copies(k)).tolist()
         return Rate(value if self.errors else None, low, high)
 
+    def after_discarding(self, share: float) -> "Point":
+        """Its counts without the least sure shots, which are at most this share."""
+        if sum(level.shots for level in self.levels) != self.shots:
+            raise InputError(f"not all shots of {self.label} have a confidence; sample it with --discard alone")
+        shots, errors = kept(self.levels, share)
+        return replace(self, shots=shots, errors=errors, levels=())
+
     def to_json(self) -> dict[str, Any]:
         derived = {"p": self.p or None, "rate": self.rate()._asdict(), "warnings": [*filter(None, [self.warning])]}
         known = {"qubits": self.qubits or None, "rounds": None if self.is_per_shot else self.rounds}
-        return asdict(self) | self.engine.to_json() | derived | known | {"rate_unit": f"per {self.period}, whole block"}
+        plain = {key: value for key, value in asdict(self).items() if key != "levels"}
+        return plain | self.engine.to_json() | derived | known | {"rate_unit": f"per {self.period}, whole block"}
 
 
 def _lacks_rounds(metadata: dict[str, Any]) -> bool:
@@ -122,7 +133,13 @@ def _lacks_rounds(metadata: dict[str, Any]) -> bool:
     return metadata.get("rounds", 0) is None or (is_an_old_file and metadata.get("rounds") == 1)
 
 
-_SETTING_KEYS = (("noise", ""), ("basis", " memory"), ("b", " memory"), ("detectors", " detectors"))
+_SETTING_KEYS: tuple[tuple[str, str], ...] = (
+    ("noise", ""),
+    ("basis", " memory"),
+    ("b", " memory"),
+    ("detectors", " detectors"),
+)
+_SETTING_KEYS += (("window", " rounds a window"), ("commit", " rounds a step"))
 _KEYS_OF_ONE_CODE = frozenset(("code", "digest", "n", "k", "d", "qubits", "q", "rounds", "r", "source", "task"))
 
 

@@ -1,4 +1,5 @@
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,12 +7,16 @@ import sinter
 import stim
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 
 from dirsearch import InputError, Problem, code_from_id, family_code, memory_circuit, sinter_decoders
+from dirsearch.base import gf2
 from dirsearch.circuits.error_model import merged_faults
-from dirsearch.decode import ordered, relay
+from dirsearch.decode import ordered
 from dirsearch.decode.decoder import Decoder
 from dirsearch.decode.effort import EFFORTS
+from dirsearch.decode.factoring import factored
+from dirsearch.parity.columns import Lists
 from tests.brute_force import problems
 
 
@@ -86,12 +91,13 @@ def test_any_error_model(name, text, events, flipped):
     assert np.array_equal(predict(name, model, packed([events])), expected)
 
 
-def test_the_padding_of_a_shot_does_not_count_as_fired(monkeypatch):
-    batches = []
-    monkeypatch.setattr(relay, "decode", lambda *arguments: batches.append(arguments[-1]))
-    events = np.arange(4, dtype=np.uint8)[:, None] | 0b11111100
-    Decoder(Problem([[1, 1, 0], [0, 1, 1]], [[1, 0, 0]]), np.full(3, 0.1)).predict(events)
-    assert batches[0].fired.tolist() == [0, 1, 1, 2]
+def test_the_padding_of_a_shot_does_not_count_as_fired():
+    decoder, events = (
+        Decoder(Problem([[1, 1, 0], [0, 1, 1]], [[1, 0, 0]]), np.full(3, 0.1)),
+        np.arange(4, dtype=np.uint8)[:, None],
+    )
+    assert np.array_equal(decoder.decode(events | 0b11111100).confidences, decoder.decode(events).confidences)
+    assert decoder.correct(events | 0b11111100).sum(axis=1).tolist() == [0, 1, 1, 1]
 
 
 def test_events_of_another_shape_are_refused():
@@ -99,7 +105,7 @@ def test_events_of_another_shape_are_refused():
         Decoder(Problem([[1]], [[1]]), np.array([0.1])).predict(np.zeros((3, 2), np.uint8))
 
 
-def test_the_fallback_gives_up_rather_than_outgrow_its_tableau(monkeypatch):
+def test_elimination_gives_up_rather_than_outgrow_its_tableau(monkeypatch):
     monkeypatch.setattr(ordered, "MOST_SLOTS", 20)
     checks = np.random.default_rng(0).random((60, 120)) < 0.2
     decoder = Decoder(Problem(checks, np.ones(120)), np.full(120, 0.01), EFFORTS["dirsearch-careful"])
@@ -116,12 +122,54 @@ def test_sinter_collects_with_it():
 
 
 def test_a_solution_full_of_cancellations_is_not_trusted():
-    """14 faults gave these events. Four early legs agree on a wrong solution with 25."""
+    """14 faults gave these events. Min-sum settles on a wrong solution with 25."""
     fired = [9, 22, 36, 39, 52, 62, 65, 66, 67, 78, 79, 82, 86, 87, 91, 95, 113, 125, 140, 143, 158, 177, 196, 207]
     fired += [208, 217, 221, 226, 237, 238, 264, 273, 276, 277, 281, 285, 289, 307, 343, 346, 352, 356, 360, 364]
     fired += [370, 374, 375, 378, 387, 394, 400, 404]
-    options = {"rounds": 6, "gates": "iswap", "noise": "si1000", "p": 0.0012, "basis_detectors_only": True}
-    model = memory_circuit(code_from_id("N2ESESESEN2:2:136,118,2"), **options).detector_error_model()
-    events, effort = packed([np.isin(np.arange(model.num_detectors), fired)]), EFFORTS["dirsearch"]
-    hasty, patient = (Decoder(*merged_faults(model), one) for one in (effort._replace(patience=0.0), effort))
-    assert patient.correct(events).sum() <= 14 < hasty.correct(events).sum()
+    model = standard_model("N2ESESESEN2:2:136,118,2", 0.0012)
+    assert Decoder(*merged_faults(model)).correct(packed([np.isin(np.arange(model.num_detectors), fired)])).sum() <= 14
+
+
+def standard_model(name, p):
+    options = {"rounds": 6, "gates": "iswap", "noise": "si1000", "p": p, "basis_detectors_only": True}
+    return memory_circuit(code_from_id(name), **options).detector_error_model()
+
+
+def test_the_shots_that_release_0_3_0_got_wrong():
+    """The first has only seven faults. In about four of the others, the wrong answer is the likelier one."""
+    model = standard_model("N2E7N2:3:260,191,1", 0.0015)
+    sizes = {"num_detectors": model.num_detectors, "num_observables": model.num_observables}
+    path = Path(__file__).parents[1] / "cases" / "trust" / "hard_shots.dets"
+    events, flips = stim.read_shot_data_file(
+        path=path, format="dets", bit_packed=True, separate_observables=True, **sizes
+    )
+    decoder = Decoder(*merged_faults(model))
+    hasty, whole = decoder.decode(events, 0), decoder.decode(events)
+    is_wrong = (whole.flips != flips).any(axis=1)
+    assert not is_wrong[0]
+    assert is_wrong.sum() <= 0.4 * len(events) < (hasty.flips != flips).any(axis=1).sum()
+    assert (whole.costs[~hasty.is_final] < hasty.costs[~hasty.is_final]).mean() > 0.7
+    assert np.array_equal(whole.flips[hasty.is_final], hasty.flips[hasty.is_final])
+
+
+@given(problem=problems)
+def test_factoring_keeps_the_solutions(problem):
+    checks = np.tile(problem.checks.toarray(), 3)  # So that checks share many columns.
+    detectors = Lists.of_matrix(sparse.csc_array(checks))
+    factors, variables = factored(detectors.transposed(len(checks)), detectors)
+    rows = factors.matrix(variables).toarray().T
+    assert variables - checks.shape[1] == len(rows) - len(checks)
+    assert np.triu(rows.astype(int) @ rows.T, 1).max(initial=0) < 4
+    old, new = (gf2.pack(sparse.csr_array(one)) for one in (checks, rows))
+    definitions = gf2.RowSpace(new[len(checks) :])
+    assert definitions.rank == len(rows) - len(checks)
+    assert not any(definitions.remainder(a ^ b) for a, b in zip(old, new, strict=False))
+
+
+def test_the_least_sure_shots_hold_the_failures():
+    model = standard_model("NE5N:3:144,63,1", 0.0025)
+    events, flips, _ = model.compile_sampler(seed=0).sample(3000, bit_packed=True)
+    decoder = Decoder(*merged_faults(model))
+    found = decoder.decode(events)
+    is_wrong = (found.flips != flips).any(axis=1)
+    assert 10 < is_wrong.sum() < 1.5 * is_wrong[np.argsort(found.confidences)[:150]].sum()

@@ -9,7 +9,7 @@ import stim
 
 from dirsearch import code_from_id, memory_circuit
 from dirsearch.circuits.error_model import merged_faults
-from dirsearch.decode.correlated import CorrelatedDecoder
+from dirsearch.decode.correlated import CorrelatedDecoder, correlated_decoder
 from dirsearch.decode.decoder import Decoder
 from dirsearch.decode.effort import CORRELATED, EFFORTS, REVISIONS
 
@@ -18,6 +18,9 @@ CORRECTIONS = {
     ("dirsearch", 1): "71a6e1de6ef36255",
     ("dirsearch-careful", 1): "25e9c55656015be7",
     ("dirsearch-correlated", 1): "9b517079f3200b05",
+    ("dirsearch", 2): "43d01baca5ab34d5",
+    ("dirsearch-careful", 2): "cf1a521301b2e36e",
+    ("dirsearch-correlated", 2): "408c5895ab091c75",
 }
 
 
@@ -40,7 +43,7 @@ def test_the_correlated_predictions_are_those_of_the_revision():
     problem, chances = merged_faults(circuit.detector_error_model())
     faults = np.random.RandomState(0).rand(300, problem.size) < np.linspace(0.3, 3, 300)[:, None] * chances
     events = np.packbits((problem.checks @ faults.T.astype(int)).T % 2, axis=1, bitorder="little")
-    decoder = CorrelatedDecoder(problem, chances)
-    assert decoder.whole is None
+    decoder = correlated_decoder(problem, chances)
+    assert isinstance(decoder, CorrelatedDecoder)
     digest = hashlib.sha256(decoder.predict(events).tobytes()).hexdigest()
     assert digest[:16] == CORRECTIONS[CORRELATED, REVISIONS[CORRELATED]]

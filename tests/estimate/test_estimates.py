@@ -17,7 +17,7 @@ import dirsearch as ds
 from dirsearch.base.workers import Pool
 from dirsearch.catalog.catalog import shipped_paths
 from dirsearch.circuits.error_model import merged_faults
-from dirsearch.decode.batch import ALL_LEGS, Truths, Verdicts
+from dirsearch.decode.answers import Answers
 from dirsearch.estimate import cores, splitting, tasks
 from dirsearch.estimate import run as run_module
 from dirsearch.estimate.arrivals import FAILURE, LATE_FAILURE, Arrivals
@@ -214,14 +214,20 @@ def split(arrivals):
     return np.mean(values)
 
 
+def changing(flips, is_slow, most_rounds):
+    """The answers of a decoder whose hasty flips are the opposite on the slow shots."""
+    is_cut = is_slow & (most_rounds is not None)
+    return Answers(flips ^ is_cut[:, None], None, None, ~is_cut)
+
+
 def test_near_misses_leave_the_sum_as_it_is():
     """A made-up decoder that is slow where three detectors fire, the first among them."""
     model = stim.DetectorErrorModel(chain(11, 0.01))
     predict = predictor(model, "dirsearch")
 
-    def attempt(events, truths):
+    def attempt(events, most_rounds):
         is_slow = (np.bitwise_count(events).sum(axis=1) == 3) & (events[:, 0] & 1 == 1)
-        return Verdicts(predict(events), np.where(is_slow, 400, 1), np.zeros(len(events)))
+        return changing(predict(events), is_slow, most_rounds)
 
     assert 1 / 1.4 < split(Arrivals(model, attempt)) / exact(chain(11, 0.1), chain(11, 0.01)) < 1.4
 
@@ -230,9 +236,9 @@ def test_shots_that_are_followed_stand_for_those_cut_short():
     """A made-up decoder whose right answer leads for long, and is then lost, wherever the first detector fires."""
     model, random = stim.DetectorErrorModel(chain(5, 0.1)), np.random.default_rng(0)
 
-    def attempt(events, truths):
-        is_lost = (events[:, 0] & 1 == 1) & (truths.graces > 50)
-        return Verdicts(truths.flips ^ is_lost[:, None], 60 * is_lost, 50 * is_lost)
+    def attempt(events, most_rounds):
+        is_lost = events[:, 0] & 1 == 1
+        return changing(predictor(model, "dirsearch")(events) ^ is_lost[:, None], is_lost, most_rounds)
 
     arrivals = Arrivals(model, attempt)
     outcomes, weights = arrivals.screen(random, shots := arrivals.draw(random, 40_000, 1))
@@ -253,11 +259,12 @@ def test_late_failures_are_in_the_sum():
     model = stim.DetectorErrorModel(chain(11, 0.01))
     predict = predictor(model, "dirsearch")
 
-    def attempt(events, truths):
-        flips = predict(events)
-        is_late = (flips != truths.flips).any(axis=1) & (events.sum(axis=1) % 3 == 0)
-        is_cut = is_late & (truths.graces <= 50)
-        return Verdicts(np.where(is_cut[:, None], truths.flips, flips), np.zeros(len(events)), 50 * (is_late & ~is_cut))
+    def attempt(events, most_rounds):
+        bits = np.unpackbits(events, axis=1, count=10, bitorder="little")
+        ones = (bits.cumsum(axis=1) % 2).sum(axis=1)
+        return changing(
+            predict(events), (np.minimum(ones, 11 - ones) >= 4) & (events.sum(axis=1) % 3 == 0), most_rounds
+        )
 
     assert 1 / 1.25 < split(Arrivals(model, attempt)) / exact(chain(11, 0.1), chain(11, 0.01)) < 1.25
 
@@ -266,16 +273,11 @@ def test_late_failures_are_in_the_sum():
 def test_a_shot_is_cut_short_only_as_its_verdict_says(name):
     model = ds.memory_circuit(ds.code_from_id("N2E3N2:rotated:4"), rounds=2, p=0.01).detector_error_model()
     events, flips, _ = model.compile_sampler(seed=0).sample(300, bit_packed=True)
-    decoder, never, brief = decoder_for(model, name), np.full(300, ALL_LEGS), np.full(300, 2)
-    whole = decoder.attempt(events, Truths(flips, never))
-    assert (whole.flips == decoder.predict(events)).all()
-    is_slow, cut = whole.wrong_legs > 3, decoder.attempt(events, Truths(flips, never, 3))
-    assert 0 < is_slow.sum() < 300
-    assert ((cut.wrong_legs > 3) == is_slow).all()
-    assert (cut.flips[~is_slow] == whole.flips[~is_slow]).all()
-    is_lost, hasty = whole.lost_leads >= 2, decoder.attempt(events, Truths(flips, brief))
-    assert 0 < is_lost.sum() < 300
-    assert (hasty.flips == np.where(is_lost[:, None], flips, whole.flips)).all()
+    decoder = decoder_for(model, name)
+    hasty, whole = decoder.decode(events, 0), decoder.decode(events)
+    assert 0 < hasty.is_final.sum() < whole.is_final.sum() == 300
+    assert (hasty.flips == whole.flips)[hasty.is_final].all()
+    assert (hasty.flips != flips).any(axis=1).sum() > (whole.flips != flips).any(axis=1).sum()
 
 
 def test_a_curve_is_stored_as_an_estimate_and_never_as_a_count(cli, folder):
@@ -289,19 +291,3 @@ def test_a_curve_is_stored_as_an_estimate_and_never_as_a_count(cli, folder):
     schema = json.loads((shipped_paths()[0].parent / "schema.json").read_text())
     jsonschema.validate(json.loads((folder / "mine.json").read_text()), schema)
     assert "not a file" in cli("estimate chain.dem --catalog mine.json").err
-
-
-def test_a_hasty_first_pass_spares_most_shots_the_whole_one(monkeypatch):
-    model = ds.memory_circuit(ds.code_from_id("N2E3N2:rotated:4"), rounds=2, p=0.004).detector_error_model()
-    events, flips, _ = model.compile_sampler(seed=0).sample(400, bit_packed=True)
-    decoder, whole_passes = decoder_for(model, "dirsearch-correlated"), []
-    is_wrong, weigh = (decoder.predict(events) != flips).any(axis=1), decoder.bases[0].decoder.weigh
-
-    def counted(events, costs, most_legs):
-        whole_passes.append(0 if most_legs else len(events))
-        return weigh(events, costs, most_legs)
-
-    monkeypatch.setattr(decoder.bases[0].decoder, "weigh", counted)
-    seems_wrong = (decoder.attempt(events, Truths(flips, np.full(400, 16))).flips != flips).any(axis=1)
-    assert 0 < seems_wrong.sum() <= sum(whole_passes) < 100
-    assert not (seems_wrong & ~is_wrong).any()

@@ -18,7 +18,7 @@ from dirsearch.catalog.rates import own_engine
 from dirsearch.circuits.text import exact_text
 from dirsearch.simulate import dispatch
 from dirsearch.simulate.batches import Counts
-from dirsearch.simulate.samples import Sample, csv_line, strong_id
+from dirsearch.simulate.samples import Sample, csv_line, read_samples, strong_id
 from dirsearch.simulate.sinter_adapter import sinter_decoders
 from dirsearch.simulate.statistics import points_of
 
@@ -30,7 +30,7 @@ def test_two_files_of_one_name(cli, tmp_path):
     assert cli("simulate", *files, "--max-shots 2000 --jobs 1 -o", tmp_path / "a.csv").status == 0
     low, high = sorted(read_points(tmp_path / "a.csv"), key=lambda point: point.errors)
     assert (low.errors < 10, high.errors > 100, low.label != high.label) == (True, True, True)
-    assert low.engine == ("dirsearch", "1")
+    assert low.engine == ("dirsearch", "2")
 
 
 def test_two_memories_get_a_point_and_a_panel_each():
@@ -141,3 +141,34 @@ def test_a_files_counts_from_release_0_3_0_go_on_under_their_right_description(c
     assert read_points(path)[0].is_per_shot
     assert cli("simulate", file, "--max-shots 100 -j 1 -o", path).status == 0
     assert [(point.qubits, point.shots) for point in read_points(path)] == [(1, 100)]
+
+
+def test_the_rate_without_the_least_sure_shots(cli, tmp_path):
+    command = "simulate planar:3 -p 0.003 --basis-detectors-only -j 1 --json -o", tmp_path / "a.csv", "--max-shots"
+    cli(*command, "2000 --discard 0.5")
+    (point,) = cli(*command, "4000 --discard 0.1").json()
+    kept = point["after_discarding"]
+    assert (kept["discards"] + kept["shots"], 0 < kept["discards"] <= 400) == (4000, True)
+    assert kept["errors"] < point["errors"] / 2
+    assert read_points(tmp_path / "a.csv")[0].after_discarding(0).errors == point["errors"]
+    assert [stats.shots for stats in sinter.read_stats_from_csv_files(tmp_path / "a.csv")] == [4000]
+    assert "one of our decoders" in cli(*command, "9 --discard 0.1 --decoder pymatching").err
+
+
+def test_counts_of_an_unrolled_circuit_go_on(cli, tmp_path):
+    command, path = "simulate planar:3 --rounds 40 --decoder pymatching -j 1 -o", tmp_path / "a.csv"
+    cli(command, path, "--max-shots 50")
+    (sample,) = read_samples(path)
+    unrolled = memory_circuit(comparison_code("planar", 3), rounds=40, gates="cz", noise="si1000").flattened()
+    old_id = strong_id(unrolled, "pymatching", unrolled.detector_error_model(decompose_errors=True), sample.metadata)
+    assert old_id != sample.strong_id
+    path.write_text(path.read_text().replace(sample.strong_id, old_id))
+    cli(command, path, "--max-shots 80")
+    assert [(one.strong_id, one.shots) for one in read_samples(path)] == [(sample.strong_id, 80)]
+
+
+def test_a_run_too_long_to_unroll(cli, tmp_path):
+    (point,) = cli(
+        "simulate planar:3 -p 0.00001 --rounds 3000 --max-shots 16 -j 1 --json -o", tmp_path / "a.csv"
+    ).json()
+    assert (point["rounds"], point["shots"], point["errors"] < 3) == (3000, 16, True)

@@ -1,0 +1,32 @@
+"""What every decoder of ours gives."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Answers(NamedTuple):
+    """A row for each shot."""
+
+    flips: np.ndarray  # The observables, bit-packed.
+    costs: np.ndarray  # The sum of log((1 - p) / p) over the correction.
+    confidences: np.ndarray  # Roughly the log-odds that the flips are right.
+    is_final: np.ndarray  # False if the search would have gone on, but for a limit on its rounds.
+
+
+def joined(parts: Iterable[Answers]) -> Answers:
+    return Answers(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def both(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The confidence that two answers are both right."""
+    return -np.logaddexp(-first, -second)
+
+
+def packed(bits: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(np.packbits(bits, axis=-1, bitorder="little"))
+
+
+def unpacked(rows: np.ndarray, count: int) -> np.ndarray:
+    return np.unpackbits(rows, axis=-1, count=count, bitorder="little")

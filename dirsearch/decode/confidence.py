@@ -1,0 +1,44 @@
+"""From a shot's evidence to whether to search on, and to how sure its answer is."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from dirsearch.base.vectors import SHORT_LANES
+from dirsearch.decode.batch import Evidence
+from dirsearch.decode.effort import MENDABLE, WRONG, Effort, Odds
+from dirsearch.decode.graph import UNIT
+
+UNEXPLAINED_CONFIDENCE = -100.0  # Of events that no set of faults gives.
+
+
+def is_doubtful(evidence: Evidence, effort: Effort) -> np.ndarray:
+    """After the first stage."""
+    is_surprising = evidence.surprise > UNIT * effort.least_surprise
+    return is_surprising & (evidence.size > 0) & (evidence.iterations > effort.first_iterations)
+
+
+def is_settled(evidence: Evidence, shot: int, effort: Effort) -> bool:
+    """A correction that r rounds have not mended is taken to need about r more."""
+    if not (rounds := evidence.rounds[shot]):
+        return False
+    return bool(rounds >= effort.most_rounds or expit(_log_odds(MENDABLE, evidence, shot)) < effort.least_gain * rounds)
+
+
+def confidences(evidence: Evidence, effort: Effort) -> np.ndarray:
+    """A shot that needed no search counts as if a round had agreed with it, and another for each iteration spared."""
+    spared = SHORT_LANES * (effort.first_iterations + 2 - evidence.iterations)
+    evidence = evidence._replace(agreeing=np.where(evidence.rounds > 0, evidence.agreeing, spared))
+    return np.where(evidence.size < 0, UNEXPLAINED_CONFIDENCE, -_log_odds(WRONG, evidence, slice(None)))
+
+
+def _log_odds(odds: Odds, evidence: Evidence, shots: int | slice) -> Any:
+    rounds = np.maximum(evidence.rounds[shots] - np.maximum(evidence.last_change[shots], 1) + 1, 1)
+    return (
+        odds.base
+        + odds.agreeing * np.log1p(evidence.agreeing[shots])
+        + odds.rounds * np.log(rounds)
+        + odds.gap * np.minimum(evidence.gap[shots] / UNIT, odds.most_gap)
+        + odds.cluster * np.log(np.maximum(evidence.cluster[shots] / UNIT, 1))
+    )
