@@ -23,6 +23,7 @@ from benchmarks.measure import print_markdown
 from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode.answers import packed
 from dirsearch.decode.effort import CORRELATED
+from dirsearch.parity.columns import Lists
 from dirsearch.simulate.own_decoders import decoder_for
 
 # Each with a p for one basis and a p for both. The decoder was tuned on the first alone.
@@ -36,7 +37,7 @@ MODELS = {
 }
 _SHOTS_A_TURN, _DISCARDED = 1_024, 0.01
 _TURNS_OF_THE_OLD_CAREFUL = 1  # It is only timed.
-_STRIPPED = 4  # Of the failures. Each takes as many hard shots as it has faults.
+_STRIPPED = 3  # Of the failures. Each takes as many hard shots as it has faults.
 
 # It runs under any release, and answers each pickled batch.
 _SERVER = """
@@ -103,7 +104,7 @@ def read(path: Path) -> list[dict]:
 def examine(experiment: Experiment, name: str, lines: list[dict]) -> dict[str, int]:
     """Of the failures: how many had cheaper true faults, and how many were among the least sure shots.
 
-    The least sure are those below the 1% quantile of four turns. A failure with cheaper true faults is then stripped,
+    The least sure are those below the 1% quantile of two turns. A failure with cheaper true faults is then stripped,
     a fault at a time, for as long as it stays one.
     """
     decoder, counts, fewest = decoder_for(experiment.model, name), Counter(), []
@@ -113,11 +114,11 @@ def examine(experiment: Experiment, name: str, lines: list[dict]) -> dict[str, i
         found, corrections = decoder.solve(events)
         is_cheaper = faults @ experiment.costs < found.costs
         if name == CORRELATED:  # Its correction is of parts of faults, so the true faults' parts are set beside it.
-            parts = [(faults @ _parts(basis)).toarray() % 2 for basis in decoder.bases]
+            parts = [(faults @ _parts(experiment, basis)).toarray() % 2 for basis in decoder.bases]
             is_cheaper = np.hstack(parts) @ decoder.costs < corrections @ decoder.costs
         return (found.flips != flips).any(axis=1) & is_cheaper, found.confidences
 
-    usual = [decoder.decode(experiment.shots(experiment.faults(turn))[0]).confidences for turn in range(4)]
+    usual = [decoder.decode(experiment.shots(experiment.faults(turn))[0]).confidences for turn in range(2)]
     for turn, line in enumerate(lines):
         faults = experiment.faults(turn) if line[name][1] else None
         for row in (faults[[shot]].indices for shot in line[name][1]):
@@ -128,10 +129,12 @@ def examine(experiment: Experiment, name: str, lines: list[dict]) -> dict[str, i
     return dict(counts) | {"fewest": min(fewest, default=0)}
 
 
-def _parts(basis) -> sparse.csr_array:
-    faults = np.flatnonzero(basis.fault_of >= 0)
-    shape = len(basis.fault_of), len(basis.priors)
-    return sparse.csr_array((np.ones(len(faults), np.int32), (faults, basis.fault_of[faults])), shape=shape)
+def _parts(experiment: Experiment, basis) -> sparse.csr_array:
+    """A row for each fault, with its part in one basis."""
+    known = basis.decoder.graph.detectors
+    places = Lists.of_matrix(experiment.problem.checks[basis.rows]).places_in(known, len(basis.rows))
+    faults = np.flatnonzero(places >= 0)
+    return sparse.csr_array((np.ones(len(faults), np.int32), (faults, places[faults])), shape=(len(places), known.size))
 
 
 def _stripped(faults: np.ndarray, is_missed) -> np.ndarray:

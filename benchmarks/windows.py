@@ -13,7 +13,7 @@ from dirsearch.decode.effort import SLIDING
 from dirsearch.simulate.own_decoders import load_decoder_kernels
 
 # A p at which some of the shots of 48 rounds fail, and how many to take.
-_ACCURACY = {"NE5N:3:144,63,1": (0.002, 3_000), "bicycle:12": (0.003, 2_000), "NE2SWSWSE2N:1:90,56,2": (0.0018, 600)}
+_ACCURACY = {"NE5N:3:144,63,1": (0.002, 3_000), "bicycle:12": (0.0028, 1_200)}
 _TIMED, _SIDE_BY_SIDE = ("bicycle:12", "N2E7N2:3:260,191,1"), 16
 
 
@@ -28,7 +28,7 @@ def accuracy() -> None:
     rows = []
     for name, (p, shots) in _ACCURACY.items():
         events, flips = (
-            (circuit := memory(name, 48, p)).compile_detector_sampler(seed=0).sample(shots, separate_observables=True)
+            (circuit := memory(name, 48, p)).compile_detector_sampler(seed=1).sample(shots, separate_observables=True)
         )
         decoders = (dirsearch.Decoder(circuit, window=window) for window in (1_000, None))
         rows.append(
@@ -51,7 +51,7 @@ def cost() -> None:
     """Memory is the peak of building the decoder and streaming one shot. Time leaves out the building."""
     rows = []
     for name in _TIMED:
-        for rounds, repeats in (100, 20), (10_000, 1):
+        for rounds, repeats in (100, 10), (10_000, 1):
             events = (
                 (circuit := memory(name, rounds)).compile_detector_sampler(seed=0).sample(_SIDE_BY_SIDE * repeats + 1)
             )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, islice, repeat
+from itertools import chain, islice, repeat, takewhile
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -15,6 +15,7 @@ from dirsearch.parity.columns import Columns
 _LOOP_EDGE = re.compile(r"(?m)^ *(?:repeat(?:\[[^\]]*\])? (\d+) \{|\})$")
 _SHIFT = re.compile(r"(?m)^ *shift_detectors(?:\[[^\]]*\])?(?:\(([^)]*)\))? (\d+)$")
 _TIME_AXES = (2, 1, 0, 3)  # stim's circuits put the time last, after up to two places. Some add a colour after it.
+_LAYERS_TO_AVERAGE = 12
 _PASSES_TO_SEE_ALL = 3  # Of a loop: every pair of its stretches that can follow each other does so.
 
 
@@ -39,16 +40,7 @@ class Timeline:
 
     def __init__(self, model: stim.DetectorErrorModel) -> None:
         self.detectors, self.observables = model.num_detectors, model.num_observables
-        blocks: list[_Block] = [[]]
-        texts = _LOOP_EDGE.split(str(model))
-        for text, count in zip(texts[::2], [*texts[1::2], ""], strict=True):
-            blocks[-1] += [_straight(text, self.observables)] if text.strip() else []
-            if count:
-                blocks.append([])
-                blocks[-2].append((int(count), blocks[-1]))
-            elif count is None:
-                blocks.pop()
-        self._block = blocks[0]
+        self._block = _blocks(str(model), self.observables)
         self._axis = next(filter(self._runs_in_order, _TIME_AXES), None)
 
     def stretches(self) -> Iterator[tuple[Stretch, int]]:
@@ -62,6 +54,18 @@ class Timeline:
 
     def has_more_rounds_than(self, count: int) -> bool:
         return any(islice(self.round_ends(), count, None))
+
+    @property
+    def is_surely_in_time(self) -> bool:
+        """One or two coordinates may be places, unless a loop moves the second on. Windows would cut a code apart."""
+        return self._axis == 2 or (self._axis == 1 and not all(isinstance(one, _Straight) for one in self._block))
+
+    @property
+    def rounds_a_fault(self) -> int:
+        """About how many a fault reaches across. It is 1, unless time has finer steps than the checks."""
+        layers = list(islice(self._ends_by_reach(), _LAYERS_TO_AVERAGE))
+        rounds = sum(1 for _ in takewhile(lambda end: end <= max(layers, default=0), self.round_ends()))
+        return max(rounds // (len(layers) + 1), 1)
 
     def _walk(self, most_passes: float = np.inf) -> Iterator[tuple[_Straight, int, np.ndarray]]:
         def inside(block: _Block) -> Iterator[_Straight]:
@@ -98,6 +102,25 @@ class Timeline:
                 near.append(following)
             near = [(one, offset) for one, offset in near if offset + one.columns.check_count > end or offset >= end]
             yield (end := max([end + 1, *(offset + one.reach(end - offset) for one, offset in near if offset < end)]))
+
+
+def _blocks(text: str, observables: int) -> _Block:
+    """A loop that stays on the same detectors does not pass through time, so it counts as straight."""
+    stack, position = list[tuple[int, int, _Block]]([(0, 1, [])]), 0  # Where each open loop starts, and its count.
+    for edge in _LOOP_EDGE.finditer(text):
+        stack[-1][2].extend(_straights(text[position : edge.start()], observables))
+        position = edge.end()
+        if edge[1]:
+            stack.append((edge.start(), int(edge[1]), []))
+            continue
+        start, count, body = stack.pop()
+        moves = any(int(shift) for _, shift in _SHIFT.findall(text, start, position))
+        stack[-1][2].extend([(count, body)] if moves else _straights(text[start:position], observables, count))
+    return [*stack[0][2], *_straights(text[position:], observables)]
+
+
+def _straights(text: str, observables: int, passes: int = 1) -> list[_Straight]:
+    return [(one := _straight(text, observables))._replace(move=passes * one.move)] if text.strip() else []
 
 
 def _straight(text: str, observables: int) -> _Straight:

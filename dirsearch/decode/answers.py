@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.base.errors import InputError
+
 
 class Answers(NamedTuple):
     """A row for each shot."""
@@ -12,7 +14,7 @@ class Answers(NamedTuple):
     flips: np.ndarray  # The observables, bit-packed.
     costs: np.ndarray  # The sum of log((1 - p) / p) over the correction.
     confidences: np.ndarray  # Roughly the log-odds that the flips are right.
-    is_final: np.ndarray  # False if the search would have gone on, but for a limit on its rounds.
+    is_final: np.ndarray  # False if the search would have gone on, but for a limit on its ensembles.
 
 
 def joined(parts: Iterable[Answers]) -> Answers:
@@ -22,6 +24,11 @@ def joined(parts: Iterable[Answers]) -> Answers:
 def both(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The confidence that two answers are both right."""
     return -np.logaddexp(-first, -second)
+
+
+def require_packed(events: np.ndarray, detectors: int) -> None:
+    if events.dtype != np.uint8 or events.shape[1:] != (-(-detectors // 8),):
+        raise InputError(f"the events must be bit-packed: {-(-detectors // 8)} bytes for each shot")
 
 
 def packed(bits: np.ndarray) -> np.ndarray:

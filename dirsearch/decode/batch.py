@@ -17,9 +17,9 @@ class Evidence(NamedTuple):
     gap: np.ndarray  # How much more the cheapest rival costs.
     agreeing: np.ndarray  # The searches that ended in no rival, since the observables last changed.
     cluster: np.ndarray  # What its heaviest cluster costs, once there has been a search.
-    rounds: np.ndarray  # Of the second stage.
+    ensembles: np.ndarray  # Of the second stage.
     changes: np.ndarray  # How often the observables have changed.
-    last_change: np.ndarray  # The round in which the observables last changed, or 0.
+    last_change: np.ndarray  # The ensemble in which the observables last changed, or 0.
 
 
 class Batch(NamedTuple):

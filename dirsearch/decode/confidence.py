@@ -20,25 +20,27 @@ def is_doubtful(evidence: Evidence, effort: Effort) -> np.ndarray:
 
 
 def is_settled(evidence: Evidence, shot: int, effort: Effort) -> bool:
-    """A correction that r rounds have not mended is taken to need about r more."""
-    if not (rounds := evidence.rounds[shot]):
+    """A correction that r ensembles have not mended is taken to need about r more."""
+    if not (ensembles := evidence.ensembles[shot]):
         return False
-    return bool(rounds >= effort.most_rounds or expit(_log_odds(MENDABLE, evidence, shot)) < effort.least_gain * rounds)
+    return bool(
+        ensembles >= effort.most_ensembles or expit(_log_odds(MENDABLE, evidence, shot)) < effort.least_gain * ensembles
+    )
 
 
 def confidences(evidence: Evidence, effort: Effort) -> np.ndarray:
-    """A shot that needed no search counts as if a round had agreed with it, and another for each iteration spared."""
+    """A shot that needed no search counts as if one ensemble had agreed, and another for each iteration spared."""
     spared = SHORT_LANES * (effort.first_iterations + 2 - evidence.iterations)
-    evidence = evidence._replace(agreeing=np.where(evidence.rounds > 0, evidence.agreeing, spared))
+    evidence = evidence._replace(agreeing=np.where(evidence.ensembles > 0, evidence.agreeing, spared))
     return np.where(evidence.size < 0, UNEXPLAINED_CONFIDENCE, -_log_odds(WRONG, evidence, slice(None)))
 
 
 def _log_odds(odds: Odds, evidence: Evidence, shots: int | slice) -> Any:
-    rounds = np.maximum(evidence.rounds[shots] - np.maximum(evidence.last_change[shots], 1) + 1, 1)
+    ensembles = np.maximum(evidence.ensembles[shots] - np.maximum(evidence.last_change[shots], 1) + 1, 1)
     return (
         odds.base
         + odds.agreeing * np.log1p(evidence.agreeing[shots])
-        + odds.rounds * np.log(rounds)
+        + odds.ensembles * np.log(ensembles)
         + odds.gap * np.minimum(evidence.gap[shots] / UNIT, odds.most_gap)
         + odds.cluster * np.log(np.maximum(evidence.cluster[shots] / UNIT, 1))
     )

@@ -45,7 +45,7 @@ class _Basis:
         )
         own = Problem(problem.checks[self.rows], flips)
         self.decoder = Decoder(
-            own, probabilities, HINTED, edge and edge._replace(committed=int(self.rows.searchsorted(edge.committed)))
+            own, probabilities, HINTED, edge and edge._replace(early=int(self.rows.searchsorted(edge.early)))
         )
         origin, detectors = self.decoder.origin, Columns.from_problem(own).checks
         self.faults = Problem(sparse.csc_array(checks)[:, origin], sparse.csc_array(flips)[:, origin])
@@ -90,13 +90,13 @@ class CorrelatedDecoder(Decoding):
         )
         self.costs = costs_of(np.minimum(np.concatenate([basis.priors for basis in self.bases]), 0.5))
 
-    def solve_batch(self, events: np.ndarray, most_rounds: int | None) -> tuple[Answers, sparse.csr_array]:
+    def solve_batch(self, events: np.ndarray, most_ensembles: int | None) -> tuple[Answers, sparse.csr_array]:
         fired, (first, second) = unpacked(events, self.faults.checks.shape[0]), self.bases
         own = [packed(fired[:, basis.rows]) for basis in self.bases]
         hint, _ = searched = first.decoder.search(own[0], 0, with_marginals=True)
-        searches = [searched, second.decoder.search(own[1], most_rounds, self._costs(0, hint), first.has_flips)]
+        searches = [searched, second.decoder.search(own[1], most_ensembles, self._costs(0, hint), first.has_flips)]
         if first.has_flips:
-            searches[0] = first.decoder.search(own[0], most_rounds, self._costs(1, searches[1][0]))
+            searches[0] = first.decoder.search(own[0], most_ensembles, self._costs(1, searches[1][0]))
         other, main = (basis.decoder.answer(*search)[0] for basis, search in zip(self.bases, searches, strict=True))
         if first.has_flips:
             confidences = both(main.confidences, other.confidences)

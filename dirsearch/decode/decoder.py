@@ -5,14 +5,14 @@ from scipy import sparse
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.jit import announcing_compilation
-from dirsearch.decode.answers import Answers, joined, packed
+from dirsearch.decode.answers import Answers, joined, packed, require_packed
 from dirsearch.decode.batch import Batch, new_batch
 from dirsearch.decode.confidence import confidences, is_doubtful, is_settled
 from dirsearch.decode.effort import FAST, Effort
 from dirsearch.decode.first_stage import first_stage
 from dirsearch.decode.graph import HIGHEST_COST, UNIT, Edge, model_of
 from dirsearch.decode.ordered import MOST_SLOTS, OUT_OF_ROOM
-from dirsearch.decode.second_stage import search_round
+from dirsearch.decode.second_stage import run_ensemble
 from dirsearch.decode.workspace import new_workspace
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.problem import Problem
@@ -30,23 +30,19 @@ class Decoding:
     faults: Problem
     costs: np.ndarray
 
-    def solve_batch(self, events: np.ndarray, most_rounds: int | None) -> tuple[Answers, sparse.csr_array]:
+    def solve_batch(self, events: np.ndarray, most_ensembles: int | None) -> tuple[Answers, sparse.csr_array]:
         raise NotImplementedError
 
-    def solve(self, events: np.ndarray, most_rounds: int | None = None) -> tuple[Answers, sparse.csr_array]:
-        """`most_rounds` cuts the second stage short."""
-        if events.dtype != np.uint8 or events.shape[1:] != ((width := -(-self.faults.checks.shape[0] // 8)),):
-            raise InputError(
-                f"the events must be bit-packed: {-(-self.faults.checks.shape[0] // 8)} bytes for each shot"
-            )
-        step = max(_FEWEST_SHOTS, _MOST_ENTRIES // (self.faults.size + width + 1))
-        parts = [self.solve_batch(events[at : at + step], most_rounds) for at in range(0, max(len(events), 1), step)]
-        return (
-            parts[0] if len(parts) == 1 else (joined(one for one, _ in parts), sparse.vstack([one for _, one in parts]))
-        )
+    def solve(self, events: np.ndarray, most_ensembles: int | None = None) -> tuple[Answers, sparse.csr_array]:
+        """`most_ensembles` cuts the second stage short."""
+        require_packed(events, self.faults.checks.shape[0])
+        step = max(_FEWEST_SHOTS, _MOST_ENTRIES // (self.faults.size + events.shape[1] + 1))
+        parts = [self.solve_batch(events[at : at + step], most_ensembles) for at in range(0, max(len(events), 1), step)]
+        answers, corrections = zip(*parts, strict=True)
+        return parts[0] if len(parts) == 1 else (joined(answers), sparse.vstack(corrections))
 
-    def decode(self, events: np.ndarray, most_rounds: int | None = None) -> Answers:
-        return self.solve(events, most_rounds)[0]
+    def decode(self, events: np.ndarray, most_ensembles: int | None = None) -> Answers:
+        return self.solve(events, most_ensembles)[0]
 
     def predict(self, events: np.ndarray) -> np.ndarray:
         """The observables that each shot's correction flips."""
@@ -71,25 +67,29 @@ class Decoder(Decoding):
         self._detector_bits = packed(np.ones(self.graph.detector_count, bool))  # All but the padding.
         self._flips, self._workspace = sparse.csr_array(problem.logicals.T, dtype=np.int32), new_workspace(self.graph)
 
-    def solve_batch(self, events: np.ndarray, most_rounds: int | None) -> tuple[Answers, sparse.csr_array]:
-        return self.answer(*self.search(events, most_rounds))
+    def solve_batch(self, events: np.ndarray, most_ensembles: int | None) -> tuple[Answers, sparse.csr_array]:
+        return self.answer(*self.search(events, most_ensembles))
 
     def search(
-        self, events: np.ndarray, most_rounds: int | None, costs: np.ndarray | None = None, with_marginals: bool = False
+        self,
+        events: np.ndarray,
+        most_ensembles: int | None,
+        costs: np.ndarray | None = None,
+        with_marginals: bool = False,
     ) -> tuple[Batch, np.ndarray]:
         """Both stages. Also returns whether each shot's search ran to its end. `costs` has a row for each shot."""
         events = np.ascontiguousarray((events ^ self._expected_events) & self._detector_bits)
-        batch, fired = (
-            new_batch(self.graph, events, costs, with_marginals),
-            np.bitwise_count(events).sum(axis=1, dtype=int),
-        )
+        batch = new_batch(self.graph, events, costs, with_marginals)
+        fired = np.bitwise_count(events).sum(axis=1, dtype=int)
         tools, is_final = (self.graph, self._workspace, self.effort, batch), np.ones(len(events), bool)
         with announcing_compilation():
             # Hard shots go first, so that few lanes stand idle at the end.
             first_stage(*tools, np.argsort(-fired, kind="stable")[: np.count_nonzero(fired)], 0)
             for shot in self._unconfirmed(batch).tolist():
-                while batch.evidence.rounds[shot] != most_rounds and not is_settled(batch.evidence, shot, self.effort):
-                    search_round(*tools, shot)
+                while batch.evidence.ensembles[shot] != most_ensembles and not is_settled(
+                    batch.evidence, shot, self.effort
+                ):
+                    run_ensemble(*tools, shot)
                 is_final[shot] = is_settled(batch.evidence, shot, self.effort)
         if (batch.evidence.size == OUT_OF_ROOM).any():
             raise InputError(

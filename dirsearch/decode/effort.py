@@ -16,12 +16,12 @@ class Effort(NamedTuple):
     least_surprise: float = 4.0  # A wrong correction nearly always holds a fault with log-odds against it above this.
     opinions: int = 3  # Further passes on such a correction. If all agree, it is spared the second stage,
     most_surprise: float = 7.0  # unless its surprise is over this: then they often repeat one mistake.
-    opinion_blur: float = 2.5  # The spread of their noise. With half as much, they agree wrongly twice as often.
+    opinion_blur: float = 2.5  # The spread of their noise. With less, they agree on more wrong corrections.
 
-    # A round of the second stage.
-    iterations: int = 18  # They take about as long as the eliminations, which is where a round finds most.
+    # An ensemble of the second stage.
+    iterations: int = 18  # They take about as long as the eliminations, which is where an ensemble finds most.
     cycles: int = 1_500  # 300 miss twice as many small hidden sets, and 6,000 find no more.
-    first_round_cycles: int = 600  # Most shots need that round only to confirm what they have.
+    confirming_cycles: int = 600  # In the first ensemble, which most shots need only to confirm what they have.
     least_blur: float = 1.3  # The spread of each try's noise on the priors. Different shots need little or much,
     most_blur: float = 3.7  # so the tries cover this range.
     blur_of_parities: float = 0.8  # The spread for the factored graph's own variables.
@@ -30,8 +30,8 @@ class Effort(NamedTuple):
     most_tilted_detectors: int = 16  # and one on more than these no further, or its prior would change sign.
 
     # When the second stage ends.
-    least_gain: float = 0.002  # It goes on while the next round is this likely to mend the correction.
-    most_rounds: int = 32  # This bounds the time of a shot, however hopeless.
+    least_gain: float = 0.002  # It goes on while the next ensemble is this likely to mend the correction.
+    most_ensembles: int = 32  # This bounds the time of a shot, however hopeless.
 
 
 class Odds(NamedTuple):
@@ -39,7 +39,7 @@ class Odds(NamedTuple):
 
     base: float
     agreeing: float  # Times the logarithm of the tries that agree with the correction.
-    rounds: float  # Times the logarithm of the rounds that they had.
+    ensembles: float  # Times the logarithm of the ensembles that they had.
     gap: float  # Times the gap to the nearest rival,
     most_gap: float  # up to this.
     cluster: float  # Times the logarithm of the heaviest cluster's cost. Searches miss most in large ones.
@@ -61,12 +61,11 @@ class Sliding(NamedTuple):
 
 
 FAST = Effort()
-CAREFUL = Effort(opinions=0, least_surprise=3.0, cycles=2_500, least_gain=0.0004, most_rounds=96)
+CAREFUL = Effort(opinions=0, least_surprise=3.0, cycles=2_500, least_gain=0.0004, most_ensembles=96)
 HINTED = Effort(least_surprise=3.0)  # Wrong hints can make a wrong correction look ordinary.
-MENDABLE = Odds(
-    base=-14.0, agreeing=-1.05, rounds=0.7, gap=-0.22, most_gap=15.0, cluster=3.3
-)  # More rounds would help.
-WRONG = Odds(base=0.0, agreeing=-1.0, rounds=2.3, gap=-0.31, most_gap=30.0, cluster=0.0)
+# The odds that a longer search would mend a correction, and that it is wrong.
+MENDABLE = Odds(base=-14.0, agreeing=-1.05, ensembles=0.7, gap=-0.22, most_gap=15.0, cluster=3.3)
+WRONG = Odds(base=0.0, agreeing=-1.0, ensembles=2.3, gap=-0.31, most_gap=30.0, cluster=0.0)
 HINTS, SLIDING = Hints(), Sliding()
 
 EFFORTS = {"dirsearch": FAST, "dirsearch-careful": CAREFUL}

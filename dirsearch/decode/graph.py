@@ -19,7 +19,7 @@ class Graph(NamedTuple):
     detector_count: int
     costs: np.ndarray
     labels: np.ndarray  # A linear hash of each fault's observables.
-    matters: np.ndarray  # False for the faults that a window will leave to the next one.
+    matters: np.ndarray  # False for the late faults of a window, which the next one looks at again.
     checks: Lists  # The variables of each check of the factored graph.
     salts: np.ndarray  # From which each variable's prior is blurred.
 
@@ -39,9 +39,9 @@ class Model(NamedTuple):
 
 
 class Edge(NamedTuple):
-    """Where a window ends. It keeps the faults on its first `committed` detectors, and cuts some columns short."""
+    """Where a window ends. It cuts some columns short, and only the faults on its `early` detectors matter."""
 
-    committed: int
+    early: int
     is_cut: np.ndarray
 
 
@@ -62,7 +62,7 @@ def model_of(columns: Columns, probabilities: np.ndarray, edge: Edge | None = No
     matters = np.ones(kept.size, bool)
     if edge is not None:  # What a cut fault flips is not known, so any two corrections that differ in one are rivals.
         matters = (
-            np.minimum.reduceat(kept.checks.items, kept.checks.start[:-1].astype(int)) < edge.committed
+            np.minimum.reduceat(kept.checks.items, kept.checks.start[:-1].astype(int)) < edge.early
             if kept.size
             else matters
         )

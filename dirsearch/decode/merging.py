@@ -105,7 +105,7 @@ def merge(
             )
     if has_changed:
         evidence.changes[shot] += 1
-        evidence.gap[shot], evidence.agreeing[shot], evidence.last_change[shot] = NO_RIVAL, 0, evidence.rounds[shot]
+        evidence.gap[shot], evidence.agreeing[shot], evidence.last_change[shot] = NO_RIVAL, 0, evidence.ensembles[shot]
     evidence.gap[shot] = min(evidence.gap[shot], nearest, gap if agrees else NO_RIVAL)
     evidence.agreeing[shot] += agrees
 

@@ -1,4 +1,4 @@
-"""A randomised search on one doubtful shot, in rounds of 16 tries.
+"""A randomised search on one doubtful shot, in ensembles of 16 tries.
 
 Each try tilts and blurs the priors. The beliefs that follow need not converge, since they only order the faults.
 Elimination and descent by swaps then find a solution, and its better parts are merged into the correction.
@@ -24,11 +24,11 @@ _U: Any = np.uint64
 
 @inlined
 def _draw_priors(
-    graph: Graph, beliefs: Beliefs, draws: np.ndarray, effort: Effort, costs: np.ndarray, round_: int
+    graph: Graph, beliefs: Beliefs, draws: np.ndarray, effort: Effort, costs: np.ndarray, ensemble: int
 ) -> None:
     """The messages stay, so each lane wanders on from where it was."""
     for lane in range(SHORT_LANES):  # Four tilts, each with four blurs.
-        draws[0, lane] = key_of(round_ * SHORT_LANES + lane)
+        draws[0, lane] = key_of(ensemble * SHORT_LANES + lane)
         draws[1, lane] = int(UNIT * effort.tilt * (lane // 4) / 3)
         draws[2, lane] = int(UNIT * (effort.least_blur + (effort.most_blur - effort.least_blur) * (lane % 4) / 3))
     keys, tilts, blur = load(draws, 0), load(draws, 1), load(draws, 2)
@@ -46,16 +46,16 @@ def _draw_priors(
 
 
 @lean_kernel
-def search_round(graph: Graph, work: Workspace, effort: Effort, batch: Batch, shot: int) -> None:
-    """A shot's rounds must follow each other, with no other work between them."""
-    beliefs, round_ = work.beliefs, batch.evidence.rounds[shot] + 1
-    costs, batch.evidence.rounds[shot] = batch.costs[shot] if len(batch.costs) else graph.costs, round_
-    for lane in range(SHORT_LANES * (round_ == 1)):
+def run_ensemble(graph: Graph, work: Workspace, effort: Effort, batch: Batch, shot: int) -> None:
+    """A shot's ensembles must follow each other, with no other work between them."""
+    beliefs, ensemble = work.beliefs, batch.evidence.ensembles[shot] + 1
+    costs, batch.evidence.ensembles[shot] = batch.costs[shot] if len(batch.costs) else graph.costs, ensemble
+    for lane in range(SHORT_LANES * (ensemble == 1)):
         start_shot(beliefs, lane, batch.events[shot])
-    _draw_priors(graph, beliefs, work.draws, effort, costs, round_)
+    _draw_priors(graph, beliefs, work.draws, effort, costs, ensemble)
     for _ in range(effort.iterations):
         iterate(graph, beliefs)
-    cycles = effort.first_round_cycles if round_ == 1 else effort.cycles
+    cycles = effort.confirming_cycles if ensemble == 1 else effort.cycles
     fired = work.fired[: list_fired(beliefs, 0, work.fired)]
     for lane in range(SHORT_LANES):
         size, gap = solve_in_order(

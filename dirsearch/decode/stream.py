@@ -3,7 +3,7 @@
 import numpy as np
 
 from dirsearch.base.errors import InputError
-from dirsearch.decode.answers import Answers, both, packed, unpacked
+from dirsearch.decode.answers import Answers, both, packed, require_packed, unpacked
 from dirsearch.decode.windows import Window, Windows
 
 _BYTES_AT_A_TIME = 1 << 10  # Of each shot.
@@ -12,8 +12,8 @@ _BYTES_AT_A_TIME = 1 << 10  # Of each shot.
 class Stream:
     """It holds only the events that no window has committed yet."""
 
-    def __init__(self, windows: Windows, shots: int, most_rounds: int | None = None) -> None:
-        self._windows, self._most_rounds = iter(windows), most_rounds
+    def __init__(self, windows: Windows, shots: int, most_ensembles: int | None = None) -> None:
+        self._windows, self._most_ensembles = iter(windows), most_ensembles
         self._window: Window | None = next(self._windows)
         self._events, self.missing = np.zeros((shots, 0), np.uint8), windows.model.detectors
         flips = np.zeros((shots, -(-windows.model.observables // 8)), np.uint8)
@@ -30,7 +30,7 @@ class Stream:
 
     def _commit(self, window: Window) -> None:
         seen, before = self._events[:, : window.size], self.answers
-        found, corrections = window.decoder.solve(packed(seen), self._most_rounds)
+        found, corrections = window.decoder.solve(packed(seen), self._most_ensembles)
         effects = (corrections @ window.effects).toarray().astype(np.uint8) & 1
         seen ^= effects[:, : window.size]
         self._events = self._events[:, window.committed :]
@@ -42,13 +42,12 @@ class Stream:
         )
 
 
-def decode_in_windows(windows: Windows, events: np.ndarray, most_rounds: int | None = None) -> Answers:
+def decode_in_windows(windows: Windows, events: np.ndarray, most_ensembles: int | None = None) -> Answers:
     """Whole shots, bit-packed."""
-    if events.dtype != np.uint8 or events.shape[1:] != (-(-windows.model.detectors // 8),):
-        raise InputError(f"the events must be bit-packed: {-(-windows.model.detectors // 8)} bytes for each shot")
+    require_packed(events, windows.model.detectors)
     if windows.only is not None:
-        return windows.only.decoder.decode(events, most_rounds)
-    stream = Stream(windows, len(events), most_rounds)
+        return windows.only.decoder.decode(events, most_ensembles)
+    stream = Stream(windows, len(events), most_ensembles)
     for start in range(0, max(events.shape[1], 1), _BYTES_AT_A_TIME):
         part = events[:, start : start + _BYTES_AT_A_TIME]
         stream.push(unpacked(part, min(8 * part.shape[1], stream.missing)))

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from dirsearch.base.jit import digest_of, random_words
+from dirsearch.base.limits import MAX_FAULTS, require_between
 from dirsearch.decode.decoder import Decoding
 from dirsearch.decode.graph import Edge
 from dirsearch.parity.columns import Columns, Lists
@@ -97,21 +98,24 @@ class Windows:
             start = committed
 
     def _cut(self, near: list[tuple[Stretch, int]], size: int, committed: int) -> Window:
-        checks = logicals = Lists.of(chances := np.zeros(0), np.zeros(0))
-        for one, at in near:
-            chosen = np.arange(*one.firsts.searchsorted([-at, max(size, committed) - at]))
-            part = one.columns.take(chosen)
-            checks = Lists.joined(
-                [checks, part.checks._replace(items=(part.checks.items + np.int64(at)).astype(np.uint32))]
-            )
-            logicals, chances = Lists.joined([logicals, part.logicals]), np.append(chances, one.chances[chosen])
+        chosen = [np.arange(*one.firsts.searchsorted([-at, max(size, committed) - at])) for one, at in near]
+        require_between("the number of faults in one window", sum(map(len, chosen)), 0, MAX_FAULTS)
+        parts = [(one.columns.take(own), at) for (one, at), own in zip(near, chosen, strict=True)]
+        moved = (Lists.of(part.checks.lengths(), part.checks.items + np.int64(at)) for part, at in parts)
+        nothing = Lists.of(np.zeros(0), np.zeros(0))
+        checks, logicals = (
+            Lists.joined([nothing, *moved]),
+            Lists.joined([nothing, *(part.logicals for part, _ in parts)]),
+        )
+        chances = np.concatenate([[], *(one.chances[own] for (one, _), own in zip(near, chosen, strict=True))])
         height = max(size, int(checks.items.max(initial=0)) + 1)
         columns, chances = _in_one_order(Columns(checks, logicals, height, self.model.observables), chances)
         content = digest_of(columns, chances, size, committed)
         return _recent(self._by_content, content, lambda: self._window(columns, chances, size, committed))
 
     def _window(self, columns: Columns, chances: np.ndarray, size: int, committed: int) -> Window:
-        whole, edge = columns.problem(), Edge(committed, spans_of(columns.checks)[1] > size)
+        # A mistake just past the committed rounds may have a fault in them, so half of the look-ahead is searched too.
+        whole, edge = columns.problem(), Edge((committed + size + 1) // 2, spans_of(columns.checks)[1] > size)
         decoder = self._new_decoder(Problem(whole.checks[:size], whole.logicals), chances, edge)
         faults = decoder.faults
         is_kept = spans_of(Lists.of_matrix(faults.checks))[0] < committed

@@ -16,7 +16,7 @@ from dirsearch.parity.columns import Columns, packed
 
 SUCCESS, NEAR_MISS, FAILURE, LATE_FAILURE = range(4)
 
-_HASTY_ROUNDS = 3  # Of the decoder's second stage. A right answer is seldom lost after so many.
+_HASTY_ENSEMBLES = 3  # Of the decoder's second stage. A right answer is seldom lost after so many.
 _SHARE_FOLLOWED = 0.25
 
 Attempt = Callable[[np.ndarray, int | None], Answers]  # As `Decoding.decode`.
@@ -54,15 +54,15 @@ class Arrivals:
 
     def is_suspect(self, shots: np.ndarray) -> np.ndarray:
         """Whether each outcome is a failure or a near miss, which is quicker to tell than which."""
-        return self._decode(shots, _HASTY_ROUNDS)[0]
+        return self._decode(shots, _HASTY_ENSEMBLES)[0]
 
     def _outcomes(self, shots: np.ndarray, is_followed: np.ndarray) -> np.ndarray:
-        is_suspect, is_final = self._decode(shots, _HASTY_ROUNDS)
+        is_suspect, is_final = self._decode(shots, _HASTY_ENSEMBLES)
         again, fails = np.flatnonzero(~is_final & (is_suspect | is_followed)), is_suspect.copy()
         fails[again] = self.fail(shots[again])
         return np.where(is_suspect, np.where(fails, FAILURE, NEAR_MISS), np.where(fails, LATE_FAILURE, SUCCESS))
 
-    def _decode(self, shots: np.ndarray, most_rounds: int | None) -> tuple[np.ndarray, np.ndarray]:
+    def _decode(self, shots: np.ndarray, most_ensembles: int | None) -> tuple[np.ndarray, np.ndarray]:
         """Whether each answer is wrong, and whether it is final."""
         if not len(shots):
             return np.zeros(0, bool), np.zeros(0, bool)
@@ -70,7 +70,7 @@ class Arrivals:
         events, flips = (
             self._sums(effects, shots)[:, :size] for effects, size in zip(self._effects, self._bytes, strict=True)
         )
-        found = self.attempt(np.ascontiguousarray(events), most_rounds)
+        found = self.attempt(np.ascontiguousarray(events), most_ensembles)
         return (found.flips != flips).any(axis=1), found.is_final
 
     def hop(self, random: np.random.Generator, faults: np.ndarray) -> np.ndarray:

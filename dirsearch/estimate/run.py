@@ -28,7 +28,7 @@ from dirsearch.simulate.decoders import engine_of
 from dirsearch.simulate.other_decoders import require_decodable
 from dirsearch.simulate.statistics import rate_per_round
 
-_METHOD_REVISION = 2  # Repeats of different methods are not pooled.
+_METHOD_REVISION = 3  # Repeats of different methods are not pooled.
 _DIRECT_SHARE, _DIRECT_FAILURES, _DIRECT_SECONDS = 0.1, 50, 1.0
 _POLL_SECONDS, _STORED_STEPS_A_DOUBLING = 0.5, 4
 

@@ -54,7 +54,7 @@ def _arrivals(memory: Experiment) -> Iterator[Arrivals]:
     _idle(memory).append(arrivals)
 
 
-def _whole(decoder: Any, events: np.ndarray, _most_rounds: int | None) -> Answers:
+def _whole(decoder: Any, events: np.ndarray, _most_ensembles: int | None) -> Answers:
     """Other people's decoders cannot be cut short, and give only the flips."""
     unknown = np.full(len(events), np.nan)
     return Answers(decoder.predict(events), unknown, unknown, np.ones(len(events), bool))

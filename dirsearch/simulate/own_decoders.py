@@ -15,6 +15,7 @@ from dirsearch.decode.correlated import correlated_decoder
 from dirsearch.decode.decoder import Decoder, Decoding
 from dirsearch.decode.effort import CORRELATED, EFFORTS, REVISIONS, SLIDING
 from dirsearch.decode.graph import Edge
+from dirsearch.decode.ordered import MOST_SLOTS
 from dirsearch.decode.stream import decode_in_windows
 from dirsearch.decode.windows import Windows
 from dirsearch.parity.problem import Problem
@@ -44,7 +45,7 @@ def _new_decoder(name: str, problem: Problem, probabilities: np.ndarray, edge: E
 
 def decoder_for(model: stim.DetectorErrorModel, name: str) -> Decoding:
     """It decodes each shot whole."""
-    return _new_decoder(name, *merged_faults(model))
+    return next(iter(Windows(Timeline(model), model.num_detectors + 1, 1, partial(_new_decoder, name)))).decoder
 
 
 def require_windows(name: str, window: int | None, commit: int | None) -> None:
@@ -59,15 +60,16 @@ def require_windows(name: str, window: int | None, commit: int | None) -> None:
 def windows_for(
     model: stim.DetectorErrorModel, name: str, window: int | None = None, commit: int | None = None
 ) -> Windows:
-    """With neither number, a short model is one window."""
+    """With neither number, a model is one window unless it is a long run in time, or too large for one."""
     require_windows(name, window, commit)
-    timeline, look_ahead = Timeline(model), SLIDING.window - SLIDING.commit
-    if window is None and commit is None and not timeline.has_more_rounds_than(SLIDING.longest_whole):
-        window = SLIDING.longest_whole
-    window = window or (commit or SLIDING.commit) + look_ahead
-    return Windows(
-        timeline, window, commit or max(window * SLIDING.commit // SLIDING.window, 1), partial(_new_decoder, name)
-    )
+    timeline = Timeline(model)
+    scale = timeline.rounds_a_fault
+    if window is None and commit is None:
+        is_long = timeline.is_surely_in_time and timeline.has_more_rounds_than(scale * SLIDING.longest_whole)
+        window = scale * SLIDING.window if is_long or timeline.detectors > MOST_SLOTS else timeline.detectors + 1
+    window = window or (commit or 0) + scale * (SLIDING.window - SLIDING.commit)
+    commit = commit or max(window * SLIDING.commit // SLIDING.window, 1)
+    return Windows(timeline, window, commit, partial(_new_decoder, name))
 
 
 def predictor(model: stim.DetectorErrorModel, name: str) -> Predict:

@@ -12,6 +12,7 @@ from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode.correlated import CorrelatedDecoder, correlated_decoder
 from dirsearch.decode.decoder import Decoder
 from dirsearch.decode.effort import CORRELATED, EFFORTS, REVISIONS
+from dirsearch.simulate.own_decoders import predictor
 
 # Never edit an entry. If the corrections have changed, raise the revision and add one.
 CORRECTIONS = {
@@ -21,6 +22,7 @@ CORRECTIONS = {
     ("dirsearch", 2): "43d01baca5ab34d5",
     ("dirsearch-careful", 2): "cf1a521301b2e36e",
     ("dirsearch-correlated", 2): "408c5895ab091c75",
+    ("windows", 2): "47db787d114f4f7f",
 }
 
 
@@ -47,3 +49,12 @@ def test_the_correlated_predictions_are_those_of_the_revision():
     assert isinstance(decoder, CorrelatedDecoder)
     digest = hashlib.sha256(decoder.predict(events).tobytes()).hexdigest()
     assert digest[:16] == CORRECTIONS[CORRELATED, REVISIONS[CORRELATED]]
+
+
+def test_so_are_those_in_windows():
+    circuit = memory_circuit(code_from_id("NE3N:1:18,0,4"), rounds=40, noise="si1000", basis_detectors_only=True)
+    problem, chances = merged_faults(model := circuit.detector_error_model())
+    faults = np.random.RandomState(0).rand(30, problem.size) < 5 * chances
+    events = np.packbits((problem.checks @ faults.T.astype(int)).T % 2, axis=1, bitorder="little")
+    digest = hashlib.sha256(predictor(model, "dirsearch")(events).tobytes()).hexdigest()
+    assert digest[:16] == CORRECTIONS["windows", REVISIONS["dirsearch"]]

@@ -67,6 +67,26 @@ def test_rounds_follow_the_time_coordinate_or_else_the_faults():
     assert list(Timeline(bare).round_ends()) == [*range(3, 102, 2), 102]
 
 
+@pytest.mark.parametrize("place", ["", "detector({}) D{}\n", "detector(0, {}) D{}\n"])
+def test_a_long_code_is_not_taken_for_a_long_run(place):
+    """Windows along this repetition code would take the 30 faults in its middle for the 70 at its ends."""
+    lines = [f"error(0.1) D{at} D{at + 1}\n" + place.format(at, at) for at in range(98)]
+    model = stim.DetectorErrorModel("".join([*lines, place.format(98, 98), "error(0.1) D0 L0\nerror(0.1) D98"]))
+    assert ds.Decoder(model).decode(np.isin(np.arange(99), (3, 33))).tolist() == [0]
+    assert ds.Decoder(model, window=12).decode(np.isin(np.arange(99), (3, 33))).tolist() == [1]
+
+
+def test_default_windows_allow_for_a_fine_time_coordinate():
+    step = "error(0.1) D0 L0\nerror(0.1) D0 D5\ndetector(0, 0, 0) D0\nshift_detectors(0, 0, 1) 1"
+    tail = "".join(f"detector(0, 0, {at}) D{at}\n" for at in range(5))
+    assert windows_for(stim.DetectorErrorModel(f"repeat 999 {{\n{step}\n}}\n{tail}"), "dirsearch").window >= 48
+
+
+def test_a_loop_that_stays_in_place_is_refused_and_not_walked():
+    with pytest.raises(ds.InputError, match="past the limit"):
+        ds.Decoder(stim.DetectorErrorModel("repeat 1000000000 {\nerror(0.1) D0 L0\n}"))
+
+
 @pytest.mark.parametrize(("decoder", "only"), [("dirsearch", True), ("dirsearch-correlated", False)])
 def test_windows_fail_about_as_often_as_the_whole(decoder, only):
     events, flips = shots_of(circuit := memory("NE3N:1:18,0,4", 24, basis_detectors_only=only), 600)

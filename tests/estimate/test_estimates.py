@@ -214,9 +214,9 @@ def split(arrivals):
     return np.mean(values)
 
 
-def changing(flips, is_slow, most_rounds):
+def changing(flips, is_slow, most_ensembles):
     """The answers of a decoder whose hasty flips are the opposite on the slow shots."""
-    is_cut = is_slow & (most_rounds is not None)
+    is_cut = is_slow & (most_ensembles is not None)
     return Answers(flips ^ is_cut[:, None], None, None, ~is_cut)
 
 
@@ -225,9 +225,9 @@ def test_near_misses_leave_the_sum_as_it_is():
     model = stim.DetectorErrorModel(chain(11, 0.01))
     predict = predictor(model, "dirsearch")
 
-    def attempt(events, most_rounds):
+    def attempt(events, most_ensembles):
         is_slow = (np.bitwise_count(events).sum(axis=1) == 3) & (events[:, 0] & 1 == 1)
-        return changing(predict(events), is_slow, most_rounds)
+        return changing(predict(events), is_slow, most_ensembles)
 
     assert 1 / 1.4 < split(Arrivals(model, attempt)) / exact(chain(11, 0.1), chain(11, 0.01)) < 1.4
 
@@ -236,9 +236,9 @@ def test_shots_that_are_followed_stand_for_those_cut_short():
     """A made-up decoder whose right answer leads for long, and is then lost, wherever the first detector fires."""
     model, random = stim.DetectorErrorModel(chain(5, 0.1)), np.random.default_rng(0)
 
-    def attempt(events, most_rounds):
+    def attempt(events, most_ensembles):
         is_lost = events[:, 0] & 1 == 1
-        return changing(predictor(model, "dirsearch")(events) ^ is_lost[:, None], is_lost, most_rounds)
+        return changing(predictor(model, "dirsearch")(events) ^ is_lost[:, None], is_lost, most_ensembles)
 
     arrivals = Arrivals(model, attempt)
     outcomes, weights = arrivals.screen(random, shots := arrivals.draw(random, 40_000, 1))
@@ -259,11 +259,11 @@ def test_late_failures_are_in_the_sum():
     model = stim.DetectorErrorModel(chain(11, 0.01))
     predict = predictor(model, "dirsearch")
 
-    def attempt(events, most_rounds):
+    def attempt(events, most_ensembles):
         bits = np.unpackbits(events, axis=1, count=10, bitorder="little")
         ones = (bits.cumsum(axis=1) % 2).sum(axis=1)
         return changing(
-            predict(events), (np.minimum(ones, 11 - ones) >= 4) & (events.sum(axis=1) % 3 == 0), most_rounds
+            predict(events), (np.minimum(ones, 11 - ones) >= 4) & (events.sum(axis=1) % 3 == 0), most_ensembles
         )
 
     assert 1 / 1.25 < split(Arrivals(model, attempt)) / exact(chain(11, 0.1), chain(11, 0.01)) < 1.25
