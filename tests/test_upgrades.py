@@ -12,6 +12,7 @@ from dirsearch.base import jit
 from dirsearch.base.moved import MOVED
 from dirsearch.distance import checkpoint, prover
 from dirsearch.distance.rules import Rules
+from dirsearch.estimate.state import StateFile
 
 RELEASED = Path(__file__).parent / "released"
 
@@ -35,7 +36,7 @@ def test_the_catalogue_of_version_2(tmp_path):
     assert json.loads(new) == json.loads(source.read_text()) | {"version": 3}
 
 
-@pytest.mark.parametrize("folder", [".", "0.2.0"])
+@pytest.mark.parametrize("folder", [".", "0.2.0", "0.3.0"])
 def test_the_released_checkpoint(tmp_path, folder):
     path = shutil.copy(RELEASED / folder / "checkpoint.json", tmp_path)
     assert str(circuit_distance(family_code("N2E3N2", "rotated", 12), checkpoint=path, max_weight=10)) == "11..12"
@@ -101,3 +102,12 @@ def test_merge_names_the_damaged_file(cli, tmp_path, change):
             "catalog merge", tmp_path / f"{first}.json", tmp_path / f"{second}.json", "-o", tmp_path / "c.json"
         )
         assert (outcome.status, "bad.json" in outcome.err, "good.json" in outcome.err) == (2, True, False)
+
+
+def test_the_files_of_release_0_3_0(tmp_path):
+    folder = RELEASED / "0.3.0"
+    Catalog.load(folder / "catalog.json").save(tmp_path / "new.json")
+    assert json.loads((tmp_path / "new.json").read_text()) == json.loads((folder / "catalog.json").read_text())
+    assert [(point.shots, point.errors) for point in read_points(folder / "samples.csv")] == [(2_000, 167), (2_000, 55)]
+    repeats = StateFile(folder / "estimates.json")
+    assert [len(repeats.get(key).finished()) for key in repeats.runs] == [4]

@@ -1,5 +1,6 @@
 """`dirsearch estimate`."""
 
+from decimal import ROUND_DOWN, Context
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -141,14 +142,21 @@ def _report(run: "Run", as_json: bool) -> None:
         (
             one.p or "-",
             f"{one.per_shot:.2g} ({one.low:.2g} to {one.high:.2g})" if one.per_shot else "unknown",
+            f"{_rounded_down(one.floor):.2g}",
             *[f"{one.rate:.2g}" if one.rate else "unknown"] * (not subject.is_per_shot),
             f"{failures:,} / {shots:,}" if shots else "-",
         )
         for one, (shots, failures) in zip(estimates, direct, strict=True)
     ]
     per_round = [f"estimate {RATE_UNIT}"] * (not subject.is_per_shot)
-    print_table(("p", "estimate per shot (95%)", *per_round, "direct failures / shots"), rows)
+    print_table(("p", "estimate per shot (95%)", "proven floor per shot", *per_round, "direct failures / shots"), rows)
     note(f"From {len(run.state.finished())} repeats, decoded by {run.decoder}.")
+    note("The interval covers the spread of the repeats, but not a kind of failure that none of them met.")
+    note("No decoder can fail less often than the floor. The true rate may be far above it.")
+
+
+def _rounded_down(floor: float) -> float:
+    return float(Context(prec=2, rounding=ROUND_DOWN).create_decimal(floor))
 
 
 def _draw(run: "Run", path: Path) -> None:

@@ -23,7 +23,8 @@ Spectrum = Sequence[Sequence[float]]
 class Estimate(NamedTuple):
     """A shot's estimated failure probability, its 95% interval, and its rate per round and logical qubit.
 
-    They are None where the run cannot tell, and `warnings` says why. `p` is None for a file's own noise.
+    They are None where the run cannot tell, and `warnings` says why. `p` is None for a file's own noise. `floor` is
+    proven: no decoder fails less often in a shot.
     """
 
     p: float | None
@@ -32,6 +33,7 @@ class Estimate(NamedTuple):
     high: float | None
     rate: float | None
     warnings: tuple[str, ...] = ()
+    floor: float = 0.0
 
     def to_json(self) -> dict[str, Any]:
         return self._asdict() | {"warnings": list(self.warnings)}
@@ -86,6 +88,13 @@ def allowing_for_held_priors(mean: float, low: float, high: float, ratio: float)
     """`ratio` is p over that of the priors. With its own, our decoder is hastier at a higher p, and fails more."""
     drifted = mean * min(max(ratio, 1 / _MOST_DRIFT), _MOST_DRIFT)
     return mean, min(low, drifted / _LEAST_FACTOR), min(max(high, drifted * _LEAST_FACTOR), 1.0)
+
+
+def above(floor: float, mean: float, low: float, high: float) -> tuple[float, float, float] | str:
+    """An estimate that keeps to the floor, or why there is none."""
+    if high < floor:
+        return "the repeats lie below the proven floor, so they have missed the likeliest failures"
+    return max(mean, floor), max(low, floor), high
 
 
 def contradicts(low: float, high: float, failures: int, shots: int) -> bool:

@@ -19,10 +19,12 @@ from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode.effort import REVISIONS
 from dirsearch.estimate import tasks
 from dirsearch.estimate.arrivals import arrival_means
-from dirsearch.estimate.curve import Estimate, allowing_for_held_priors, contradicts, failure_probability, pooled
+from dirsearch.estimate.curve import Estimate, above, allowing_for_held_priors, contradicts, failure_probability, pooled
+from dirsearch.estimate.floor import floors
 from dirsearch.estimate.splitting import Repeat
 from dirsearch.estimate.state import State
 from dirsearch.estimate.subjects import Subject
+from dirsearch.parity.problem import Problem
 from dirsearch.simulate.batches import Experiment, Order, Parcel, Source, model_for, sample
 from dirsearch.simulate.decoders import engine_of
 from dirsearch.simulate.other_decoders import require_decodable
@@ -45,7 +47,10 @@ class Run:
         self.middle_p, middle = subject.probabilities[at], sources[at]
         for source in middle:
             require_decodable(decoder, model_for(source, decomposed=True))
-        self.means = np.array([[_expected_arrivals(source) for source in at_p] for at_p in sources])
+        models = [[merged_faults(model_for(source, decomposed=False)) for source in at_p] for at_p in sources]
+        self.means = np.array([[_expected_arrivals(*model) for model in at_p] for at_p in models])
+        by_memory = [floors(list(memory), at) for memory in zip(*models, strict=True)]
+        self.floors = dict(zip(subject.probabilities, np.mean(by_memory, axis=0).tolist(), strict=True))
         self.memories = [self._experiment([source]) for source in middle]
         self.direct = [self._experiment(at_p) for at_p in sources]
         self.key = _digest(_METHOD_REVISION, *(experiment.key for experiment in self.direct))
@@ -140,24 +145,26 @@ class Run:
         """A conflict with direct shots voids the lower p too: they rest on the same steps."""
         results, conflict, direct = [], None, dict(zip(self.subject.probabilities, self.state.direct, strict=True))
         for p, means in downwards:
-            found, (shots, failures) = self._estimate(p, means), direct.get(p, (0, 0))
+            floor = max((floor for at, floor in self.floors.items() if at == p or at < p), default=0.0)
+            found, (shots, failures) = self._estimate(p, means, floor), direct.get(p, (0, 0))
             if found.low and found.high and shots and contradicts(found.low, found.high, failures, shots):
                 where = f" at p = {p}" * bool(p)
                 conflict = f"direct shots contradict the repeats: {failures:,} of {shots:,} failed{where}"
             results.append(Estimate(p, None, None, None, None, (conflict,)) if conflict else found)
+            results[-1] = results[-1]._replace(floor=floor)
         return results[::-1]
 
-    def _estimate(self, p: float | None, means: np.ndarray) -> Estimate:
+    def _estimate(self, p: float | None, means: np.ndarray, floor: float) -> Estimate:
         values = [
             [failure_probability(repeat.spectrum, mean) for repeat, mean in zip(group, means, strict=True)]
             for group in self.state.finished()
         ]
         never_fails = any(plan and not plan.start for plan in self.state.plans)
         found = "no shot of one memory failed, at any number of faults" if never_fails else pooled(np.array(values))
-        if isinstance(found, str):
-            return Estimate(p, None, None, None, None, (found,))
-        if p and self.middle_p and self.decoder in REVISIONS:
+        if not isinstance(found, str) and p and self.middle_p and self.decoder in REVISIONS:
             found = allowing_for_held_priors(*found, p / self.middle_p)
+        if isinstance(found := found if isinstance(found, str) else above(floor, *found), str):
+            return Estimate(p, None, None, None, None, (found,))
         k, rounds = self.subject.k, self.subject.rounds
         is_saturated = saturation_warning(round(1000 * found[0]), 1000, rounds, k) is not None
         warnings = ("so many shots fail that a rate per round means nothing",) * is_saturated
@@ -166,8 +173,7 @@ class Run:
         )
 
 
-def _expected_arrivals(source: Source) -> float:
-    problem, chances = merged_faults(model_for(source, decomposed=False))
+def _expected_arrivals(problem: Problem, chances: np.ndarray) -> float:
     if not problem.logicals.nnz:
         raise InputError("no fault flips an observable, so nothing can fail")
     return float(arrival_means(chances).sum())

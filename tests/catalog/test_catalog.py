@@ -87,6 +87,7 @@ def test_a_stabiliser_is_no_witness():
 
 
 @pytest.mark.parametrize("solver", ["auto", "cpsat", "cbc"])
+@pytest.mark.slow
 def test_only_a_proof_catches_a_false_lower_bound(cli, tmp_path, solver):
     record = Catalog.load()["NE3N:1:18,0,4"]
     hx = record.code().hx

@@ -92,6 +92,7 @@ def test_several_inputs_get_a_folder(cli, tmp_path):
     assert cli("check", tmp_path / "all", "planar:3 NE3N:filler planar:3").out.count("Proved") == 6
 
 
+@pytest.mark.slow
 def test_the_shipped_certificates_of_the_paper(cli):
     verdicts = cli("check --json", ROOT / "certificates" / "paper").json()
     expected = [bound.lower for record in ds.Catalog.shipped("paper") for bound in (record.d, record.d_circ)]

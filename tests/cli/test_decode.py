@@ -79,6 +79,7 @@ def test_a_refusal_changes_no_file(cli, tmp_path, options, cause):
     assert (tmp_path / "in").read_text() == (tmp_path / "out").read_text() == "101\n"
 
 
+@pytest.mark.slow
 def test_a_pipe_gets_each_answer_before_the_next_shot():
     command = [sys.executable, "-m", "dirsearch", "decode", "chain.dem", "--in", "-", "--out", "-"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1) as process:

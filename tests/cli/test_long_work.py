@@ -32,6 +32,7 @@ def test_set_up_counts_against_the_limit(monkeypatch):
 
 
 @pytest.mark.parametrize("command", ["simulate", "estimate", "catalog rank"])
+@pytest.mark.slow
 def test_no_shot_is_no_success(cli, tmp_path, command):
     outcome = cli(command, "toric:3 --time-limit 0 -j 1 -o", tmp_path / "a")
     assert (outcome.status, "the time limit passed" in outcome.err) == (3, True)
@@ -72,6 +73,7 @@ def test_a_bad_output_path_is_refused_before_the_work(cli, tmp_path, monkeypatch
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+@pytest.mark.slow
 def test_a_file_name_in_latin_1(cli, tmp_path):
     path = tmp_path / os.fsdecode(b"m\xe9moire.stim")
     path.write_text(str(ds.memory_circuit(ds.comparison_code("planar", 3), noise=None)))
@@ -90,6 +92,7 @@ def grown():
     return os.getpid()
 
 
+@pytest.mark.slow
 def test_a_worker_that_grows_is_kept():
     with workers.worker_pool(1, None, isolated=True) as pool:
         assert len({pool.submit(grown).result() for _ in range(3)}) == 1
@@ -109,6 +112,7 @@ def test_a_lost_scheduler_gets_one_message():
 
 
 @pytest.mark.parametrize("arguments", ["N2E3N2:rotated:20 --circuit", "NE3S3E3N:3:1,1,1,13:0,1,0,11 --circuit"])
+@pytest.mark.slow
 def test_sectors_share_what_is_found(cli, arguments):
     found = cli(f"distance {arguments} --sectors --time-limit 0.6 --json").json()
     for name in ("d", "d_circ"):

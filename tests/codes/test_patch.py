@@ -147,6 +147,7 @@ def test_a_search_of_a_small_chip_finds_a_patch_that_fits_only_once_trimmed(tmp_
     assert [(record.k, str(record.d_circ), record.qubits) for record in found] == [(4, "3", 68)]
 
 
+@pytest.mark.slow
 def test_a_search_keeps_the_patches_that_the_catalogue_held(tmp_path):
     """Even one that joins the front, is saved there, and is beaten after a resume."""
     space, path, seen = {"word": "N2ESEN2", "max_qubits": 140, "max_slope": 1, "jobs": 1}, tmp_path / "a.json", {}

@@ -135,6 +135,7 @@ def standard_model(name, p):
     return memory_circuit(code_from_id(name), **options).detector_error_model()
 
 
+@pytest.mark.slow
 def test_the_shots_that_release_0_3_0_got_wrong():
     """The first has only seven faults. In about four of the others, the wrong answer is the likelier one."""
     model = standard_model("N2E7N2:3:260,191,1", 0.0015)

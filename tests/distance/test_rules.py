@@ -60,6 +60,7 @@ def test_the_list_of_lightest_errors_is_complete(problem):
 
 @settings(max_examples=60)
 @given(problem=problems)
+@pytest.mark.slow
 def test_integer_programs_agree(problem):
     rules = Rules(witnesses=False)
     answers = {distance(problem, rules, solver=solver) for solver in ("cluster", "cpsat", "cbc")}
@@ -208,6 +209,7 @@ def test_roots_are_compared_on_a_short_weight(monkeypatch):
 
 @settings(max_examples=120)
 @given(seed=st.integers(0, 10**6), switches=st.lists(st.booleans(), min_size=3, max_size=3))
+@pytest.mark.slow
 def test_the_weighted_bound_and_triples_on_longer_errors(seed, switches):
     """Brute force cannot reach these weights, so the plain search is the reference. Every lightest error is listed."""
     random = np.random.default_rng(seed)

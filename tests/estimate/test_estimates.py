@@ -188,12 +188,14 @@ def test_bad_input_is_refused_and_left_alone(cli, folder, name, text, options, c
     assert cause in outcome.err
 
 
+@pytest.mark.slow
 def test_a_changed_file_of_repeats_is_refused(cli, folder):
     cli("estimate chain.dem --time-limit 0.01 --jobs 1")
     (path := folder / "estimates.json").write_text(path.read_text().replace("[[0, 0]]", "[[9, 0]]"))
     assert "changed or damaged" in cli("estimate chain.dem").err
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_does_the_work(cli, folder):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
@@ -220,6 +222,7 @@ def changing(flips, is_slow, most_ensembles):
     return Answers(flips ^ is_cut[:, None], None, None, ~is_cut)
 
 
+@pytest.mark.slow
 def test_near_misses_leave_the_sum_as_it_is():
     """A made-up decoder that is slow where three detectors fire, the first among them."""
     model = stim.DetectorErrorModel(chain(11, 0.01))
@@ -254,6 +257,7 @@ def test_a_heavy_late_failure_thins_out_no_parent():
     assert kept.weights.tolist() == weights.tolist()
 
 
+@pytest.mark.slow
 def test_late_failures_are_in_the_sum():
     """A made-up decoder that comes late to a third of its failures."""
     model = stim.DetectorErrorModel(chain(11, 0.01))
@@ -280,6 +284,7 @@ def test_a_shot_is_cut_short_only_as_its_verdict_says(name):
     assert (hasty.flips != flips).any(axis=1).sum() > (whole.flips != flips).any(axis=1).sum()
 
 
+@pytest.mark.slow
 def test_a_curve_is_stored_as_an_estimate_and_never_as_a_count(cli, folder):
     command = "estimate planar:3 --rounds 2 -p 0.0001,0.0004 --jobs 1 --json --catalog mine.json --repeats"
     first, last = (cli(f"{command} {repeats}").json() for repeats in (4, 8))

@@ -105,6 +105,7 @@ def test_a_batch_that_never_ends_is_dropped_with_a_warning(monkeypatch):
         assert len(list(dispatch.dispatch(Slow(None), lambda: quotas, dispatch.deadline_after(0.5)))) == 1
 
 
+@pytest.mark.slow
 def test_a_users_column_stays_a_column(cli, tmp_path):
     command, path = "simulate planar:3 -p 0.003 --jobs 1 -o", tmp_path / "a.csv"
     cli(command, path, "--max-shots 100")
@@ -117,6 +118,7 @@ def test_a_users_column_stays_a_column(cli, tmp_path):
     assert (cells["Lab Note"], cells["by"]) == ("fridge 2, cold", "night shift")
 
 
+@pytest.mark.slow
 def test_every_rate_names_its_unit(cli, tmp_path):
     memory_circuit(comparison_code("toric", 3), rounds=6, p=0.005).to_file(path := tmp_path / "a.stim")
     command = "simulate", path, "--max-shots 400 -j 1 -o", tmp_path / "a.csv"
@@ -129,6 +131,7 @@ def test_every_rate_names_its_unit(cli, tmp_path):
     assert labels == {f"failures per {period}, of 2 logical qubits" for period in ("shot", "round")}
 
 
+@pytest.mark.slow
 def test_a_files_counts_from_release_0_3_0_go_on_under_their_right_description(cli, tmp_path):
     circuit = stim.Circuit("X_ERROR(0.123456789) 745\nM 745\nOBSERVABLE_INCLUDE(0) rec[-1]")
     (file := tmp_path / "a.stim").write_text(exact_text(circuit))
@@ -143,6 +146,7 @@ def test_a_files_counts_from_release_0_3_0_go_on_under_their_right_description(c
     assert [(point.qubits, point.shots) for point in read_points(path)] == [(1, 100)]
 
 
+@pytest.mark.slow
 def test_the_rate_without_the_least_sure_shots(cli, tmp_path):
     command = "simulate planar:3 -p 0.003 --basis-detectors-only -j 1 --json -o", tmp_path / "a.csv", "--max-shots"
     cli(*command, "2000 --discard 0.5")
@@ -155,6 +159,7 @@ def test_the_rate_without_the_least_sure_shots(cli, tmp_path):
     assert "one of our decoders" in cli(*command, "9 --discard 0.1 --decoder pymatching").err
 
 
+@pytest.mark.slow
 def test_counts_of_an_unrolled_circuit_go_on(cli, tmp_path):
     command, path = "simulate planar:3 --rounds 40 --decoder pymatching -j 1 -o", tmp_path / "a.csv"
     cli(command, path, "--max-shots 50")
@@ -167,6 +172,7 @@ def test_counts_of_an_unrolled_circuit_go_on(cli, tmp_path):
     assert [(one.strong_id, one.shots) for one in read_samples(path)] == [(sample.strong_id, 80)]
 
 
+@pytest.mark.slow
 def test_a_run_too_long_to_unroll(cli, tmp_path):
     (point,) = cli(
         "simulate planar:3 -p 0.00001 --rounds 3000 --max-shots 16 -j 1 --json -o", tmp_path / "a.csv"
