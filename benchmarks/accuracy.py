@@ -37,7 +37,7 @@ MODELS = {
 }
 _SHOTS_A_TURN, _DISCARDED = 1_024, 0.01
 _TURNS_OF_THE_OLD_CAREFUL = 1  # It is only timed.
-_STRIPPED = 3  # Of the failures. Each takes as many hard shots as it has faults.
+_STRIPPED = 2  # Of the failures. Each takes as many hard shots as it has faults.
 
 # It runs under any release, and answers each pickled batch.
 _SERVER = """

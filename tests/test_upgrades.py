@@ -108,6 +108,6 @@ def test_the_files_of_release_0_3_0(tmp_path):
     folder = RELEASED / "0.3.0"
     Catalog.load(folder / "catalog.json").save(tmp_path / "new.json")
     assert json.loads((tmp_path / "new.json").read_text()) == json.loads((folder / "catalog.json").read_text())
-    assert [(point.shots, point.errors) for point in read_points(folder / "samples.csv")] == [(2_000, 167), (2_000, 55)]
+    assert [(point.shots, point.errors) for point in read_points(folder / "samples.csv")] == [(2_000, 55), (2_000, 167)]
     repeats = StateFile(folder / "estimates.json")
     assert [len(repeats.get(key).finished()) for key in repeats.runs] == [4]

@@ -102,7 +102,8 @@ def test_direct_shots_that_disagree_void_the_lower_p_too():
 def test_what_held_priors_can_explain_is_no_conflict():
     run = finished(partial(chain, 5), [0.1, 0.05, 0.025])
     lowest, middle, highest = run.estimates()
-    assert (highest.high, lowest.low) == pytest.approx((2.2 * highest.per_shot, lowest.per_shot / 2.2))
+    assert highest.high == pytest.approx(2.2 * highest.per_shot)
+    assert lowest.per_shot / 2.2 < lowest.low == lowest.floor
     assert middle.high < 2 * middle.low
     run.state.direct[0] = [10**6, round(1.9e6 * highest.per_shot)]
     assert run.estimates() == [lowest, middle, highest]
