@@ -47,7 +47,8 @@ class ShotReader:
             )
         elif waiting.strip():
             cause = f"has {len(waiting.strip()):,} of {self.width:,} bits" if self.kind == "01" else "has no line end"
-            raise InputError(f"shot {self.count + 1:,} {cause}: the input is cut off")
+            hint = ". If it is whole, add one" * (self.kind == "dets")
+            raise InputError(f"shot {self.count + 1:,} {cause}: the input is cut off{hint}")
 
     def _parsed(self, content: bytes, most: int) -> Iterator[np.ndarray]:
         if self.kind == "b8":
