@@ -12,6 +12,7 @@ from scipy import sparse
 from dirsearch.base.errors import InputError
 from dirsearch.circuits.error_model import error_lines, merged_faults, problem_of
 from dirsearch.circuits.text import Instruction
+from dirsearch.decode.answers import packed
 from dirsearch.decode.effort import REVISIONS
 from dirsearch.simulate.own_decoders import Compiled, Predict
 
@@ -37,7 +38,7 @@ class OtherDecoder:
             if predict is None or not dem.num_observables:
                 return np.tile(flips, (len(shots), 1))
             if len(fired) < dem.num_detectors:
-                shots = _packed(np.unpackbits(shots, axis=1, bitorder="little")[:, fired])
+                shots = packed(np.unpackbits(shots, axis=1, bitorder="little")[:, fired])
             return predict(shots) ^ flips
 
         return Compiled(predict_with_the_likely_faults)
@@ -64,10 +65,6 @@ def require_decodable(name: str, model: stim.DetectorErrorModel) -> None:
         _as_edges(_unlikely_faults(model)[0], name)
 
 
-def _packed(bits: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(np.packbits(bits, axis=-1, bitorder="little"))
-
-
 def _odd(targets: list[str], letter: str) -> tuple[int, ...]:
     odd: set[int] = set()
     for target in targets:
@@ -90,7 +87,7 @@ def _unlikely_faults(model: stim.DetectorErrorModel) -> tuple[list[_Fault], np.n
             flips[list(observables)] ^= True
         if 0 < chance < 1:
             faults.append((min(chance, 1 - chance), pieces))
-    return faults, _packed(events), _packed(flips)
+    return faults, packed(events), packed(flips)
 
 
 def _either(first: float, second: float) -> float:
@@ -200,4 +197,4 @@ def _shot_by_shot(
     flips = np.zeros((len(syndromes), logicals.shape[0]), np.uint8)
     for shot in np.flatnonzero(syndromes.any(axis=1)):
         flips[shot] = logicals @ np.asarray(correct(syndromes[shot]), np.uint8) % 2
-    return _packed(flips)
+    return packed(flips)
