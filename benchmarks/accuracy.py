@@ -22,14 +22,14 @@ import dirsearch
 from benchmarks.measure import print_markdown
 from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode.answers import packed
-from dirsearch.decode.effort import CORRELATED
+from dirsearch.decode.effort import CORRELATED, REVISIONS
 from dirsearch.parity.columns import Lists
 from dirsearch.simulate.own_decoders import decoder_for
 
-# Each with a p for one basis and a p for both. The decoder was tuned on the first alone.
+# Each with a p for one basis and a p for both. The search was tuned on the first, and its end on the third too.
 MODELS = {
     "N2E7N2:3:260,191,1": (0.00155, 0.0019),
-    "NE3S3E3N:3:1,1,1,13:0,1,0,11": (0.0012, 0.0016),
+    "NE3S3E3N:3:1,1,1,13:0,1,0,11": (0.0015, 0.002),
     "bicycle:12": (0.0025, 0.0034),
     "NE2SWSWSE2N:1:90,56,2": (0.0014, 0.0017),
     "NE3S3E3N:3:248,171,1": (0.0016, 0.002),
@@ -62,7 +62,7 @@ class Experiment:
         self.costs = np.log((1 - self.chances) / self.chances)
 
     def faults(self, turn: int) -> sparse.csr_array:
-        random = np.random.default_rng([turn, 1])
+        random = np.random.default_rng([turn, REVISIONS["dirsearch"]])  # A new revision gets fresh shots.
         rows = [np.flatnonzero(random.random(len(self.chances)) < self.chances) for _ in range(_SHOTS_A_TURN)]
         return self.as_matrix(rows)
 

@@ -12,7 +12,7 @@ from dirsearch.decode.effort import FAST, Effort
 from dirsearch.decode.first_stage import first_stage
 from dirsearch.decode.graph import HIGHEST_COST, UNIT, Edge, model_of
 from dirsearch.decode.ordered import MOST_SLOTS, OUT_OF_ROOM
-from dirsearch.decode.second_stage import run_ensemble
+from dirsearch.decode.second_stage import new_population, run_ensemble
 from dirsearch.decode.workspace import new_workspace
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.problem import Problem
@@ -66,6 +66,7 @@ class Decoder(Decoding):
         self._expected_events = packed(problem.checks @ self._expected % 2)
         self._detector_bits = packed(np.ones(self.graph.detector_count, bool))  # All but the padding.
         self._flips, self._workspace = sparse.csr_array(problem.logicals.T, dtype=np.int32), new_workspace(self.graph)
+        self._population = new_population(self.graph)
 
     def solve_batch(self, events: np.ndarray, most_ensembles: int | None) -> tuple[Answers, sparse.csr_array]:
         return self.answer(*self.search(events, most_ensembles))
@@ -89,7 +90,7 @@ class Decoder(Decoding):
                 while batch.evidence.ensembles[shot] != most_ensembles and not is_settled(
                     batch.evidence, shot, self.effort
                 ):
-                    run_ensemble(*tools, shot)
+                    run_ensemble(*tools, self._population, shot)
                 is_final[shot] = is_settled(batch.evidence, shot, self.effort)
         if (batch.evidence.size == OUT_OF_ROOM).any():
             raise InputError(

@@ -13,29 +13,37 @@ class Effort(NamedTuple):
     first_iterations: int = 16  # More converge on a few more shots, but leave as many wrong.
     first_cycles: int = 500  # The swaps that descent weighs. It only has to mend small slips here.
     converged_cycles: int = 120  # Beliefs that converge are seldom wrong. These mostly show how near a rival is.
-    least_surprise: float = 4.0  # A wrong correction nearly always holds a fault with log-odds against it above this.
+    least_surprise: float = 3.5  # A wrong correction nearly always holds a fault with log-odds against it above this.
     opinions: int = 3  # Further passes on such a correction. If all agree, it is spared the second stage,
     most_surprise: float = 7.0  # unless its surprise is over this: then they often repeat one mistake.
     opinion_blur: float = 2.5  # The spread of their noise. With less, they agree on more wrong corrections.
+    opinion_tilt: float = 0.4  # The tilt of the first of them. Later ones have less.
 
     # An ensemble of the second stage.
-    iterations: int = 18  # They take about as long as the eliminations, which is where an ensemble finds most.
+    sharpening_of_tries: float = 1.25  # Higher than at first, to make up for what is inherited.
+    iterations: int = 14  # They take about as long as the eliminations, which is where an ensemble finds most.
     cycles: int = 1_500  # 300 miss twice as many small hidden sets, and 6,000 find no more.
     confirming_cycles: int = 600  # In the first ensemble, which most shots need only to confirm what they have.
-    least_blur: float = 1.3  # The spread of each try's noise on the priors. Different shots need little or much,
-    most_blur: float = 3.7  # so the tries cover this range.
+    least_blur: float = 1.5  # The spread of each try's noise on the priors. Different shots need little or much,
+    most_blur: float = 4.2  # so the tries cover this range.
     blur_of_parities: float = 0.8  # The spread for the factored graph's own variables.
-    tilt: float = 0.4  # The most that a try takes off a prior for each detector. Wide faults hide each other best.
+    inherited_share: float = 0.4  # Of its lane's last solution. With more, a lane stays where it is.
+    inherited_bonus: float = 2.6  # Taken off the priors of those faults.
+    explorers: int = 1  # The lanes that inherit nothing and stay tilted. More slow the search of large clusters.
+    completions: int = 4  # The lanes whose beliefs are completed exactly,
+    most_unexplained: int = 24  # if they leave no more detectors. Three faults that fire more do not hide.
+    most_lookups: int = 100_000  # Past this, a completion would take longer than its try, and makes do with two faults.
+    tilt: float = 0.7  # The most that a try takes off a prior for each detector. Wide faults hide each other best.
     level_detectors: int = 4  # A fault on so many is not tilted,
     most_tilted_detectors: int = 16  # and one on more than these no further, or its prior would change sign.
 
     # When the second stage ends.
-    least_gain: float = 0.002  # It goes on while the next ensemble is this likely to mend the correction.
-    most_ensembles: int = 32  # This bounds the time of a shot, however hopeless.
+    least_gain: float = 0.001  # It goes on while the next ensemble is this likely to mend the correction.
+    most_ensembles: int = 48  # This bounds the time of a shot, however hopeless.
 
 
 class Odds(NamedTuple):
-    """A logistic model: log-odds as a sum over a shot's evidence. Both were fitted on three tori and a patch."""
+    """A logistic model: log-odds as a sum over a shot's evidence. Both were fitted on a few tori and a patch."""
 
     base: float
     agreeing: float  # Times the logarithm of the tries that agree with the correction.
@@ -61,10 +69,10 @@ class Sliding(NamedTuple):
 
 
 FAST = Effort()
-CAREFUL = Effort(opinions=0, least_surprise=3.0, cycles=2_500, least_gain=0.0004, most_ensembles=96)
+CAREFUL = Effort(opinions=0, least_surprise=2.0, cycles=2_500, least_gain=0.0002, most_ensembles=96)
 HINTED = Effort(least_surprise=3.0)  # Wrong hints can make a wrong correction look ordinary.
 # The odds that a longer search would mend a correction, and that it is wrong.
-MENDABLE = Odds(base=-14.0, agreeing=-1.05, ensembles=0.7, gap=-0.22, most_gap=15.0, cluster=3.3)
+MENDABLE = Odds(base=-10.7, agreeing=-1.4, ensembles=0.2, gap=-0.24, most_gap=15.0, cluster=2.7)
 WRONG = Odds(base=0.0, agreeing=-1.0, ensembles=2.3, gap=-0.31, most_gap=30.0, cluster=0.0)
 HINTS, SLIDING = Hints(), Sliding()
 
@@ -72,4 +80,4 @@ EFFORTS = {"dirsearch": FAST, "dirsearch-careful": CAREFUL}
 CORRELATED = "dirsearch-correlated"
 
 # Stored with every count. Raise one whenever its corrections change: tests/decode/test_revisions.py notices.
-REVISIONS = {"dirsearch": 2, "dirsearch-careful": 2, CORRELATED: 2}
+REVISIONS = {"dirsearch": 3, "dirsearch-careful": 3, CORRELATED: 3}

@@ -27,7 +27,7 @@ def _prior(graph: Graph, effort: Effort, costs: np.ndarray, fault: int, pass_: i
     if not pass_:
         return int(effort.sharpening * costs[fault] + effort.first_blur * UNIT / 65_536 * graph.salts[fault])
     noise = effort.opinion_blur / 65_536 * np.int16(graph.salts[fault] * key_of(-pass_))
-    tilt = effort.tilt / pass_ * width_of(graph, effort, fault)
+    tilt = effort.opinion_tilt / pass_ * width_of(graph, effort, fault)
     return int(effort.sharpening * costs[fault] + UNIT * (noise - tilt))
 
 
@@ -92,5 +92,5 @@ def first_stage(graph: Graph, work: Workspace, effort: Effort, batch: Batch, sho
                         gap,
                     )
                 elif size >= 0:
-                    merge(graph, work.clusters, batch, shot, work.solution[:size], work.weights, gap)
+                    merge(graph, work.clusters, batch, shot, work.solution[:size], work.weights, gap, 1)
                 work.shots[lane], busy = _IDLE, busy - 1

@@ -85,9 +85,16 @@ def _list_difference(clusters: Clusters, best: np.ndarray, solution: np.ndarray,
 
 @lean_kernel
 def merge(
-    graph: Graph, clusters: Clusters, batch: Batch, shot: int, solution: np.ndarray, weights: np.ndarray, gap: int
+    graph: Graph,
+    clusters: Clusters,
+    batch: Batch,
+    shot: int,
+    solution: np.ndarray,
+    weights: np.ndarray,
+    gap: int,
+    tries: int,
 ) -> None:
-    """Improves the shot's correction by a solution, one of whose own rivals costs `gap` more."""
+    """Improves the shot's correction by the solution of so many `tries`. One of its own rivals costs `gap` more."""
     best, evidence = batch.weights[shot], batch.evidence
     count = _list_difference(clusters, best, solution, weights)
     _sum_by_cluster(graph, clusters, count)
@@ -107,7 +114,7 @@ def merge(
         evidence.changes[shot] += 1
         evidence.gap[shot], evidence.agreeing[shot], evidence.last_change[shot] = NO_RIVAL, 0, evidence.ensembles[shot]
     evidence.gap[shot] = min(evidence.gap[shot], nearest, gap if agrees else NO_RIVAL)
-    evidence.agreeing[shot] += agrees
+    evidence.agreeing[shot] += tries * agrees
 
 
 @lean_kernel

@@ -63,11 +63,11 @@ def windows_for(
     """With neither number, a model is one window unless it is a long run in time, or too large for one."""
     require_windows(name, window, commit)
     timeline = Timeline(model)
-    scale = timeline.rounds_a_fault
     if window is None and commit is None:
+        scale = timeline.rounds_a_fault
         is_long = timeline.is_surely_in_time and timeline.has_more_rounds_than(scale * SLIDING.longest_whole)
         window = scale * SLIDING.window if is_long or timeline.detectors > MOST_SLOTS else timeline.detectors + 1
-    window = window or (commit or 0) + scale * (SLIDING.window - SLIDING.commit)
+    window = window or (commit or 0) + timeline.rounds_a_fault * (SLIDING.window - SLIDING.commit)
     commit = commit or max(window * SLIDING.commit // SLIDING.window, 1)
     return Windows(timeline, window, commit, partial(_new_decoder, name))
 

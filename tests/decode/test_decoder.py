@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +13,14 @@ from dirsearch import InputError, Problem, code_from_id, family_code, memory_cir
 from dirsearch.base import gf2
 from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode import ordered
+from dirsearch.decode.completion import complete, new_completions
 from dirsearch.decode.decoder import Decoder
 from dirsearch.decode.effort import EFFORTS
 from dirsearch.decode.factoring import factored
 from dirsearch.parity.columns import Lists
 from tests.brute_force import problems
+
+HIDDEN_PAIRS = [289, 301, 302, 349, 350, 362], [252, 253, 265, 272, 273, 328]
 
 
 def packed(bits):
@@ -174,3 +177,31 @@ def test_the_least_sure_shots_hold_the_failures():
     found = decoder.decode(events)
     is_wrong = (found.flips != flips).any(axis=1)
     assert 10 < is_wrong.sum() < 1.5 * is_wrong[np.argsort(found.confidences)[:150]].sum()
+
+
+@settings(max_examples=200)
+@given(seed=st.integers(0, 10**6), guessed=st.sampled_from([0, 0.2]))
+def test_a_completion_is_the_cheapest_change_of_three_faults(seed, guessed):
+    random = np.random.default_rng(seed)
+    decoder = Decoder(Problem(random.random((9, 16)) < 0.3, np.ones(16)), random.uniform(0.001, 0.2, 16))
+    graph, tables = decoder.graph, new_completions(decoder.graph)
+    checks, size = graph.detectors.matrix(9).toarray(), graph.detectors.size
+    guess, events = random.random(size) < guessed, random.random(9) < 0.4
+    tables.is_guessed[:] = guess
+    out, weights, fired = np.zeros(size, np.uint32), np.zeros(size, np.int16), np.flatnonzero(events).astype(np.uint32)
+    count = complete(graph, graph.costs, tables, fired, 9, 1000, out, weights)
+    changed = [guess ^ np.isin(np.arange(size), part) for n in (1, 2, 3) for part in combinations(range(size), n)]
+    costs = [graph.costs[one].sum() for one in changed if np.array_equal(checks @ one % 2, events)]
+    if np.array_equal(checks @ guess % 2, events) or not costs:
+        assert count == -1
+    else:
+        assert np.array_equal(checks[:, out[:count]].sum(axis=1) % 2, events)
+        assert weights[:count].sum() == min(costs)
+
+
+@pytest.mark.parametrize("name", EFFORTS)
+def test_two_wide_faults_that_nearly_cancel_are_found(name):
+    """Each has eleven detectors, and they share eight. Belief propagation explains the other six by a dozen faults."""
+    model = standard_model("NE2SESESE2N:1:136,22,2", 0.0018)
+    events = packed([np.isin(np.arange(model.num_detectors), fired) for fired in HIDDEN_PAIRS])
+    assert Decoder(*merged_faults(model), EFFORTS[name]).correct(events).sum(axis=1).tolist() == [2, 2]

@@ -23,6 +23,10 @@ CORRECTIONS = {
     ("dirsearch-careful", 2): "cf1a521301b2e36e",
     ("dirsearch-correlated", 2): "408c5895ab091c75",
     ("windows", 2): "47db787d114f4f7f",
+    ("dirsearch", 3): "1d9d7018843026e1",
+    ("dirsearch-careful", 3): "c02e7ef0d619df73",
+    ("dirsearch-correlated", 3): "98336d1ef9b319ca",
+    ("windows", 3): "02257640b6adab70",
 }
 
 
