@@ -1,31 +1,121 @@
-"""The shipped estimates against the shipped counts of 20 failures or more. It samples nothing."""
+"""The estimator against exact sums, against counts, and against itself.
+
+Each result is a line of a file in benchmarks/results. A second run does only what is missing, and prints the table.
+"""
 
 import argparse
+import json
+import math
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
 
+import dirsearch as ds
+from benchmarks.exact_models import exact_model
 from benchmarks.measure import print_markdown
-from dirsearch import Catalog
+from dirsearch.catalog.rates import clopper_pearson
+
+RESULTS = Path(__file__).parent / "results"
+_EXACT_MODELS, _SECONDS_A_MODEL, _REPEATS = 40, 120, 16
+# Each has rounds, a basis and a p at which under one shot in 100,000 fails.
+CIRCUITS = {}
+_FAILURES, _SECONDS_A_CIRCUIT = 20, 300
+PATCH, _SEEDS, _SECONDS_A_SEED = "NE3S3E3N:3:1,1,1,21:0,1,0,20", (1, 2, 3), 3600
+
+
+def kept(path: Path, cases: list, measure: Callable[..., dict], only: list[int] | None) -> list[dict]:
+    def read() -> list[dict]:
+        return list(map(json.loads, path.read_text().splitlines())) if path.exists() else []
+
+    for index, case in enumerate(cases):
+        if (only is None or index in only) and all(line["case"] != case for line in read()):
+            line = {"case": case} | measure(case)
+            with path.open("a") as file:
+                print(json.dumps(line), file=file)
+    return sorted((line for line in read() if line["case"] in cases), key=lambda line: cases.index(line["case"]))
+
+
+def estimated(subject, *probabilities: float, **options) -> dict:
+    started, found = time.monotonic(), ds.estimate_error_rates(subject, probabilities, jobs=1, **options)
+    figures = {key: value for key, value in found[0].to_json().items() if key not in ("p", "rate")}
+    return figures | {"repeats": found.repeats, "seconds": round(time.monotonic() - started)}
+
+
+def shown(line: dict) -> str:
+    return "{per_shot:.2g} ({low:.2g} to {high:.2g})".format(**line) if line["per_shot"] else "unknown"
+
+
+def against_sums(settings: argparse.Namespace) -> None:
+    def measure(case: list[int]) -> dict:
+        kind, model, truth = exact_model(*case)
+        # The sum is for a decoder that always finds the likeliest faults. Round a loop of long chains, ours may not.
+        decoder = "pymatching" if kind.endswith("twice") else "dirsearch"
+        return {"kind": kind, "truth": truth} | estimated(model, decoder=decoder, repeats=_REPEATS, time_limit=_SECONDS_A_MODEL, seed=0)
+
+    cases = [[settings.seed, index] for index in range(_EXACT_MODELS)]
+    lines, rows = kept(settings.results / "estimates-exact.jsonl", cases, measure, settings.only), []
+    for kind in [*dict.fromkeys(line["kind"] for line in lines), "all"]:
+        own = [line for line in lines if kind in (line["kind"], "all")]
+        known = [line for line in own if line["per_shot"]]
+        ratios = [line["per_shot"] / line["truth"] for line in known] or [math.nan]
+        held = sum(line["low"] <= line["truth"] <= line["high"] for line in known)
+        span = f"{min(ratios):.2f} to {max(ratios):.2f}"
+        rows.append((kind, len(own), len(own) - len(known), held, span, max(line["seconds"] for line in own)))
+    print_markdown(("Kind", "Models", "Unknown", "Interval holds the sum", "Estimate / sum", "Longest run, s"), rows)
+
+
+def against_counts(settings: argparse.Namespace) -> None:
+    def measure(case: list) -> dict:
+        name, rounds, basis, p = case
+        options = {"rounds": rounds, "basis": basis, "p": p, "noise": "si1000", "basis_detectors_only": True}
+        circuit = ds.memory_circuit(code := ds.code_from_id(name), gates=code.gate_sets[1], **options)
+        samples = settings.scratch / f"{name.replace(':', '_')}.csv"
+        (count,) = ds.sample_error_rates([circuit], [], samples, max_shots=10**10, max_errors=_FAILURES, jobs=1)
+        found = estimated(circuit, repeats=_REPEATS, time_limit=_SECONDS_A_CIRCUIT, seed=0)
+        return {"shots": count.shots, "failures": count.errors} | found
+
+    cases = [[name, *rest] for name, rest in CIRCUITS.items()]
+    lines, rows, overlaps = kept(settings.results / "estimates-counted.jsonl", cases, measure, settings.only), [], 0
+    for line in lines:
+        (name, rounds, basis, p), (failures, shots) = line["case"], (line["failures"], line["shots"])
+        low, high = clopper_pearson(failures, shots)
+        overlaps += bool(line["per_shot"] and line["low"] <= high and low <= line["high"])
+        count = f"{failures} of {shots:,}", f"{failures / shots:.2g} ({low:.2g} to {high:.2g})"
+        rows.append((f"`{name}`", f"{rounds}, {basis}", p, *count, shown(line), line["seconds"]))
+    print_markdown(("Code", "Rounds, basis", "p", "Failures", "Count", "Estimate", "Its seconds"), rows)
+    spans = [line["high"] / line["low"] if line["per_shot"] else math.inf for line in lines]
+    ratio = statistics.geometric_mean(
+        one["per_shot"] * one["shots"] / one["failures"] for one in lines if one["per_shot"]
+    )
+    print(f"\n{overlaps} of {len(lines)} overlap, and {sum(span > 10 for span in spans)} span over a factor of 10.")
+    print(f"In the geometric mean, an estimate is {ratio:.2f} of its count.")
+
+
+def against_itself(settings: argparse.Namespace) -> None:
+    def measure(seed: int) -> dict:
+        path = settings.scratch / f"patch-{seed}.json"
+        return estimated(ds.code_from_id(PATCH), 0.001, time_limit=_SECONDS_A_SEED, seed=seed, path=path)
+
+    lines = kept(settings.results / "estimates-seeds.jsonl", list(_SEEDS), measure, settings.only)
+    rows = [(line["case"], line["repeats"], shown(line), f"{line['floor']:.1e}") for line in lines]
+    print_markdown(("Seed", "Repeats", "Estimate per shot (95%)", "Floor"), rows)
 
 
 def main() -> None:
+    checks = {"sums": against_sums, "counts": against_counts, "seeds": against_itself}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--below", type=float, default=1e-6, help="take the counts whose rate is lower")
-    below, catalog = parser.parse_args().below, Catalog.shipped("rates", "planar")
-    counts = [
-        (record, rate)
-        for record in (*catalog, *catalog.comparisons)
-        for rate in record.rates
-        if rate.failures >= 20 and rate.value < below
-    ]
-    rows, overlaps, spans = [], 0, []
-    for record, rate in sorted(counts, key=lambda pair: pair[1].value):
-        if estimate := record.estimate(rate.setting):
-            low, high = estimate.interval
-            overlaps += low <= rate.interval[1] and rate.interval[0] <= high
-            spans.append(high / low)
-            rows.append((f"`{record.id}`", rate.setting.p, rate.evidence, rate, estimate, estimate.repeats))
-    print_markdown(("Code", "p", "Failures/shots", "Count", "Estimate", "Repeats"), rows)
-    print(f"\n{len(rows)} of {len(counts)} counts have an estimate, and {overlaps} of those overlap it.")
-    print(f"{sum(span > 10 for span in spans)} span over a factor of 10; the widest spans {max(spans):.1f}.")
+    parser.add_argument("check", choices=checks)
+    parser.add_argument("--seed", type=int, default=1, help="of the exact models. The estimator was developed on 0")
+    parser.add_argument("--only", type=int, nargs="*", help="measure just the cases in these places")
+    parser.add_argument("--results", type=Path, default=RESULTS, help="the folder of results")
+    parser.add_argument("--scratch", type=Path, help="a folder that keeps the shots and repeats")
+    settings = parser.parse_args()
+    settings.results.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder:
+        settings.scratch = settings.scratch or Path(folder)
+        checks[settings.check](settings)
 
 
 if __name__ == "__main__":

@@ -41,6 +41,7 @@ _MODULES = {
     "distance.result": ("Distance",),
     "distance.solve": ("solve",),
     "base.errors": ("InputError",),
+    "estimate.session": ("estimate_error_rates",),
     "formats.read": ("read_file",),
     "formats.write": ("export",),
     "geometry.enumeration": ("enumerate_words",),

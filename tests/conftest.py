@@ -6,8 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from dirsearch.cli import main
-from dirsearch.distance.solve import load_kernels
-from dirsearch.simulate.own_decoders import load_decoder_kernels
+from dirsearch.estimate.tasks import load_estimator_kernels
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
@@ -18,8 +17,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def pytest_xdist_setupnodes():
     """Compile once, before the workers race to fill one cache."""
-    load_kernels()
-    load_decoder_kernels()
+    load_estimator_kernels()
 
 
 class Outcome(NamedTuple):

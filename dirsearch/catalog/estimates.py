@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from decimal import ROUND_DOWN, Context
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -9,14 +10,18 @@ from dirsearch.base.errors import InputError
 from dirsearch.catalog.fields import field
 from dirsearch.catalog.rates import Engine, MeasuredRate, Setting, read_engine, read_setting
 
+METHOD = 4  # The estimator's revision. Repeats of different ones are not pooled.
+_FORMER_METHOD = 3  # That of release 0.3.0, which stored no number. It could miss the likeliest failures.
+
 
 class Point(NamedTuple):
-    """A rate per round and logical qubit, with its 95% interval."""
+    """A rate per round and logical qubit, with its 95% interval and a proven floor under it."""
 
     p: float
     rate: float
     low: float
     high: float
+    floor: float = 0.0
 
 
 class EstimatedRate(NamedTuple):
@@ -27,6 +32,7 @@ class EstimatedRate(NamedTuple):
     repeats: int
     value: float
     interval: tuple[float, float]
+    floor: float = 0.0
 
     @property
     def ranking(self) -> float:
@@ -34,13 +40,14 @@ class EstimatedRate(NamedTuple):
 
     @property
     def evidence(self) -> str:
-        return f"estimate, {self.repeats} repeats" if self.repeats else "estimate, between counts"
+        floor = f", floor {rounded_down(self.floor, 2):.1e}" * bool(self.floor)
+        return f"estimate, {self.repeats} repeats{floor}" if self.repeats else "estimate, between counts"
 
     def __str__(self) -> str:
         return f"~{self.value:.1e} ({self.interval[0]:.1e}, {self.interval[1]:.1e})"
 
     def to_json(self) -> dict[str, Any]:
-        figures = {"rate": self.value, "low": self.interval[0], "high": self.interval[1]}
+        figures = {"rate": self.value, "low": self.interval[0], "high": self.interval[1], "floor": self.floor}
         return self.setting._asdict() | self.engine.to_json() | {"estimate": True, "repeats": self.repeats} | figures
 
 
@@ -55,6 +62,11 @@ class Curve(NamedTuple):
     span: tuple[float, float]
     repeats: int
     points: tuple[Point, ...]
+    method: int = METHOD
+
+    @property
+    def is_quoted(self) -> bool:
+        return self.method > _FORMER_METHOD
 
     def at(self, setting: Setting) -> EstimatedRate | None:
         if setting._replace(p=self.setting.p) != self.setting:
@@ -62,20 +74,28 @@ class Curve(NamedTuple):
         return _between(self.points, setting, self.engine, self.repeats)
 
     def to_json(self) -> dict[str, Any]:
-        run = {"span": list(self.span), "repeats": self.repeats, "curve": [point._asdict() for point in self.points]}
+        keys = Point._fields if self.is_quoted else Point._fields[:-1]
+        points = [{key: getattr(point, key) for key in keys} for point in self.points]
+        run = {"span": list(self.span), "repeats": self.repeats, "curve": points}
+        run |= {"method": self.method} if self.is_quoted else {}
         return self.setting._asdict() | self.engine.to_json() | run
 
     @classmethod
     def from_json(cls, entry: Any) -> "Curve":
-        points = [Point(*(field(one, key, float) for key in Point._fields)) for one in field(entry, "curve", list)]
+        curve = field(entry, "curve", list)
+        method = field(entry, "method", int) if "method" in entry else _FORMER_METHOD
+        keys = Point._fields if method > _FORMER_METHOD else Point._fields[:-1]
+        points = [Point(*(field(one, key, float) for key in keys)) for one in curve]
         span, repeats = field(entry, "span", list), field(entry, "repeats", int)
         if list(map(type, span)) != [float, float] or not 0 < span[0] <= span[1] < 1 or repeats < 1:
             raise InputError("an estimate needs repeats, and a span of two p between 0 and 1")
-        if not all(span[0] <= p <= span[1] and 0 < low <= rate <= high <= 1 for p, rate, low, high in points):
+        if not all(span[0] <= p <= span[1] and 0 < low <= rate <= high <= 1 for p, rate, low, high, _ in points):
             raise InputError("an estimate lies outside its own interval or span")
+        if not all(0 <= point.floor <= point.low for point in points):
+            raise InputError("an estimate's interval reaches below its floor")
         if any(left.p >= right.p for left, right in pairwise(points)):
             raise InputError("an estimate's points must go by rising p")
-        return cls(read_setting(entry), read_engine(entry), (span[0], span[1]), repeats, tuple(points))
+        return cls(read_setting(entry), read_engine(entry), (span[0], span[1]), repeats, tuple(points), method)
 
 
 def between_counts(rates: Iterable[MeasuredRate], setting: Setting) -> EstimatedRate | None:
@@ -90,16 +110,20 @@ def between_counts(rates: Iterable[MeasuredRate], setting: Setting) -> Estimated
 
 
 def _between(points: Sequence[Point], setting: Setting, engine: Engine, repeats: int) -> EstimatedRate | None:
-    """Between two points, each figure is a power of p. There is none beyond them."""
+    """Between two points, each figure is a power of p, but the floor stays that of the lower. There is none beyond."""
     for left, right in pairwise([*points, *points[-1:]]):
         if left.p <= setting.p <= right.p:
             share = math.log(setting.p / left.p) / math.log(right.p / left.p) if left.p < right.p else 0
-            figures = (a * (b / a) ** share for a, b in zip(left[1:], right[1:], strict=True))
+            figures = (a * (b / a) ** share for a, b in zip(left[1:4], right[1:4], strict=True))
             rate, low, high = (float(f"{figure:.3g}") for figure in figures)
-            return EstimatedRate(setting, engine, repeats, rate, (low, high))
+            return EstimatedRate(setting, engine, repeats, rate, (low, high), (right if share == 1 else left).floor)
     return None
 
 
 def latest_curves(curves: Iterable[Curve]) -> tuple[Curve, ...]:
     """Two curves of one experiment may share repeats, so they are not pooled. The one with more stays."""
-    return tuple({curve[:3]: curve for curve in sorted(curves)}.values())
+    return tuple({(*curve[:3], curve.method): curve for curve in sorted(curves)}.values())
+
+
+def rounded_down(floor: float, digits: int) -> float:
+    return float(Context(prec=digits, rounding=ROUND_DOWN).create_decimal(repr(floor)))

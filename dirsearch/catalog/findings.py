@@ -99,8 +99,11 @@ class Findings(ABC):
         return max(rates, key=lambda rate: rate.recency, default=None)
 
     def estimate(self, setting: Setting | None = None) -> EstimatedRate | None:
-        """Its estimated rate in this setting, from the latest engine's curve with the most repeats."""
-        rates = (rate for curve in self.curves if (rate := curve.at(setting or Setting())) is not None)
+        """Its estimated rate in this setting, from the latest engine's curve with the most repeats.
+
+        Curves of release 0.3.0 stay in `curves`, but are not quoted.
+        """
+        rates = filter(None, (curve.at(setting or Setting()) for curve in self.curves if curve.is_quoted))
         return max(rates, key=lambda rate: (recency(rate.engine, rate.setting.decoder), rate.repeats), default=None)
 
     def best_rate(self, setting: Setting | None = None) -> Rate | None:

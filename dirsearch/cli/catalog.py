@@ -167,8 +167,13 @@ def show(
         print(f"Rate at {conditions} ({rate.engine}): {rate} {RATE_UNIT}, from {counts}")
     for curve in record.curves:
         conditions = "{noise}, {rounds} rounds, {decoder}".format(**curve.setting._asdict())
-        rates = (f"{curve.at(curve.setting._replace(p=point.p))} at p = {point.p:g}" for point in curve.points[::4])
-        figures = "; ".join(rates) or "unknown"
+        rates = (
+            f"{curve.at(curve.setting._replace(p=point.p))} at p = {point.p:g}, floor {point.floor:.3g}"
+            for point in curve.points[::4]
+        )
+        figures = (
+            "; ".join(rates) or "unknown" if curve.is_quoted else "not quoted, as release 0.3.0 could read far too low"
+        )
         print(f"Estimated at {conditions} ({curve.engine}), from {curve.repeats} repeats, {RATE_UNIT}: {figures}")
     print(f"Solved by dirsearch {record.tool_version}")
 

@@ -1,6 +1,5 @@
 """`dirsearch estimate`."""
 
-from decimal import ROUND_DOWN, Context
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,17 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dirsearch.base.errors import InputError, Interrupted, OutOfTime
-from dirsearch.base.limits import require_between, require_seconds, worker_count
 from dirsearch.base.storage import require_writable
-from dirsearch.catalog.rates import RATE_UNIT, takes_both_bases
+from dirsearch.catalog.rates import takes_both_bases
 from dirsearch.cli import options
 from dirsearch.cli.output import EXIT_INTERRUPTED, note, print_json, print_table, progress
 
 if TYPE_CHECKING:
-    from dirsearch.estimate.run import Run
+    from dirsearch.estimate.results import Estimates, Results
     from dirsearch.estimate.subjects import Subject
-
-_DEFAULT_REPEATS, _MOST_REPEATS = 16, 2_000
 
 
 def estimate(
@@ -42,9 +38,12 @@ def estimate(
     ] = False,
     repeats: Annotated[
         int | None,
-        typer.Option(metavar="N", help=f"Stop at N repeats. Default: {_DEFAULT_REPEATS}, or until --time-limit."),
+        typer.Option(metavar="N", help="Stop at N repeats. Default: 16, or until --time-limit."),
     ] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Then report what is done.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="With the same --repeats, it gives the same result.")
+    ] = None,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="PATH", help="The file that keeps the repeats, to resume from.")
     ] = Path("estimates.json"),
@@ -61,14 +60,8 @@ def estimate(
       dirsearch estimate N2E3N2:filler -p 0.0002,0.0005,0.001 --time-limit 300 --plot curve.svg
     """
     from dirsearch.estimate import session
-    from dirsearch.simulate.decoders import require_decoder
 
-    require_decoder(decoder)
-    require_seconds(time_limit)
-    worker_count(jobs)
-    if repeats is None:
-        repeats = _DEFAULT_REPEATS if time_limit is None else _MOST_REPEATS
-    require_between("--repeats", repeats, 1, _MOST_REPEATS)
+    session.require_settings(decoder, repeats, time_limit, jobs, seed)
     if plot is None and output.suffix.lower() in (".svg", ".png", ".pdf"):
         plot, output = output, output.with_suffix(".json")
     code_options = v1, v2, layout, family, d
@@ -81,25 +74,22 @@ def estimate(
         from dirsearch.plots.files import require_picture_path
 
         require_picture_path(plot)
-    require_writable(output)
     subject = partial(_subject, given, options.probabilities(p), rounds, noise.lower(), on_both, plot is not None)
     try:
         with progress("loading the kernels") as show:
-            run, is_interrupted = (
-                session.estimate(subject, decoder, output, repeats, time_limit, jobs, scheduler, show),
-                False,
-            )
+            results = session.estimate(subject, decoder, output, repeats, time_limit, jobs, scheduler, show, seed)
+        is_interrupted = False
     except Interrupted as stop:
-        run, is_interrupted = stop.done, True
-    _report(run, as_json)
+        results, is_interrupted = stop.done, True
+    _report(found := results.frozen(), as_json)
     if catalog is not None and not isinstance(given, Path):
-        session.store(run, given, noise.lower(), catalog)
+        session.store(results, given, noise.lower(), catalog)
     if plot is not None:
-        _draw(run, plot)
+        _draw(results, plot)
     if is_interrupted:
         note(f"Interrupted. {output} keeps the repeats so far, and the same command goes on from them.")
         raise typer.Exit(EXIT_INTERRUPTED)
-    if not run.state.finished() and not any(shots for shots, _ in run.state.direct):
+    if not found.repeats and not any(one.shots for one in found.estimates):
         raise OutOfTime("the time limit passed before any shot or repeat was done; raise it")
 
 
@@ -124,46 +114,23 @@ def _require_storable(catalog: Path, output: Path, is_unusual: bool) -> None:
         Catalog.load(catalog)
 
 
-def _report(run: "Run", as_json: bool) -> None:
-    estimates, direct, subject = run.estimates(), run.state.direct[::-1], run.subject
-    for one in estimates:
+def _report(found: "Estimates", as_json: bool) -> None:
+    for one in found.estimates:
         for warning in one.warnings:
             note(f"warning: {f'at p = {one.p:g}, ' if one.p else ''}{warning}")
     if as_json:
-        entries = [
-            one.to_json() | {"direct": {"shots": shots, "failures": failures}}
-            for one, (shots, failures) in zip(estimates, direct, strict=True)
-        ]
-        about = {"code": subject.name, "k": subject.k, "rounds": None if subject.is_per_shot else subject.rounds}
-        about |= {"rate_unit": "per shot" if subject.is_per_shot else RATE_UNIT, "decoder": run.decoder}
-        print_json(about | run.engine.to_json() | {"repeats": len(run.state.finished()), "estimates": entries})
-        return
-    rows = [
-        (
-            one.p or "-",
-            f"{one.per_shot:.2g} ({one.low:.2g} to {one.high:.2g})" if one.per_shot else "unknown",
-            f"{_rounded_down(one.floor):.2g}",
-            *[f"{one.rate:.2g}" if one.rate else "unknown"] * (not subject.is_per_shot),
-            f"{failures:,} / {shots:,}" if shots else "-",
-        )
-        for one, (shots, failures) in zip(estimates, direct, strict=True)
-    ]
-    per_round = [f"estimate {RATE_UNIT}"] * (not subject.is_per_shot)
-    print_table(("p", "estimate per shot (95%)", "proven floor per shot", *per_round, "direct failures / shots"), rows)
-    note(f"From {len(run.state.finished())} repeats, decoded by {run.decoder}.")
-    note("The interval covers the spread of the repeats, but not a kind of failure that none of them met.")
-    note("No decoder can fail less often than the floor. The true rate may be far above it.")
+        print_json(found.to_json())
+    else:
+        print_table(*found.table())
+    for line in found.notes if as_json else found.explanation():
+        note(line)
 
 
-def _rounded_down(floor: float) -> float:
-    return float(Context(prec=2, rounding=ROUND_DOWN).create_decimal(floor))
-
-
-def _draw(run: "Run", path: Path) -> None:
+def _draw(results: "Results", path: Path) -> None:
     from dirsearch.plots.estimates import plot_estimates
     from dirsearch.plots.files import save
 
-    if any(one.per_shot for one in run.estimates()):
-        save(plot_estimates(run), path)
+    if any(one.per_shot for one in results.estimates()):
+        save(plot_estimates(results), path)
     else:
         note(f"There is no estimate yet, so {path} was not drawn.")

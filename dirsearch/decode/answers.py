@@ -15,15 +15,22 @@ class Answers(NamedTuple):
     costs: np.ndarray  # The sum of log((1 - p) / p) over the correction.
     confidences: np.ndarray  # Roughly the log-odds that the flips are right.
     is_final: np.ndarray  # False if the search would have gone on, but for a limit on its ensembles.
+    ensembles: np.ndarray  # Of the second stage. Unlike its time, they are the same on every machine.
 
 
 def joined(parts: Iterable[Answers]) -> Answers:
     return Answers(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def both(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The confidence that two answers are both right."""
-    return -np.logaddexp(-first, -second)
+def together(first: Answers, second: Answers) -> Answers:
+    """Of two parts of the same shots. The confidence is that both are right."""
+    return Answers(
+        first.flips ^ second.flips,
+        first.costs + second.costs,
+        -np.logaddexp(-first.confidences, -second.confidences),
+        first.is_final & second.is_final,
+        first.ensembles + second.ensembles,
+    )
 
 
 def require_packed(events: np.ndarray, detectors: int) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from dirsearch.base.jit import announcing_compilation, lean_kernel
-from dirsearch.decode.answers import Answers, both, packed, unpacked
+from dirsearch.decode.answers import Answers, packed, together, unpacked
 from dirsearch.decode.batch import Batch
 from dirsearch.decode.decoder import Decoder, Decoding, costs_of
 from dirsearch.decode.effort import FAST, HINTED, HINTS, Hints
@@ -99,8 +99,7 @@ class CorrelatedDecoder(Decoding):
             searches[0] = first.decoder.search(own[0], most_ensembles, self._costs(1, searches[1][0]))
         other, main = (basis.decoder.answer(*search)[0] for basis, search in zip(self.bases, searches, strict=True))
         if first.has_flips:
-            confidences = both(main.confidences, other.confidences)
-            main = Answers(main.flips ^ other.flips, main.costs, confidences, main.is_final & other.is_final)
+            main = together(main, other)
         corrections = sparse.csr_array(np.hstack([batch.weights != 0 for batch, _ in searches]), dtype=np.int32)
         return main._replace(costs=corrections @ self.costs), corrections
 

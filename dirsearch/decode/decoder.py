@@ -118,7 +118,8 @@ class Decoder(Decoding):
         if self._expected.any():
             corrections = sparse.csr_array(corrections.toarray() ^ self._expected)
         flips = packed((corrections @ self._flips).toarray() & 1)
-        return Answers(flips, corrections @ self.costs, confidences(batch.evidence, self.effort), is_final), corrections
+        sureness = confidences(batch.evidence, self.effort)
+        return Answers(flips, corrections @ self.costs, sureness, is_final, batch.evidence.ensembles), corrections
 
 
 def costs_of(probabilities: np.ndarray) -> np.ndarray:

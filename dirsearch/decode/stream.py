@@ -3,7 +3,7 @@
 import numpy as np
 
 from dirsearch.base.errors import InputError
-from dirsearch.decode.answers import Answers, both, packed, require_packed, unpacked
+from dirsearch.decode.answers import Answers, packed, require_packed, together, unpacked
 from dirsearch.decode.windows import Window, Windows
 
 _BYTES_AT_A_TIME = 1 << 10  # Of each shot.
@@ -17,7 +17,9 @@ class Stream:
         self._window: Window | None = next(self._windows)
         self._events, self.missing = np.zeros((shots, 0), np.uint8), windows.model.detectors
         flips = np.zeros((shots, -(-windows.model.observables // 8)), np.uint8)
-        self.answers = Answers(flips, np.zeros(shots), np.full(shots, np.inf), np.ones(shots, bool))
+        self.answers = Answers(
+            flips, np.zeros(shots), np.full(shots, np.inf), np.ones(shots, bool), np.zeros(shots, int)
+        )
 
     def push(self, events: np.ndarray) -> None:
         """The next detectors, as a row of zeros and ones for each shot."""
@@ -29,17 +31,13 @@ class Stream:
             self._window = next(self._windows, None)
 
     def _commit(self, window: Window) -> None:
-        seen, before = self._events[:, : window.size], self.answers
+        seen = self._events[:, : window.size]
         found, corrections = window.decoder.solve(packed(seen), self._most_ensembles)
         effects = (corrections @ window.effects).toarray().astype(np.uint8) & 1
         seen ^= effects[:, : window.size]
         self._events = self._events[:, window.committed :]
-        self.answers = Answers(
-            before.flips ^ packed(effects[:, window.size :]),
-            before.costs + corrections @ window.costs,
-            both(before.confidences, found.confidences),
-            before.is_final & found.is_final,
-        )
+        committed = found._replace(flips=packed(effects[:, window.size :]), costs=corrections @ window.costs)
+        self.answers = together(self.answers, committed)
 
 
 def decode_in_windows(windows: Windows, events: np.ndarray, most_ensembles: int | None = None) -> Answers:

@@ -4,14 +4,16 @@ Fault i arrives as a Poisson process of mean -log(1 - 2 p_i) / 2, and happens if
 is exact for independent faults. Given their number, the arrivals are independent draws.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import stim
 
 from dirsearch.base.errors import InputError
+from dirsearch.base.jit import kernel
 from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode.answers import Answers
+from dirsearch.estimate.work import Prices
 from dirsearch.parity.columns import Columns, packed
 
 SUCCESS, NEAR_MISS, FAILURE, LATE_FAILURE = range(4)
@@ -25,19 +27,26 @@ Attempt = Callable[[np.ndarray, int | None], Answers]  # As `Decoding.decode`.
 class Arrivals:
     """A shot is a row of faults. The fault past the last one does nothing, and fills short rows."""
 
-    def __init__(self, model: stim.DetectorErrorModel, attempt: Attempt) -> None:
-        problem, chances = merged_faults(model)
-        means = arrival_means(chances)
-        self.columns, self.attempt, self.mean = Columns.from_problem(problem), attempt, float(means.sum())
+    def __init__(self, model: stim.DetectorErrorModel, attempt: Attempt, decoder: str = "dirsearch") -> None:
+        self.model, (self.problem, self.chances) = model, merged_faults(model)
+        means = arrival_means(self.chances)
+        self.columns, self.attempt, self.mean = Columns.from_problem(self.problem), attempt, float(means.sum())
         self.shares, self.size, self.decodes = means / self.mean, len(means), 0
+        self.prices, self.work = Prices.of(self.problem, decoder), 0.0
         self._ends = np.cumsum(self.shares)
-        self._on_row = self.columns.checks.transposed(self.columns.check_count)
+        self.on_row = self.columns.checks.transposed(self.columns.check_count)
         sides = (self.columns.checks, self.columns.check_count), (self.columns.logicals, self.columns.logical_count)
         self._effects = [np.pad(packed(lists, count), ((0, 1), (0, 0))) for lists, count in sides]
         self._bytes = [-(-count // 8) for _, count in sides]
 
     def draw(self, random: np.random.Generator, *shape: int) -> np.ndarray:
         return np.minimum(np.searchsorted(self._ends, random.random(shape), side="right"), self.size - 1)
+
+    def as_shots(self, sets: Sequence[Sequence[int]]) -> np.ndarray:
+        shots = np.full((len(sets), max(map(len, sets), default=0)), self.size)
+        for shot, faults in zip(shots, sets, strict=True):
+            shot[: len(faults)] = faults
+        return shots
 
     def outcomes(self, shots: np.ndarray) -> np.ndarray:
         """A shot whose hasty answer is right is a success. Any other is a failure, or a near miss if it ends right."""
@@ -68,9 +77,11 @@ class Arrivals:
             return np.zeros(0, bool), np.zeros(0, bool)
         self.decodes += len(shots)
         events, flips = (
-            self._sums(effects, shots)[:, :size] for effects, size in zip(self._effects, self._bytes, strict=True)
+            _sums(effects, np.ascontiguousarray(shots, np.int64)).astype("<u8", copy=False).view(np.uint8)[:, :size]
+            for effects, size in zip(self._effects, self._bytes, strict=True)
         )
         found = self.attempt(np.ascontiguousarray(events), most_ensembles)
+        self.work += self.prices.of_batch(len(shots), int(found.ensembles.sum()))
         return (found.flips != flips).any(axis=1), found.is_final
 
     def hop(self, random: np.random.Generator, faults: np.ndarray) -> np.ndarray:
@@ -79,18 +90,21 @@ class Arrivals:
         moving = np.flatnonzero(degrees[faults])
         old = faults[moving]
         rows = checks.items[checks.start[old] + random.integers(degrees[old])]
-        new = self._on_row.items[self._on_row.start[rows] + random.integers(self._on_row.lengths()[rows])]
+        new = self.on_row.items[self.on_row.start[rows] + random.integers(self.on_row.lengths()[rows])]
         is_taken = random.random(len(old)) * self.shares[old] * degrees[new] < self.shares[new] * degrees[old]
         faults = faults.copy()
         faults[moving[is_taken]] = new[is_taken]
         return faults
 
-    @staticmethod
-    def _sums(effects: np.ndarray, shots: np.ndarray) -> np.ndarray:
-        sums = np.zeros((len(shots), effects.shape[1]), np.uint64)
-        for faults in shots.T:
-            sums ^= effects[faults]
-        return sums.astype("<u8", copy=False).view(np.uint8)
+
+@kernel
+def _sums(effects: np.ndarray, shots: np.ndarray) -> np.ndarray:
+    sums = np.zeros((len(shots), effects.shape[1]), np.uint64)
+    for shot in range(len(shots)):
+        for fault in shots[shot]:
+            for word in range(effects.shape[1]):
+                sums[shot, word] ^= effects[fault, word]
+    return sums
 
 
 def arrival_means(chances: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ FEWEST_REPEATS = 4
 
 _LEAST_FACTOR = 1.1  # Repeats cannot show the error that they share, from interpolation and from finite populations.
 _WIDEST_SPAN, _NEGLIGIBLE = 100, 0.05
+_GROUPS = 6  # More repeats than this are compared in so many groups, or a long run would be refused for its extremes.
 _MOST_FROM_ONE_REPEAT, _MOST_ADDED_REACH = 0.8, 5
 _MOST_DRIFT = 2  # [[90,12,8]] fails 1.9 times as often at p = 0.002 with its own priors as with those of 0.001.
 _CONFLICT = 0.002  # A count's chance of lying so far out, if the estimate is right.
@@ -24,7 +25,7 @@ class Estimate(NamedTuple):
     """A shot's estimated failure probability, its 95% interval, and its rate per round and logical qubit.
 
     They are None where the run cannot tell, and `warnings` says why. `p` is None for a file's own noise. `floor` is
-    proven: no decoder fails less often in a shot.
+    proven: no decoder fails less often in a shot. `shots` and `failures` are of the direct shots that check it.
     """
 
     p: float | None
@@ -34,9 +35,13 @@ class Estimate(NamedTuple):
     rate: float | None
     warnings: tuple[str, ...] = ()
     floor: float = 0.0
+    shots: int = 0
+    failures: int = 0
 
     def to_json(self) -> dict[str, Any]:
-        return self._asdict() | {"warnings": list(self.warnings)}
+        entry = self._asdict() | {"warnings": list(self.warnings)}
+        direct = {"shots": entry.pop("shots"), "failures": entry.pop("failures")}
+        return entry | {"direct": direct}
 
 
 def highest_count(mean: float) -> int:
@@ -75,12 +80,15 @@ def pooled(values: np.ndarray) -> tuple[float, float, float] | str:
         return "in half of the repeats or more, the failing shots died out"
     if totals.max() > _MOST_FROM_ONE_REPEAT * totals.sum():
         return "the repeats disagree: one outweighs all the others; give it more time"
+    groups = [totals[first::_GROUPS].mean() for first in range(min(count, _GROUPS))]
+    if max(groups) > _WIDEST_SPAN * min(groups):
+        return f"the repeats disagree by over a factor of {_WIDEST_SPAN}; give it more time"
     variances = (values.reshape(count, -1) / totals.mean()).var(axis=0, ddof=1) / count + 1e-12
     freedom = (count - 1) * variances.sum() ** 2 / (variances**2).sum()  # Welch's.
     down = float(stdtrit(freedom, 0.975)) * math.sqrt(variances.sum())
     mean, up = float(values.mean()), min(2 * down, max(down, math.log(_MOST_ADDED_REACH)))
     if down + up > math.log(_WIDEST_SPAN):
-        return f"the repeats disagree by over a factor of {_WIDEST_SPAN}; give it more time"
+        return f"the repeats disagree: their interval would span over a factor of {_WIDEST_SPAN}; give it more time"
     return mean, mean / max(math.exp(down), _LEAST_FACTOR), min(mean * max(math.exp(up), _LEAST_FACTOR), 1.0)
 
 

@@ -2,40 +2,31 @@
 
 It is sampled directly down to a start. From there each step down carries a weighted population of suspect shots: those
 that fail, and near misses, from which some of a slow decoder's lighter failures descend. A late failure counts at
-its own level, but has no descendants: to tell that a shot is none would take the whole search.
+its own level, but has no descendants: to tell that a shot is none would take the whole search. At every step, shots
+with a known failing set planted in them join the population.
 """
 
 import math
-import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from dirsearch.estimate.arrivals import FAILURE, LATE_FAILURE, Arrivals
-from dirsearch.estimate.cores import Core, Cores, find_cores
+from dirsearch.estimate.curve import highest_count, is_deep_enough
+from dirsearch.estimate.plan import LANES, MOST_SHOTS, Plan
+from dirsearch.estimate.planting import Mixture, Planting
 
-_GROWTH = 1.1
+_DIRECT_GROWTH = 1.2  # From one direct level to the next above it.
+_FALL, _LONGEST_STEP = 4, 0.1  # A step down aims to lose this factor, but takes no more than this share of arrivals.
 _SHARE_MOVED = 0.06
 _WORTH = np.array([0, 0.4, 1, 1])  # Of each outcome: about how many failures descend from it.
-_LANES, _MOST_SHOTS = 16, 1 << 14
 _FAILURES_ABOVE = 3  # So many, and two for each move, end a level above the start.
-_MOST_REMOVALS, _MOST_ADDITIONS = 100, 24  # Tries for each shot of the population.
-_NEGLIGIBLE, _MANY_FAIL = 0.003, 0.25
-_DIRECT_OVER_SUSPECT = 8  # Direct sampling goes down while finding a suspect costs less than decoding so many.
-_PROBE, _MOST_ARRIVALS = 4, 100_000
-_SLOW_DECODE, _POPULATION, _POPULATIONS, _MOST_MOVES = 0.02, 24, (16, 32), 8
-
-
-class Plan(NamedTuple):
-    """How a memory is split. `start` is 0 if no shot ever failed."""
-
-    start: int
-    population: int
-    moves: int
-    cores: list[Core]
+_MOST_REMOVALS, _PLANTINGS = 100, 2  # Tries for each shot of the population.
+_MOST_PLANTED_WEIGHT = 0.25  # As a share of the level. Shots that would weigh more are left to splitting.
+_KEPT = 16  # Shots of a finished repeat, from which a lower p can go on.
 
 
 @dataclass
@@ -48,6 +39,7 @@ class Repeat:
     weights: list[float] = field(default_factory=list)
     is_done: bool = False
     decodes: int = 0
+    work: float = 0
 
 
 class Suspects(NamedTuple):
@@ -62,75 +54,98 @@ class Suspects(NamedTuple):
         return self.weights * _WORTH[self.outcomes]
 
 
-def ladder(top: int) -> list[int]:
-    """From 1 to `top` or just past it."""
-    counts = [1]
-    while counts[-1] < top:
-        counts.append(max(counts[-1] + 1, round(counts[-1] * _GROWTH)))
-    return counts
+_NO_SUSPECTS = Suspects(np.zeros((0, 0), np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 
-def make_plan(arrivals: Arrivals, random: np.random.Generator) -> Plan:
-    """Suspects are a decoder's slowest shots, and their cost decides it all: quick ones afford more moves."""
-    counts = ladder(_MOST_ARRIVALS)
-    for at in range(len(counts)):
-        shots = arrivals.draw(random, 4 * _LANES, counts[at])
-        if len(suspects := shots[arrivals.is_suspect(shots)]) >= 2:
-            break
-    else:
-        return Plan(0, 0, 0, [])
-    while True:
-        started = time.perf_counter()
-        arrivals.is_suspect(np.resize(suspects, (_LANES, suspects.shape[1])))
-        cost = (time.perf_counter() - started) / _LANES
-        effort = math.sqrt(_SLOW_DECODE / cost)
-        population, moves = int(np.clip(_POPULATION * effort, *_POPULATIONS)), int(min(effort, _MOST_MOVES))
-        seconds = _PROBE * (_DIRECT_OVER_SUSPECT + 2 * moves) * cost
-        if not at or len(suspects := _probe(arrivals, counts[at - 1], seconds, random)) < _PROBE:
-            return Plan(counts[at], population, moves, find_cores(arrivals))
-        at -= 1
+def next_count(repeat: Repeat, start: int, means: list[float]) -> int | None:
+    """The level that a repeat needs next, to serve for these mean numbers of arrivals. None if it is done."""
+    # Where shots begin to fail only above the mean, most failures lie far out in the tail.
+    top = max(highest_count(max(means)), min(2 * start, highest_count(2 * max(means))))
+    direct, spectrum = [start or 2 * top], repeat.spectrum
+    while direct[-1] < top:
+        direct.append(max(direct[-1] + 1, round(direct[-1] * _DIRECT_GROWTH)))
+    if not spectrum or (start and spectrum[0][0] < direct[-1]):
+        return min(count for count in direct if count > spectrum[0][0]) if spectrum else direct[-1]
+    count = int(spectrum[-1][0])
+    has_died = len(spectrum) > 1 and not spectrum[-1][1] and not spectrum[-2][1]
+    if count == 1 or has_died or (spectrum[-1][1] and is_deep_enough(spectrum, min(means))):
+        return None
+    if start and count > start:
+        below = start
+        while (above := max(below + 1, round(below * _DIRECT_GROWTH))) < count:
+            below = above
+        return below
+    return count - _step(spectrum)
 
 
-def _probe(arrivals: Arrivals, count: int, seconds: float, random: np.random.Generator) -> np.ndarray:
-    started, suspects, size = time.perf_counter(), np.zeros((0, count), np.int64), 4 * _LANES
-    while len(suspects) < _PROBE and time.perf_counter() - started < seconds:
-        shots, size = arrivals.draw(random, size, count), min(size + size // 2, _MOST_SHOTS)
-        suspects = np.concatenate([suspects, shots[arrivals.is_suspect(shots)]])
-    return suspects
+def _step(spectrum: list[list[float]]) -> int:
+    """The spectrum is steepest at its foot, so there every number of arrivals gets a level."""
+    (high, before, _), (count, worth, _) = spectrum[-3:][0], spectrum[-1]
+    if not worth or high == count:
+        return max(1, int(_LONGEST_STEP * count / 2) * bool(worth))
+    slope = math.log(max(before / worth, 1.01)) / (high - count)
+    return max(1, int(min(math.log(_FALL) / slope, _LONGEST_STEP * count)))
 
 
 class Splitter:
-    def __init__(self, arrivals: Arrivals, plan: Plan, random: np.random.Generator) -> None:
-        self.arrivals, self.plan, self.random, self.cores = arrivals, plan, random, Cores(arrivals, plan.cores)
+    def __init__(self, arrivals: Arrivals, plan: Plan) -> None:
+        self.arrivals, self.plan, self.planting = arrivals, plan, Planting(arrivals, plan.errors, plan.weak_sets)
+        self.random = np.random.default_rng(0)  # Each level starts its own.
 
-    def advance(self, repeat: Repeat, top: int) -> None:
-        """One level down. The first is at `top` or above. Down to the start, they skip a rung or two."""
-        before, plan = self.arrivals.decodes, self.plan
-        rungs = ladder(int(repeat.spectrum[-1][0]))[:-1] if repeat.spectrum else ladder(max(top, plan.start))
-        count = rungs[-1]
-        if count >= plan.start:
-            if repeat.spectrum:
-                count = max(rungs[-3 if repeat.spectrum[-1][2] > _MANY_FAIL else -2 :][0], plan.start)
+    def advance(self, repeat: Repeat, means: list[float], seed: list[int]) -> Repeat:
+        """One level further. Its draws depend on the seed and its place alone, and not on who does it when."""
+        arrivals, plan, count = self.arrivals, self.plan, next_count(repeat, self.plan.start, means)
+        assert count is not None
+        decodes, work, self.random = arrivals.decodes, arrivals.work, np.random.default_rng([*seed, count])
+        if count >= plan.start > 0:
             failures = plan.population if count == plan.start else _FAILURES_ABOVE + 2 * plan.moves
             found = self._sample(partial(self._fresh, count), failures)
-        elif repeat.shots:
-            found = self._step_down(Suspects(*map(np.array, (repeat.shots, repeat.outcomes, repeat.weights))), count)
         else:
-            found = Suspects(np.zeros((0, count), np.int64), np.zeros(0, np.int64), np.zeros(0))
-        repeat.spectrum.append(level := self._level(found, count))
-        repeat.is_done, repeat.decodes = count == 1 or not level[1], repeat.decodes + self.arrivals.decodes - before
-        repeat.shots, repeat.outcomes, repeat.weights = (
-            part[found.outcomes != LATE_FAILURE].tolist() for part in found
-        )
+            while (
+                not len((found := self._below(repeat, count)).shots)
+                and repeat.shots
+                and count + 1 < len(repeat.shots[0])
+            ):
+                count = (count + len(repeat.shots[0]) + 1) // 2  # It has stepped over the foot.
+        level = [count, float(found.worths.sum()), float(found.weights[found.outcomes >= FAILURE].sum())]
+        costs = {"decodes": repeat.decodes + arrivals.decodes - decodes, "work": repeat.work + arrivals.work - work}
+        repeat = replace(repeat, spectrum=sorted([*repeat.spectrum, level], reverse=True), **costs)  # type: ignore[arg-type]
+        repeat.is_done = next_count(repeat, plan.start, means) is None
+        if level == repeat.spectrum[-1]:
+            found = Suspects(*(part[found.outcomes != LATE_FAILURE] for part in found))
+            found = self._thinned(found, _KEPT) if repeat.is_done else found
+            repeat.shots, repeat.outcomes, repeat.weights = (part.tolist() for part in found)
+        return repeat
 
-    def _level(self, found: Suspects, count: int) -> list[float]:
-        is_failing, worth = found.outcomes >= FAILURE, float(found.worths.sum())
-        share = float(found.weights[is_failing].sum())
-        if _NEGLIGIBLE * share < self.cores.expected(count).sum() < 1:
-            held = found.weights[is_failing & (self.cores.held(found.shots) > 0)].sum()
-            change = float(self.cores.failing_share(self.random, count, _POPULATIONS[1]) - held)
-            worth, share = max(worth + change, 0.0), max(share + change, 0.0)
-        return [count, worth, share]
+    def _below(self, repeat: Repeat, count: int) -> Suspects:
+        """Splitting and planting each give the whole level, so each shot's weight is shared out between them.
+
+        Planting gets the share b / (b + even), where b is how much likelier it makes that shot.
+        """
+        expected = min(worth for _, worth, _ in repeat.spectrum) / _FALL if repeat.shots else 0.0
+        is_steep = repeat.shots and count + 1 == len(
+            repeat.shots[0]
+        )  # Then the level may be far below what is expected.
+        mixture = self.planting.mixture(count, 0.0 if is_steep else expected)
+        plantings = _PLANTINGS * self.plan.population
+        even = 1 / (plantings * _MOST_PLANTED_WEIGHT * expected) if expected else 0.0
+        parts = [] if mixture is None else [self._planted(mixture, count, plantings, even)]
+        if repeat.shots:
+            found = self._lighter(Suspects(*map(np.array, (repeat.shots, repeat.outcomes, repeat.weights))), count)
+            if mixture is not None:
+                found = found._replace(
+                    weights=found.weights * even / (self.planting.boosts(mixture, found.shots) + even)
+                )
+            planted = sum(part.worths.sum() for part in parts)
+            found = self._thinned(found, 2 * self.plan.population, planted)
+            parts.append(found._replace(weights=found.weights * self._tries(found.shots, len(repeat.shots[0]))))
+        return Suspects(*map(np.concatenate, zip(*parts, strict=True))) if parts else _NO_SUSPECTS
+
+    def _planted(self, mixture: Mixture, count: int, plantings: int, even: float) -> Suspects:
+        shots = self.planting.draw(mixture, self.random, plantings, count)
+        outcomes, factors = self.arrivals.screen(self.random, shots)
+        shots, outcomes, factors = (part[outcomes > 0] for part in (shots, outcomes, factors))
+        return Suspects(shots, outcomes, factors / (plantings * (self.planting.boosts(mixture, shots) + even)))
 
     def _fresh(self, count: int, size: int) -> tuple[np.ndarray, np.ndarray]:
         return self.arrivals.draw(self.random, size, count), np.ones(size)
@@ -145,7 +160,7 @@ class Splitter:
         parts, wanted, total, size = [], np.array([self.plan.population, failures]) + 1, 0, failures + 1
         seen = np.zeros(2, np.int64)
         while total < most:
-            shots, weights = draw(max(size, _LANES if self.plan.moves else _LANES // 4))
+            shots, weights = draw(max(size, LANES if self.plan.moves else LANES // 4))
             outcomes, factors = self.arrivals.screen(self.random, shots)
             tallies = seen + np.column_stack([outcomes > 0, outcomes == FAILURE]).cumsum(axis=0)
             used = int(np.count_nonzero((tallies < wanted).all(axis=1)))
@@ -153,13 +168,13 @@ class Splitter:
             parts.append((shots[kept], outcomes[kept], (weights * factors)[kept]))
             if used < len(shots):
                 break
-            size = min(int(((wanted - seen) * total // (seen + 1)).min()), 4 * total, _MOST_SHOTS)
+            size = min(int(((wanted - seen) * total // (seen + 1)).min()), 4 * total, MOST_SHOTS)
         shots, outcomes, weights = map(np.concatenate, zip(*parts, strict=True))
         return Suspects(shots, outcomes, weights / total)
 
-    def _step_down(self, heavier: Suspects, count: int) -> Suspects:
-        """Removing arrivals from suspects meets a lighter one in proportion to b, its chance of staying suspect with
-        fresh arrivals added. So each survivor's weight is divided by b: multiplied by the tries until one does.
+    def _lighter(self, heavier: Suspects, count: int) -> Suspects:
+        """Removing arrivals from suspects meets a lighter one in proportion to its chance of staying suspect with
+        fresh arrivals added. So each survivor's weight must still be multiplied by its `_tries`.
         """
         random, size, ends = self.random, self.plan.population, heavier.worths.cumsum()
         chosen = np.searchsorted(ends, (random.random() + np.arange(size)) / size * ends[-1])
@@ -171,20 +186,25 @@ class Splitter:
             at = np.concatenate([random.permutation(size) for _ in range(tries // size + 1)])[:tries]
             return random.permuted(parents[at], axis=1)[:, :count], ends[-1] / _WORTH[outcomes[at]]
 
-        found = self._thinned(self._sample(lighter, size, _MOST_REMOVALS * size))
-        tries, waiting = np.zeros(len(found.shots)), np.arange(len(found.shots))
-        while len(waiting) and tries.max() < _MOST_ADDITIONS:
-            tries[waiting] += 1
-            added = self.arrivals.draw(random, len(waiting), parents.shape[1] - count)
-            waiting = waiting[~self.arrivals.is_suspect(np.hstack([found.shots[waiting], added]))]
-        return found._replace(weights=found.weights * tries)
+        return self._sample(lighter, size, _MOST_REMOVALS * size)
 
-    def _thinned(self, found: Suspects) -> Suspects:
-        """Those of little worth will hardly be parents, so a few stand for all, and save the tries."""
-        total = found.worths[found.outcomes != LATE_FAILURE].sum()
-        chances = np.minimum(2 * self.plan.population * found.worths / max(total, 1e-300), 1)
+    def _tries(self, shots: np.ndarray, count: int) -> np.ndarray:
+        """Until each is suspect when filled up to so many arrivals. To stop at any number of them would read low."""
+        tries, waiting, done = np.zeros(len(shots)), np.arange(len(shots)), 0
+        while len(waiting):
+            each = max(1, min(done // 4, MOST_SHOTS // len(waiting)))
+            added = self.arrivals.draw(self.random, each * len(waiting), count - shots.shape[1])
+            hits = self.arrivals.is_suspect(np.hstack([shots[waiting].repeat(each, axis=0), added])).reshape(-1, each)
+            tries[waiting] = done + hits.argmax(axis=1) + 1
+            waiting, done = waiting[~hits.any(axis=1)], done + each
+        return tries
+
+    def _thinned(self, found: Suspects, size: int, beside: float = 0.0) -> Suspects:
+        """Those of little worth will hardly be parents, so a few stand for all. `beside` is the worth of others."""
+        total = found.worths[found.outcomes != LATE_FAILURE].sum() + beside
+        chances = np.minimum(size * found.worths / max(total, 1e-300), 1)
         is_kept = self.random.random(len(chances)) < chances
-        return Suspects(found.shots[is_kept], found.outcomes[is_kept], (found.weights / chances)[is_kept])
+        return Suspects(found.shots[is_kept], found.outcomes[is_kept], found.weights[is_kept] / chances[is_kept])
 
     def _move(self, shots: np.ndarray, outcomes: np.ndarray) -> None:
         """Redraw a few arrivals of each shot and hop a few others, and keep the result if its outcome is the same."""

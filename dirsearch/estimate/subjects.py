@@ -32,14 +32,22 @@ class Subject(NamedTuple):
 
 
 def subject_of(
-    given: CodeWithSchedule | Path, probabilities: list[float], rounds: int | None, noise: str, all_detectors: bool
+    given: CodeWithSchedule | Source | Path,
+    probabilities: list[float],
+    rounds: int | None,
+    noise: str,
+    all_detectors: bool,
 ) -> Subject:
     for p in probabilities:
         scaled_noise(noise, p)
     require_between("the number of rounds", 1 if rounds is None else rounds, 1, MAX_ROUNDS)
     ordered: list[float | None] = [*sorted(set(probabilities or _DEFAULT_PROBABILITIES), reverse=True)]
-    if isinstance(given, Path):
-        return _of_file(given, ordered, bool(probabilities), rounds, noise)
+    if isinstance(given, Path | Source):
+        return _own(given, ordered, bool(probabilities), rounds, noise)
+    if not isinstance(given, CodeWithSchedule):
+        raise InputError(
+            f"an estimate needs a code with a circuit, a stim circuit, an error model or a Path, not {given!r}"
+        )
     if not (k := given.logicals("Z").shape[0]):
         raise InputError(f"{given} has k = 0, so there is no logical qubit to lose")
     rounds, gates, only = rounds or STANDARD_ROUNDS, given.gate_sets[1], not all_detectors
@@ -53,8 +61,10 @@ def subject_of(
     return Subject(given.id, k, rounds, ordered, memories)
 
 
-def _of_file(path: Path, probabilities: list[float | None], has_p: bool, rounds: int | None, noise: str) -> Subject:
-    source = read_file(path)
+def _own(
+    given: Source | Path, probabilities: list[float | None], has_p: bool, rounds: int | None, noise: str
+) -> Subject:
+    source, path = (read_file(given), given) if isinstance(given, Path) else (given, Path("circuit"))
     with naming(path):
         if not isinstance(source, Source):
             raise InputError("matrices hold no circuit; give a stim circuit or error model")

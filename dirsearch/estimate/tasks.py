@@ -1,60 +1,69 @@
-"""What a worker does: prepare a memory, or take one repeat a few steps further."""
+"""What a worker does: plan a memory, or take one repeat a few levels further."""
 
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache, partial
-from typing import Any
+from dataclasses import dataclass
+from functools import cache, lru_cache
 
 import numpy as np
+import stim
 
-from dirsearch.decode.answers import Answers
+from dirsearch.distance.solve import load_kernels
 from dirsearch.estimate.arrivals import Arrivals
-from dirsearch.estimate.curve import highest_count, is_deep_enough
-from dirsearch.estimate.splitting import Plan, Repeat, Splitter, make_plan
+from dirsearch.estimate.plan import Plan, make_plan
+from dirsearch.estimate.splitting import Repeat, Splitter
 from dirsearch.simulate.batches import Experiment, compiled_decoder, model_for
+from dirsearch.simulate.own_decoders import OwnDecoder, load_decoder_kernels
 
-_SECONDS_A_TASK = 2
-
-
-def plan(memory: Experiment, seed: int) -> Plan:
-    with _arrivals(memory) as arrivals:
-        return make_plan(arrivals, np.random.default_rng(seed))
+_SECONDS_A_TASK = 2  # This decides only where a repeat is handed back, not what it draws.
 
 
-def go_on(memory: Experiment, plan: Plan, means: list[float], repeat: Repeat, seed: int) -> Repeat:
+@dataclass
+class _Bench:
+    arrivals: Arrivals
+    splitter: Splitter | None = None
+
+
+@cache
+def load_estimator_kernels() -> None:
+    """Compile the kernels, or load them, before any clock runs or any worker starts."""
+    load_kernels()
+    load_decoder_kernels()
+    model = stim.DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1")
+    arrivals = Arrivals(model, OwnDecoder("dirsearch").compile_decoder_for_dem(dem=model).decode)
+    Splitter(arrivals, Plan(0, 16, 0, [], [(0, 1, 2)])).advance(Repeat(), [1.0], [0])
+
+
+def plan(memory: Experiment, seed: list[int]) -> Plan:
+    with _bench(memory) as bench:
+        return make_plan(bench.arrivals, np.random.default_rng(seed))
+
+
+def go_on(memory: Experiment, plan: Plan, means: list[float], repeat: Repeat, seed: list[int]) -> Repeat:
     """`means` are the numbers of arrivals to expect at each p."""
-    random, started = np.random.default_rng(seed), time.perf_counter()
-    # Where shots begin to fail only above the mean, most failures lie far out in the tail.
-    top = max(highest_count(max(means)), min(2 * plan.start, highest_count(2 * max(means))))
-    with _arrivals(memory) as arrivals:
-        splitter = Splitter(arrivals, plan, random)
+    with _bench(memory) as bench:
+        if bench.splitter is None or bench.splitter.plan != plan:
+            bench.splitter = Splitter(bench.arrivals, plan)
+        started = time.perf_counter()
         while not repeat.is_done and time.perf_counter() - started < _SECONDS_A_TASK:
-            splitter.advance(repeat, top)
-            if repeat.is_done or is_deep_enough(repeat.spectrum, min(means)):
-                repeat = Repeat(repeat.spectrum, is_done=True, decodes=repeat.decodes)
+            repeat = bench.splitter.advance(repeat, means, seed)
     return repeat
 
 
 @lru_cache(maxsize=2)
-def _idle(memory: Experiment) -> list[Arrivals]:
+def _idle(memory: Experiment) -> list[_Bench]:
     """A Dask worker may run several threads, and each needs its own decoder."""
     return []
 
 
 @contextmanager
-def _arrivals(memory: Experiment) -> Iterator[Arrivals]:
+def _bench(memory: Experiment) -> Iterator[_Bench]:
     try:
-        arrivals = _idle(memory).pop()
+        bench = _idle(memory).pop()
     except IndexError:
         (source,) = memory.sources()
         decoder = compiled_decoder(memory.decoder, memory.engine, source)
-        arrivals = Arrivals(model_for(source, False), decoder.decode or partial(_whole, decoder))
-    yield arrivals
-    _idle(memory).append(arrivals)
-
-
-def _whole(decoder: Any, events: np.ndarray, _most_ensembles: int | None) -> Answers:
-    """Other people's decoders cannot be cut short, and give only the flips."""
-    unknown = np.full(len(events), np.nan)
-    return Answers(decoder.predict(events), unknown, unknown, np.ones(len(events), bool))
+        bench = _Bench(Arrivals(model_for(source, False), decoder.decode, memory.decoder))
+    yield bench
+    _idle(memory).append(bench)

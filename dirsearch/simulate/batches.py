@@ -62,7 +62,7 @@ class Experiment:
 
 
 class Order(NamedTuple):
-    """Sample until one of these is reached."""
+    """Sample until one of these is reached. With no limit on the seconds, the seed alone decides the counts."""
 
     shots: int
     errors: int
@@ -77,6 +77,7 @@ class Counts(NamedTuple):
     seconds: float
     set_up_seconds: float
     by_confidence: Counter[str] | None = None
+    ensembles: int = 0
 
 
 def model_for(source: Source, decomposed: bool) -> stim.DetectorErrorModel:
@@ -119,6 +120,8 @@ class _Bench:
 
     def next_chunk(self, left: Order) -> int:
         """Chunks grow, but stay within the time and the failures that are left."""
+        if left.seconds == math.inf:  # stim's draws depend on the chunks, so these must not depend on earlier batches.
+            return min(left.shots, self.largest_chunk)
         by_time = left.seconds * self.shots / self.seconds if self.seconds else math.inf
         by_errors = left.errors * self.shots / self.failures if self.failures else math.inf
         return int(min(left.shots, self.largest_chunk, max(self.chunk, min(_GROWTH * self.shots, by_time, by_errors))))
@@ -138,24 +141,23 @@ def sample(experiment: Experiment, order: Order, seed: int) -> Counts:
         bench = _Bench(experiment)
     samplers = [_sampler(source, seed + index) for index, source in enumerate(bench.sources)]
     ready, shots, failures = time.perf_counter(), 0, np.zeros(len(samplers), int)
-    left, by_confidence = order, Counter[str]()
-    while left.shots > 0 and left.errors > 0 and (not shots or left.seconds > order.seconds / 4):
+    left, by_confidence, ensembles = order, Counter[str](), 0
+    while left.shots > 0 and left.errors > 0 and (not shots or left.seconds >= order.seconds / 4):
         count, before = bench.next_chunk(left), time.perf_counter()
         for index, (draw, decoder) in enumerate(zip(samplers, bench.decoders, strict=True)):
             events, flips = draw(count)[:2]
+            found = decoder.decode(events)
+            is_wrong, ensembles = (found.flips != flips).any(axis=1), ensembles + int(found.ensembles.sum())
             if experiment.has_confidences:
-                found = decoder.decode(events)
-                is_wrong = (found.flips != flips).any(axis=1)
                 by_confidence += counts_by_confidence(found.confidences, is_wrong)
-            else:
-                is_wrong = (decoder.predict(events) != flips).any(axis=1)
             failures[index] += (wrong := int(np.count_nonzero(is_wrong)))
             bench.failures += wrong
         now, shots = time.perf_counter(), shots + count
         bench.shots, bench.seconds = bench.shots + count, bench.seconds + now - before
         left = Order(order.shots - shots, order.errors - int(failures.sum()), order.seconds - (now - ready))
     idle.append(bench)
-    return Counts(shots, tuple(failures.tolist()), time.perf_counter() - ready, ready - started, by_confidence)
+    seconds = time.perf_counter() - ready
+    return Counts(shots, tuple(failures.tolist()), seconds, ready - started, by_confidence, ensembles)
 
 
 def _sampler(source: Source, seed: int) -> Callable[[int], Any]:

@@ -21,7 +21,6 @@ from dirsearch.decode.windows import Windows
 from dirsearch.parity.problem import Problem
 
 Predict = Callable[[np.ndarray], np.ndarray]  # From bit-packed events to bit-packed observables, a row for each shot.
-Decode = Callable[[np.ndarray, int | None], Answers]
 
 
 @cache
@@ -86,10 +85,15 @@ class OwnDecoder:
 
 
 class Compiled:
-    """Other people's decoders have no `decode`."""
+    def __init__(self, predict: Predict, decode: Callable[..., Answers] | None = None) -> None:
+        self.predict, self._decode = predict, decode
 
-    def __init__(self, predict: Predict, decode: Decode | None = None) -> None:
-        self.predict, self.decode = predict, decode
+    def decode(self, events: np.ndarray, most_ensembles: int | None = None) -> Answers:
+        """Other people's decoders cannot be cut short, and give only the flips."""
+        if self._decode:
+            return self._decode(events, most_ensembles)
+        unknown = np.full(shots := len(events), np.nan)
+        return Answers(self.predict(events), unknown, unknown, np.ones(shots, bool), np.zeros(shots, int))
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: np.ndarray) -> np.ndarray:
         return self.predict(bit_packed_detection_event_data)

@@ -15,7 +15,7 @@ from dirsearch.base.errors import CountWarning, InputError, Interrupted, OutOfTi
 from dirsearch.base.limits import MAX_LOOPED_ROUNDS, MAX_ROUNDS, require_between, worker_count
 from dirsearch.base.reading import naming
 from dirsearch.base.storage import exclusive, require_writable
-from dirsearch.base.workers import Clock, worker_pool
+from dirsearch.base.workers import Clock, Pool, worker_pool
 from dirsearch.catalog.rates import STANDARD_DECODER, STANDARD_P, Engine
 from dirsearch.circuits.error_model import require_modest_size, require_sampleable
 from dirsearch.circuits.memory import memory_circuit
@@ -23,7 +23,7 @@ from dirsearch.circuits.noise import add_noise, scaled_noise, used_qubits
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance.solve import load_kernels
 from dirsearch.formats.read import read_file
-from dirsearch.simulate.batches import Experiment, Parcel, Source, model_for
+from dirsearch.simulate.batches import Counts, Experiment, Parcel, Source, model_for
 from dirsearch.simulate.decoders import DECODERS, engine_of, require_decoder
 from dirsearch.simulate.dispatch import Quota, dispatch, require_limits
 from dirsearch.simulate.other_decoders import require_decodable
@@ -61,6 +61,10 @@ class Samples(list[Sample]):
 @dataclass(eq=False)
 class _Point(Quota):
     metadata: Any = None
+
+    def sample_of(self, counts: Counts) -> Sample:
+        task = self.experiment.key, self.experiment.decoder, self.metadata
+        return Sample(*task, counts.shots, counts.failures[0], 0, counts.seconds, counts.by_confidence or Counter())
 
 
 def sample_error_rates(
@@ -104,53 +108,55 @@ def sample_error_rates(
     progress("loading the kernels", None)
     load_kernels()
     load_decoder_kernels()
-    with worker_pool(jobs, None, isolated=True) as pool:
+    with exclusive(path), worker_pool(jobs, None, isolated=True) as pool:
         pool.submit(load_decoder_kernels).result()
         clock, circuits = Clock(time_limit), list[_Circuit]()
+        earlier = read_samples(path) if path.exists() else []
         for code in codes:
             progress(f"setting up {getattr(code, 'id', code if isinstance(code, Path) else 'a circuit')}", None)
             circuits += _of_code(code, choices, clock) if isinstance(code, CodeWithSchedule) else _own(code, choices)
         if probabilities and circuits and all(one.description["noise"] == OWN_NOISE for one in circuits):
             raise InputError("the file already has its noise, so -p does not apply; give a noiseless circuit, or no -p")
-        with exclusive(path):
-            earlier, points, renamed = read_samples(path) if path.exists() else [], {}, {}
-            for circuit in (one._replace(description=one.description | decoding) for one in circuits):
-                progress(step := f"analysing the circuit of {circuit.description['code']}", None)
-                for decoder in decoders or _decoders_so_far(earlier, circuit):
-                    if decoding:
-                        require_windows(decoder, window, commit)
-                    metadata = circuit.description | (engine := engine_of(decoder)).to_json()
-                    alike = {one.strong_id for one in earlier if one.decoder == decoder and _is_of(one, circuit)}
-                    key, old_key = clock.wait_for(pool.submit(_task_ids, circuit, decoder, engine, alike), step)
-                    experiment = Experiment(key, decoder, engine, circuit.parcel, window, commit, confidences)
-                    points[key] = _Point(experiment, max_shots, max_errors, metadata=metadata)
-                    renamed[old_key] = key, metadata
-                    if alike and alike.isdisjoint((key, old_key)):
-                        warnings.warn(f"{metadata['code']}, {decoder}: {_KEPT_APART}", CountWarning, stacklevel=2)
-            for key, taken in compact(path, renamed).items():
-                if key in points:
-                    points[key].shots, points[key].errors = max_shots - taken.shots, max_errors - taken.errors
-            progress("waiting for the first shots", None)
-            try:
-                for point, counts in dispatch(pool, lambda: list(points.values()), clock.deadline):
-                    key, decoder = point.experiment.key, point.experiment.decoder
-                    batch = Sample(
-                        key,
-                        decoder,
-                        point.metadata,
-                        counts.shots,
-                        counts.failures[0],
-                        0,
-                        counts.seconds,
-                        counts.by_confidence or Counter(),
-                    )
-                    append_line(path, csv_line(batch))
-                    done = sum(1 - max(0, min(q.shots / max_shots, q.errors / max_errors)) for q in points.values())
-                    so_far = f"{max_errors - point.errors:,} errors in {max_shots - point.shots:,} shots"
-                    progress(f"{point.metadata['code']}, {decoder}: {so_far}", done / len(points))
-            except KeyboardInterrupt:
-                raise Interrupted(_totals(path, points)) from None
-            return _totals(path, points)
+        points, renamed = {}, {}
+        for circuit in (one._replace(description=one.description | decoding) for one in circuits):
+            progress(f"analysing the circuit of {circuit.description['code']}", None)
+            for decoder in decoders or _decoders_so_far(earlier, circuit):
+                if decoding:
+                    require_windows(decoder, window, commit)
+                key, old_key = _keys(circuit, decoder, earlier, pool, clock)
+                experiment = Experiment(key, decoder, engine_of(decoder), circuit.parcel, window, commit, confidences)
+                metadata = circuit.description | experiment.engine.to_json()
+                points[key], renamed[old_key] = (
+                    _Point(experiment, max_shots, max_errors, metadata=metadata),
+                    (key, metadata),
+                )
+        for key, taken in compact(path, renamed).items():
+            if key in points:
+                points[key].shots, points[key].errors = max_shots - taken.shots, max_errors - taken.errors
+        progress("waiting for the first shots", None)
+        try:
+            for point, counts in dispatch(pool, lambda: list(points.values()), clock.deadline):
+                append_line(path, csv_line(point.sample_of(counts)))
+                done = sum(1 - max(0, min(q.shots / max_shots, q.errors / max_errors)) for q in points.values())
+                so_far = f"{max_errors - point.errors:,} errors in {max_shots - point.shots:,} shots"
+                progress(f"{point.metadata['code']}, {point.experiment.decoder}: {so_far}", done / len(points))
+        except KeyboardInterrupt:
+            raise Interrupted(_totals(path, points)) from None
+        return _totals(path, points)
+
+
+def _keys(circuit: _Circuit, decoder: str, earlier: list[Sample], pool: Pool, clock: Clock) -> tuple[str, str]:
+    """As `_task_ids`, on a worker. It warns if the file's counts of this point cannot be added to."""
+    name, alike = (
+        circuit.description["code"],
+        {s.strong_id for s in earlier if s.decoder == decoder and _is_of(s, circuit)},
+    )
+    keys = clock.wait_for(
+        pool.submit(_task_ids, circuit, decoder, engine_of(decoder), alike), f"analysing the circuit of {name}"
+    )
+    if alike and alike.isdisjoint(keys):
+        warnings.warn(f"{name}, {decoder}: {_KEPT_APART}", CountWarning, stacklevel=3)
+    return keys
 
 
 def _totals(path: Path, points: dict[str, _Point]) -> Samples:

@@ -13,6 +13,7 @@ from scipy.special import betaincinv
 from dirsearch.base.display import Table, printable
 from dirsearch.base.errors import CountWarning, InputError
 from dirsearch.catalog.rates import UNRECORDED, Engine, clopper_pearson, saturation_warning
+from dirsearch.codes.published import TABLE_1, TABLE_1_BASELINES, TABLE_1_P
 from dirsearch.simulate.discarding import Level, kept, levels_of
 from dirsearch.simulate.samples import Sample, read_samples
 
@@ -20,7 +21,7 @@ OWN_NOISE = "own noise"
 ENGINE_KEYS = tuple(UNRECORDED.to_json())
 RESAMPLES = 100_000
 _QUANTILES_A_TAIL = 1_000  # The draws interpolate between these, since exact quantiles are slow.
-BASELINES = ("rotated-toric", "toric even", "toric odd", "planar even", "planar odd")
+BASELINES = TABLE_1_BASELINES
 
 
 def rate_per_round(failure: Any, rounds: int, copies: float = 1) -> Any:
@@ -262,9 +263,24 @@ class Saving(NamedTuple):
     baseline: str
     ratio: SlopeRatio | None
 
+    @property
+    def published(self) -> SlopeRatio | None:
+        """The paper's own ratio, if it has one for this family and p."""
+        if self.p != TABLE_1_P or self.family not in TABLE_1:
+            return None
+        value, down, up = TABLE_1[self.family][BASELINES.index(self.baseline)]
+        return SlopeRatio(*(round(percent / 100, 3) for percent in (value, value - down, value + up)))
+
+    @property
+    def overlaps(self) -> bool | None:
+        """Whether its interval meets the paper's."""
+        ours, theirs = self.ratio, self.published
+        return None if ours is None or theirs is None else bool(ours.low <= theirs.high and theirs.low <= ours.high)
+
     def to_json(self) -> dict[str, Any]:
         ratio = self.ratio and {key: value if value < np.inf else None for key, value in self.ratio._asdict().items()}
-        return self._asdict() | {"ratio": ratio}
+        paper = {"published": self.published and self.published._asdict(), "overlaps": self.overlaps}
+        return self._asdict() | {"ratio": ratio} | paper
 
 
 def by_setting_and_p(points: Iterable[Point]) -> dict[tuple[str, float], list[Point]]:
@@ -290,7 +306,13 @@ def qubit_savings(points: Iterable[Point]) -> list[Saving]:
 
 
 def savings_table(points: Iterable[Point]) -> Table:
-    rows = [(*saving[:4], saving.ratio or "no falling fit") for saving in qubit_savings(points)]
-    if not rows:
+    """At the paper's p, its ratios stand beside ours."""
+    if not (savings := qubit_savings(points)):
         raise InputError("the table needs a family and a baseline code, each at two sizes, with one decoder and p")
-    return Table(("setting", "p", "family", "baseline", "qubits needed (98% interval)"), rows)
+    header = ["setting", "p", "family", "baseline", "qubits needed (98% interval)"]
+    rows: list[list[object]] = [[*saving[:4], saving.ratio or "no falling fit"] for saving in savings]
+    if any(saving.published for saving in savings):
+        header += ["in the paper", "overlap"]
+        for row, saving in zip(rows, savings, strict=True):
+            row += [saving.published or "-", {None: "-", True: "yes", False: "no"}[saving.overlaps]]
+    return Table(header, rows)

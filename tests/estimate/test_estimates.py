@@ -3,8 +3,6 @@
 import json
 import math
 from functools import partial
-from itertools import count
-from types import SimpleNamespace
 
 import jsonschema
 import numpy as np
@@ -18,11 +16,12 @@ from dirsearch.base.workers import Pool
 from dirsearch.catalog.catalog import shipped_paths
 from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode.answers import Answers
-from dirsearch.estimate import cores, splitting, tasks
-from dirsearch.estimate import run as run_module
+from dirsearch.estimate import session, splitting
 from dirsearch.estimate.arrivals import FAILURE, LATE_FAILURE, Arrivals
 from dirsearch.estimate.curve import failure_probability, pooled
-from dirsearch.estimate.run import Run
+from dirsearch.estimate.experiments import Experiments
+from dirsearch.estimate.plan import Plan
+from dirsearch.estimate.state import Direct, StateFile
 from dirsearch.estimate.subjects import Subject
 from dirsearch.simulate.own_decoders import decoder_for, predictor
 
@@ -61,22 +60,9 @@ def exact(text, text_for_priors):
     return weights[outcomes[guesses[:, 0] != outcomes >> model.num_detectors]].sum()
 
 
-@pytest.fixture(autouse=True)
-def seeded(monkeypatch):
-    """Neither the machine's speed nor its entropy decides what is drawn."""
-    seeds = count()
-    monkeypatch.setattr(run_module, "secrets", SimpleNamespace(randbits=lambda _: next(seeds)))
-    monkeypatch.setattr(run_module, "_DIRECT_SHARE", 0)
-    monkeypatch.setattr(tasks, "_SECONDS_A_TASK", math.inf)
-    monkeypatch.setattr(splitting, "time", SimpleNamespace(perf_counter=count(0, 0.001).__next__))
-    monkeypatch.setattr(cores, "_SECONDS_A_SIZE", math.inf)
-    monkeypatch.setattr(cores, "_SECONDS_FOR_SINGLES", math.inf)
-
-
-def finished(text, probabilities, repeats=24):
+def finished(text, probabilities, repeats=8):
     subject = Subject("model", 1, 1, probabilities, lambda p: [stim.DetectorErrorModel(text(p))])
-    list((run := Run(subject, "dirsearch")).work(Pool(), repeats, math.inf))
-    return run
+    return session.work(Experiments(subject, "dirsearch"), Pool(), repeats, 0, StateFile(None))
 
 
 @pytest.mark.parametrize(
@@ -92,7 +78,7 @@ def test_the_curve_is_the_exact_sum(text, probabilities):
 
 def test_direct_shots_that_disagree_void_the_lower_p_too():
     run = finished(partial(chain, 5), [0.1, 0.01, 0.001], repeats=6)
-    run.state.direct = [[0, 0], [1000, 50], [0, 0]]
+    run.state.direct = {"0.01": Direct(1000, 50)}
     lowest, middle, highest = run.estimates()
     assert (lowest.per_shot, middle.per_shot) == (None, None)
     assert highest.per_shot > 0
@@ -105,13 +91,19 @@ def test_what_held_priors_can_explain_is_no_conflict():
     assert highest.high == pytest.approx(2.2 * highest.per_shot)
     assert lowest.per_shot / 2.2 < lowest.low == lowest.floor
     assert middle.high < 2 * middle.low
-    run.state.direct[0] = [10**6, round(1.9e6 * highest.per_shot)]
-    assert run.estimates() == [lowest, middle, highest]
+    run.state.direct["0.1"] = Direct(10**6, round(1.9e6 * highest.per_shot))
+    assert [one[:-2] for one in run.estimates()] == [one[:-2] for one in (lowest, middle, highest)]
 
 
 @pytest.mark.parametrize(
     ("values", "reason"),
-    [([1, 1, 1], "only 3 of the 4"), ([1, 0, 0, 1], "died out"), ([1, 1, 1, 1, 90], "disagree")],
+    [
+        ([1, 1, 1], "only 3 of the 4"),
+        ([1, 0, 0, 1], "died out"),
+        ([1, 1, 1, 1, 90], "disagree"),
+        ([1, 60, 70, 80, 90, 110], "factor of 100"),
+        ([1, 90, 90, 90, 90, 110] * 3, "factor of 100"),
+    ],
 )
 def test_repeats_that_tell_nothing_say_so(values, reason):
     assert reason in pooled(1e-9 * np.array(values))
@@ -192,7 +184,7 @@ def test_bad_input_is_refused_and_left_alone(cli, folder, name, text, options, c
 @pytest.mark.slow
 def test_a_changed_file_of_repeats_is_refused(cli, folder):
     cli("estimate chain.dem --time-limit 0.01 --jobs 1")
-    (path := folder / "estimates.json").write_text(path.read_text().replace("[[0, 0]]", "[[9, 0]]"))
+    (path := folder / "estimates.json").write_text(path.read_text().replace('"seed": ', '"seed": 9'))
     assert "changed or damaged" in cli("estimate chain.dem").err
 
 
@@ -208,11 +200,11 @@ def test_a_dask_cluster_does_the_work(cli, folder):
 
 def split(arrivals):
     """The failure probability of a chain of 11 at p = 0.1."""
-    values, random = [], np.random.default_rng(0)
-    for _ in range(40):
-        splitter, repeat = splitting.Splitter(arrivals, splitting.Plan(14, 64, 2, []), random), splitting.Repeat()
+    values, splitter = [], splitting.Splitter(arrivals, Plan(14, 64, 2, [], []))
+    for seed in range(40):
+        repeat = splitting.Repeat()
         while not repeat.is_done:
-            splitter.advance(repeat, 14)
+            repeat = splitter.advance(repeat, [11 * 0.1116], [seed])
         values.append(failure_probability(repeat.spectrum, 11 * 0.1116))
     return np.mean(values)
 
@@ -220,7 +212,7 @@ def split(arrivals):
 def changing(flips, is_slow, most_ensembles):
     """The answers of a decoder whose hasty flips are the opposite on the slow shots."""
     is_cut = is_slow & (most_ensembles is not None)
-    return Answers(flips ^ is_cut[:, None], None, None, ~is_cut)
+    return Answers(flips ^ is_cut[:, None], None, None, ~is_cut, is_slow)
 
 
 @pytest.mark.slow
@@ -252,9 +244,9 @@ def test_shots_that_are_followed_stand_for_those_cut_short():
 
 def test_a_heavy_late_failure_thins_out_no_parent():
     arrivals = Arrivals(stim.DetectorErrorModel(chain(5, 0.01)), None)
-    splitter = splitting.Splitter(arrivals, splitting.Plan(3, 16, 0, []), np.random.default_rng(0))
+    splitter = splitting.Splitter(arrivals, Plan(3, 16, 0, [], []))
     outcomes, weights = np.array([LATE_FAILURE, *[FAILURE] * 15]), np.array([1, *[1e-6] * 15])
-    kept = splitter._thinned(splitting.Suspects(np.zeros((16, 3), np.int64), outcomes, weights))
+    kept = splitter._thinned(splitting.Suspects(np.zeros((16, 3), np.int64), outcomes, weights), 32)
     assert kept.weights.tolist() == weights.tolist()
 
 

@@ -13,8 +13,13 @@ from dirsearch import Problem
 from dirsearch.circuits.error_model import merged_faults
 from dirsearch.estimate.curve import above
 from dirsearch.estimate.floor import floor_of, floors
+from dirsearch.estimate.logical_errors import find_errors
 
 TRUST = Path(__file__).parents[1] / "cases" / "trust"
+
+
+def floor(problem, chances):
+    return floors([(problem, chances)], 0, find_errors(problem, chances, 10_000))[0]
 
 
 @settings(max_examples=120)
@@ -27,15 +32,14 @@ def test_no_decoder_does_better(seed, checks, highest):
         joint, faults @ rows.T % 2 @ (1 << np.arange(len(rows))), np.where(faults, chances, 1 - chances).prod(axis=1)
     )
     best = 1 - joint.reshape(4, -1).max(axis=0).sum()
-    assert 0 <= floors([(Problem(rows[:checks], rows[checks:]), chances)], 0)[0] <= best + 1e-12
+    assert 0 <= floor(Problem(rows[:checks], rows[checks:]), chances) <= best + 1e-12
 
 
 @pytest.mark.parametrize(
     ("name", "truth"), [("hidden_9", 1.26e-13), ("hidden_9_near", 3.96e-15), ("chain_33", 9.52e-18)]
 )
 def test_it_finds_the_failures_that_repeats_miss(name, truth):
-    (floor,) = floors([merged_faults(stim.DetectorErrorModel.from_file(TRUST / f"{name}.dem"))], 0)
-    assert 0.9 * truth < floor < 1.005 * truth
+    assert 0.9 * truth < floor(*merged_faults(stim.DetectorErrorModel.from_file(TRUST / f"{name}.dem"))) < 1.005 * truth
 
 
 def test_only_logical_errors_count_and_no_fault_counts_twice():
