@@ -23,6 +23,10 @@ from benchmarks.measure import print_markdown
 from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode.answers import packed
 from dirsearch.decode.effort import CORRELATED, REVISIONS
+from dirsearch.estimate.arrivals import Arrivals
+from dirsearch.estimate.logical_errors import find_errors
+from dirsearch.estimate.weak_sets import find_weak_sets
+from dirsearch.estimate.work import SECOND
 from dirsearch.parity.columns import Lists
 from dirsearch.simulate.own_decoders import decoder_for
 
@@ -37,7 +41,7 @@ MODELS = {
 }
 _SHOTS_A_TURN, _DISCARDED = 1_024, 0.01
 _TURNS_OF_THE_OLD_CAREFUL = 1  # It is only timed.
-_STRIPPED = 2  # Of the failures. Each takes as many hard shots as it has faults.
+_TURNS_FOR_A_QUANTILE, _STARTS, _WORK_OF_THE_SEARCH = 6, 4, 30 * SECOND
 
 # It runs under any release, and answers each pickled batch.
 _SERVER = """
@@ -104,10 +108,11 @@ def read(path: Path) -> list[dict]:
 def examine(experiment: Experiment, name: str, lines: list[dict]) -> dict[str, int]:
     """Of the failures: how many had cheaper true faults, and how many were among the least sure shots.
 
-    The least sure are those below the 1% quantile of two turns. A failure with cheaper true faults is then stripped,
-    a fault at a time, for as long as it stays one.
+    The least sure are those below the 1% quantile of the first turns. The estimator's search for weak sets then
+    starts from the failures, and takes only sets that are cheaper than their correction.
     """
-    decoder, counts, fewest = decoder_for(experiment.model, name), Counter(), []
+    decoder, counts, starts = decoder_for(experiment.model, name), Counter(), []
+    arrivals = Arrivals(experiment.model, decoder.decode, name)
 
     def missed(rows: list) -> tuple[np.ndarray, np.ndarray]:
         events, flips = experiment.shots(faults := experiment.as_matrix(rows))
@@ -118,15 +123,26 @@ def examine(experiment: Experiment, name: str, lines: list[dict]) -> dict[str, i
             is_cheaper = np.hstack(parts) @ decoder.costs < corrections @ decoder.costs
         return (found.flips != flips).any(axis=1) & is_cheaper, found.confidences
 
-    usual = [decoder.decode(experiment.shots(experiment.faults(turn))[0]).confidences for turn in range(2)]
+    usual = [
+        decoder.decode(experiment.shots(experiment.faults(turn))[0]).confidences
+        for turn in range(_TURNS_FOR_A_QUANTILE)
+    ]
     for turn, line in enumerate(lines):
         faults = experiment.faults(turn) if line[name][1] else None
         for row in (faults[[shot]].indices for shot in line[name][1]):
             (is_missed,), (confidence,) = missed([row])
             counts.update(cheaper=int(is_missed), discarded=int(confidence < np.quantile(usual, _DISCARDED)))
-            if is_missed and len(fewest) < _STRIPPED:
-                fewest.append(len(_stripped(row, lambda rest: missed([rest])[0][0])))
-    return dict(counts) | {"fewest": min(fewest, default=0)}
+            starts += [row] * int(is_missed)
+
+    def fail(shots: np.ndarray) -> np.ndarray:
+        fails = arrivals.fail(shots)
+        if fails.any():
+            fails[fails] = missed([shot[shot < arrivals.size] for shot in shots[fails]])[0]
+        return fails
+
+    errors = find_errors(arrivals.problem, arrivals.chances, SECOND)
+    found = find_weak_sets(arrivals, starts[:_STARTS], errors, _WORK_OF_THE_SEARCH, np.random.default_rng(0), fail)
+    return dict(counts) | {"fewest": min(map(len, found), default=0)}
 
 
 def _parts(experiment: Experiment, basis) -> sparse.csr_array:
@@ -135,12 +151,6 @@ def _parts(experiment: Experiment, basis) -> sparse.csr_array:
     places = Lists.of_matrix(experiment.problem.checks[basis.rows]).places_in(known, len(basis.rows))
     faults = np.flatnonzero(places >= 0)
     return sparse.csr_array((np.ones(len(faults), np.int32), (faults, places[faults])), shape=(len(places), known.size))
-
-
-def _stripped(faults: np.ndarray, is_missed) -> np.ndarray:
-    for fault in faults:
-        faults = rest if len(rest := faults[faults != fault]) and is_missed(rest) else faults
-    return faults
 
 
 def report(folder: Path, name: str, old: str, timed_against: str) -> None:

@@ -52,7 +52,9 @@ def against_sums(settings: argparse.Namespace) -> None:
         kind, model, truth = exact_model(*case)
         # The sum is for a decoder that always finds the likeliest faults. Round a loop of long chains, ours may not.
         decoder = "pymatching" if kind.endswith("twice") else "dirsearch"
-        return {"kind": kind, "truth": truth} | estimated(model, decoder=decoder, repeats=_REPEATS, time_limit=_SECONDS_A_MODEL, seed=0)
+        return {"kind": kind, "truth": truth} | estimated(
+            model, decoder=decoder, repeats=_REPEATS, time_limit=_SECONDS_A_MODEL, seed=0
+        )
 
     cases = [[settings.seed, index] for index in range(_EXACT_MODELS)]
     lines, rows = kept(settings.results / "estimates-exact.jsonl", cases, measure, settings.only), []

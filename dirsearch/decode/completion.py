@@ -98,7 +98,7 @@ def _search(graph: Graph, tables: Completions, costs: np.ndarray, count: int, mo
         if last != _NONE or not rest:
             least = _offer(tables, costs, least, first, last, _NONE)
         _flip(graph, tables, first)
-        touched = entries(graph.detectors, first)
+        touched = entries(graph.detectors, first)  # type: ignore[arg-type]
         branch = _narrowest(tables, touched, _narrowest(tables, unexplained, _NONE))
         _flip(graph, tables, first)
         if rest and _degree(tables, pivot) * _degree(tables, branch) <= most_lookups:

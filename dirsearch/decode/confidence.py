@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from dirsearch.base.vectors import SHORT_LANES
 from dirsearch.decode.batch import Evidence
-from dirsearch.decode.effort import MENDABLE, WRONG, Effort, Odds
+from dirsearch.decode.effort import MENDABLE, UNSEARCHED_BASE, UNSEARCHED_ITERATIONS, WRONG, Effort, Odds
 from dirsearch.decode.graph import UNIT
 
 UNEXPLAINED_CONFIDENCE = -100.0  # Of events that no set of faults gives.
@@ -28,11 +27,12 @@ def is_settled(evidence: Evidence, shot: int, effort: Effort) -> bool:
     )
 
 
-def confidences(evidence: Evidence, effort: Effort) -> np.ndarray:
-    """A shot that needed no search counts as if one ensemble had agreed, and another for each iteration spared."""
-    spared = SHORT_LANES * (effort.first_iterations + 2 - evidence.iterations)
-    evidence = evidence._replace(agreeing=np.where(evidence.ensembles > 0, evidence.agreeing, spared))
-    return np.where(evidence.size < 0, UNEXPLAINED_CONFIDENCE, -_log_odds(WRONG, evidence, slice(None)))
+def confidences(evidence: Evidence) -> np.ndarray:
+    """Where there was no search, beliefs that were slow to converge are the likelier to be wrong."""
+    unsearched = UNSEARCHED_BASE + UNSEARCHED_ITERATIONS * np.log1p(evidence.iterations)
+    unsearched += WRONG.gap * np.minimum(evidence.gap / UNIT, WRONG.most_gap)
+    wrong = np.where(evidence.ensembles > 0, _log_odds(WRONG, evidence, slice(None)), unsearched)
+    return np.where(evidence.size < 0, UNEXPLAINED_CONFIDENCE, -wrong)
 
 
 def _log_odds(odds: Odds, evidence: Evidence, shots: int | slice) -> Any:

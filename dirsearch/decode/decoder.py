@@ -118,8 +118,8 @@ class Decoder(Decoding):
         if self._expected.any():
             corrections = sparse.csr_array(corrections.toarray() ^ self._expected)
         flips = packed((corrections @ self._flips).toarray() & 1)
-        sureness = confidences(batch.evidence, self.effort)
-        return Answers(flips, corrections @ self.costs, sureness, is_final, batch.evidence.ensembles), corrections
+        costs, evidence = corrections @ self.costs, batch.evidence
+        return Answers(flips, costs, confidences(evidence), is_final, evidence.ensembles), corrections
 
 
 def costs_of(probabilities: np.ndarray) -> np.ndarray:

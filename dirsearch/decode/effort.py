@@ -73,7 +73,9 @@ CAREFUL = Effort(opinions=0, least_surprise=2.0, cycles=2_500, least_gain=0.0002
 HINTED = Effort(least_surprise=3.0)  # Wrong hints can make a wrong correction look ordinary.
 # The odds that a longer search would mend a correction, and that it is wrong.
 MENDABLE = Odds(base=-10.7, agreeing=-1.4, ensembles=0.2, gap=-0.24, most_gap=15.0, cluster=2.7)
-WRONG = Odds(base=0.0, agreeing=-1.0, ensembles=2.3, gap=-0.31, most_gap=30.0, cluster=0.0)
+WRONG = Odds(base=-1.1, agreeing=-0.28, ensembles=0.6, gap=-0.35, most_gap=20.0, cluster=0.0)
+# Where there was no search, these stand in for all of WRONG but its gap: a base, and the first stage's iterations.
+UNSEARCHED_BASE, UNSEARCHED_ITERATIONS = -5.3, 1.8
 HINTS, SLIDING = Hints(), Sliding()
 
 EFFORTS = {"dirsearch": FAST, "dirsearch-careful": CAREFUL}

@@ -100,6 +100,6 @@ def _best(sets: list[Faults], rank: Callable[..., list[Faults]], chances: np.nda
     ranked = rank(sets, chances)
     lightest, kept = sorted(ranked, key=len), set[Faults]()
     for choice, share in ((ranked, 0.5), (lightest, 0.25), (disjoint(ranked), 0.125), (disjoint(lightest), 0.125)):
-        fitting = np.cumsum([*map(len, choice)]).searchsorted(share * _MOST_FAULTS_LISTED) + 1
+        fitting = int(np.cumsum([*map(len, choice)]).searchsorted(share * _MOST_FAULTS_LISTED)) + 1
         kept.update(choice[: min(fitting, int(share * _MOST_SETS))])
     return [one for one in ranked if one in kept]

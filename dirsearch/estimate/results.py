@@ -92,9 +92,9 @@ class Results:
 
     def frozen(self) -> Estimates:
         subject, experiments, state = self.subject, self.experiments, self.state
-        about = subject.name, subject.k, None if subject.is_per_shot else subject.rounds
-        found = state.seed, len(state.finished()), tuple(self.estimates()), self.notes
-        return Estimates(*about, experiments.decoder, experiments.engine, *found)
+        rounds, done = None if subject.is_per_shot else subject.rounds, len(state.finished())
+        about = subject.name, subject.k, rounds, experiments.decoder, experiments.engine
+        return Estimates(*about, state.seed, done, tuple(self.estimates()), self.notes)
 
     def estimates(self) -> list[Estimate]:
         """From the lowest p up."""
@@ -115,7 +115,8 @@ class Results:
         ps, size, points = [p or 0 for p in self.subject.probabilities], self.subject.k * self.subject.rounds, []
         for one in self.curve(_STORED_STEPS_A_DOUBLING):
             *figures, floor = (float(rate_per_round(value or 0, size)) for value in (*one[1:4], one.floor))
-            points.append(Point(one.p or 0, *(float(f"{value:.3g}") for value in figures), rounded_down(floor, 3)))
+            rate, low, high = (float(f"{value:.3g}") for value in figures)
+            points.append(Point(one.p or 0, rate, low, high, rounded_down(floor, 3)))
         setting = Setting(self.state.priors or 0, noise, self.subject.rounds, self.experiments.decoder)
         return Curve(setting, self.experiments.engine, (ps[-1], ps[0]), len(self.state.finished()), tuple(points))
 

@@ -1,6 +1,8 @@
 """Copies of a set of faults elsewhere in the circuit: under its symmetries, and shifted in time or along a patch."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import stim
@@ -10,6 +12,7 @@ from dirsearch.parity.columns import Columns, Lists
 from dirsearch.parity.symmetry import find_generators
 
 _SHIFTS_TRIED, _MOST_SHIFTS, _LEAST_SHARE_MAPPED = 96, 10, 0.2
+_FAR = 1e6
 
 
 def fault_maps(model: stim.DetectorErrorModel, columns: Columns) -> list[list[int]]:
@@ -20,11 +23,15 @@ def fault_maps(model: stim.DetectorErrorModel, columns: Columns) -> list[list[in
 
 def _shifts(model: stim.DetectorErrorModel, columns: Columns) -> Iterator[np.ndarray]:
     """Those from a detector in the middle to its neighbours, if they take enough faults to faults."""
-    coordinates = [tuple(place) for _, place in sorted(model.get_detector_coordinates().items())]
-    if len(set(map(len, coordinates))) != 1 or len(set(coordinates)) != columns.check_count or not coordinates[0]:
+    given, seen = [tuple(place) for _, place in sorted(model.get_detector_coordinates().items())], Counter[Any]()
+    if len(set(map(len, given))) != 1 or not given[0]:
         return
+    coordinates = []
+    for place in given:  # Detectors at one place are told apart by their order.
+        coordinates.append((*place, _FAR * seen[place]))
+        seen[place] += 1
     places, detector_at = np.array(coordinates), {place: at for at, place in enumerate(coordinates)}
-    steps = places - places[np.argmin(np.abs(places - places.mean(axis=0)).sum(axis=1))]
+    steps = places - places[np.argmin(np.abs(places - np.median(places, axis=0)).sum(axis=1))]
     lost, checks, owners = columns.check_count, columns.checks, columns.checks.owners()
     for step in steps[np.argsort((steps**2).sum(axis=1), kind="stable")[1 : _SHIFTS_TRIED + 1]]:
         moved = np.array([detector_at.get(tuple(place), lost) for place in (places + step).tolist()])[checks.items]

@@ -29,7 +29,7 @@ def find_weak_sets(
     Single faults go first, and in a small model all pairs and so on. Then fresh sets are parts of logical errors, or
     faults that cancel each other's detectors. Those that fail are stripped of faults, or have one moved to a neighbour.
     """
-    costs, failing, tried = -np.log(np.minimum(arrivals.chances, 0.5)), dict[Faults, float](), {()}
+    costs, failing, tried = -np.log(np.minimum(arrivals.chances, 0.5)), dict[Faults, float](), set[Faults]([()])
     started = arrivals.work
 
     def test(sets: Iterable[Iterable[int]]) -> int:

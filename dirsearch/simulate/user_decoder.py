@@ -122,7 +122,7 @@ class RoundStream:
         """What `decode` or `decode_batch` would give for all the detectors."""
         if self._stream.missing:
             raise InputError(f"the shot is not over: {self._stream.missing:,} detectors are still to come")
-        flips, costs, confidences, _ = self._stream.answers
+        flips, costs, confidences, *_ = self._stream.answers
         extras = [costs[self._rows]] * return_weight + [confidences[self._rows]] * return_confidence
         return _with(unpacked(flips, self._observables)[self._rows], extras)
 
