@@ -18,7 +18,7 @@ MAX_OBSERVABLES = 20_000
 MAX_NESTED_LOOPS = 100
 MAX_LISTED_ERRORS = 2_000_000
 MAX_JOBS = 1_024
-SOLVERS = ("auto", "cluster", "cpsat", "cbc")
+SOLVERS = ("auto", "cluster", "trellis", "cpsat", "cbc")
 
 
 def require_between(name: str, value: int, lowest: int, highest: int) -> None:

@@ -38,7 +38,9 @@ Jobs = Annotated[int | None, typer.Option("--jobs", "-j", metavar="J", help="Cor
 Basis = Annotated[str, typer.Option(metavar="X|Z", help="The memory basis.")]
 MaxWeight = Annotated[int | None, typer.Option(metavar="W", help="Take every valid word from weight 4 to W.")]
 OneWord = Annotated[str | None, typer.Option("--word", metavar="WORD", help="Take only this word.")]
-Solver = Annotated[str, typer.Option(metavar="auto|cluster|cpsat|cbc", help="cpsat and cbc are integer programs.")]
+Solver = Annotated[
+    str, typer.Option(metavar="NAME", help="auto, cluster or trellis; or the integer programs cpsat and cbc.")
+]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Then stop, with the bracket so far.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Chip = Annotated[

@@ -53,10 +53,10 @@ class StandIn:
 
 
 def provers_of(
-    problem: Problem, offer: Offer, control: Control, rules: Rules, cluster_only: bool
+    problem: Problem, offer: Offer, control: Control, rules: Rules, solver: str
 ) -> Iterator[Prover | StandIn]:
     def prover(part: Part, offer: Offer = offer) -> Prover:
-        return Prover(part, problem.symmetries, offer, control, rules, cluster_only)
+        return Prover(part, problem.symmetries, offer, control, rules, solver)
 
     def split(columns: Columns) -> list[Part]:
         return reduced_parts(columns) if rules.reductions else components(columns, np.arange(columns.size))

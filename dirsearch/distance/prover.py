@@ -16,6 +16,8 @@ from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.control import Control, Level, Tally, growth_of, next_nodes
 from dirsearch.distance.fold.search import DoesNotPay, FoldSearch, promising_fold
 from dirsearch.distance.rules import Rules
+from dirsearch.distance.trellis.kernel import HEAVIEST
+from dirsearch.distance.trellis.method import Trellis
 from dirsearch.distance.witness import budget
 from dirsearch.distance.witness.search import WitnessSearch
 from dirsearch.parity import elimination, symmetry
@@ -39,10 +41,10 @@ class Prover:
         offer: Callable[[np.ndarray | None], float],
         control: Control,
         rules: Rules,
-        cluster_only: bool,
+        solver: str,
     ) -> None:
         self.part, self.columns, self.hints = part, part.columns, hints
-        self._offer, self.control, self.rules, self.cluster_only = offer, control, rules, cluster_only
+        self._offer, self.control, self.rules, self.solver = offer, control, rules, solver
         self.state = PartState()
         self.method, self.max_weight = "cluster", np.inf
         self.may_be_a_copy = True
@@ -53,6 +55,7 @@ class Prover:
         self._has_chosen_roots = False
         self._unrepaid = 0.0  # Nodes spent on witnesses ahead of the level's share.
         self._running: tuple[Level, Tally, float, int] | None = None
+        self._trellis, self._trellis_in_hand = Trellis(self.columns, control), list[Trellis]()
 
     @property
     def digest(self) -> str:
@@ -81,7 +84,7 @@ class Prover:
     @property
     def is_settled_at_once(self) -> bool:
         """Whether `advance` needs no search of a weight."""
-        may_walk = self.rules.graphlike and not self.cluster_only
+        may_walk = self.rules.graphlike and self.solver == "auto"
         return not self.columns.check_count or (may_walk and graphlike.is_graphlike(self.columns))
 
     @property
@@ -98,6 +101,8 @@ class Prover:
             self.state.lower = NO_LOGICAL_ERROR  # A lightest logical error has no dependent proper subset.
         elif self.parities is None and self._survey_is_due():
             self.survey()
+        elif trellis := self._trellis_due():
+            self._solve_trellis(trellis)
         elif self.parities and self.lower % 2 not in self.parities:
             self.state.lower += 1
         else:
@@ -128,9 +133,8 @@ class Prover:
         """Whether the time limit will leave the bracket open."""
         growth = growth_of(self.state.history, self.columns.size)
         levels = min(self._levels_from(self.lower), self.max_weight + 1 - self.lower)
-        return bool(self.rules.witnesses and self.parities) and budget.is_out_of_reach(
-            self.expected_nodes, growth, levels, self.control
-        )
+        is_far = budget.is_out_of_reach(self.expected_nodes, growth, levels, self.control)
+        return bool(self.rules.witnesses and self.parities) and is_far and not self._trellis_due()
 
     def find_symmetry(self) -> None:
         self.generators = np.zeros((0, self.columns.size), np.int64)
@@ -144,10 +148,15 @@ class Prover:
     def is_isomorphic(self, other: "Prover") -> bool:
         return symmetry.are_isomorphic(self.columns, other.columns, self.control.poll)
 
+    @property
+    def activity(self) -> str:
+        trellises = (f"running a trellis of width {trellis.width}" for trellis in self._trellis_in_hand)
+        return next(trellises, f"searching weight {self.lower}")
+
     def estimate(self) -> tuple[float, float] | None:
-        """For the level in hand: the fraction done, and a guess at the seconds left."""
+        """For the work in hand: the fraction done, and a guess at the seconds left."""
         if self._running is None:
-            return None
+            return next((trellis.estimate() for trellis in self._trellis_in_hand), None)
         level, tally, started, nodes_before = self._running
         expected = max(level.expected_nodes, 1.25 * tally.nodes, 1)
         fraction = max(tally.nodes / expected, len(tally.finished) / level.batches)
@@ -208,8 +217,38 @@ class Prover:
             shortest = len(cycle)
         self.state.lower = shortest
 
+    def _trellis_due(self) -> Trellis | None:
+        """That of the part, or that of its fold."""
+        if self.solver == "trellis" and self.lower < HEAVIEST:
+            return self._trellis.insisted_on()
+        if self.solver != "auto" or not self.rules.trellis or not self.parities:
+            return None
+        searches = [(self._trellis, self.state.history)]
+        if (fold := vars(self).get("_fold_search")) and not fold.is_exact:
+            searches = [(one, fold.history) for one in (self._trellis, fold.trellis)]
+        levels = min(self._levels_from(self.lower), self.max_weight + 1 - self.lower, tuning.MOST_LEVELS_PREDICTED)
+        for trellis, history in searches:
+            level = next_nodes(history, trellis.columns.size)
+            if trellis.pays(level, level * growth_of(history, trellis.columns.size) ** max(levels - 1, 0)):
+                return trellis
+        return None
+
+    def _solve_trellis(self, trellis: Trellis) -> None:
+        self.method, self._trellis_in_hand = "trellis", [trellis]
+        weight, fold = trellis.distance() or NO_LOGICAL_ERROR, None if trellis is self._trellis else self._fold_search
+        if weight > self.lower:
+            self.state = PartState(weight, self.state.history)
+        if weight < min(self.offer(None), HEAVIEST):
+            witness = trellis.witness(weight)
+            self.offer(fold.settle(witness) if fold else witness)
+        self._trellis_in_hand = []
+
     def _enumeration_is_cheaper(self) -> bool:
-        if self.cluster_only or not self.rules.brouwer_zimmermann or self.columns.size > brouwer_zimmermann.MAX_COLUMNS:
+        if (
+            self.solver != "auto"
+            or not self.rules.brouwer_zimmermann
+            or self.columns.size > brouwer_zimmermann.MAX_COLUMNS
+        ):
             return False
         expected = self.expected_nodes
         is_dense = (
@@ -271,7 +310,7 @@ class Prover:
         expected = self.expected_nodes
         is_large = expected > tuning.FEWEST_NODES_FOR_A_FOLD and self.columns.size >= tuning.FEWEST_COLUMNS_FOR_A_FOLD
         is_due = self.rules.eager or (is_large and self.generators is not None)
-        if self.cluster_only or not self.rules.fold or not is_due or self._fold_search is None:
+        if self.solver != "auto" or not self.rules.fold or not is_due or self._fold_search is None:
             return False
         try:
             self.method, allowance = "fold", np.inf if self.rules.eager else expected * tuning.SHARE_FOR_A_LOOSE_FOLD

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 class Rules:
     """No setting changes an answer. docs/solver.md describes each rule.
 
-    A costly rule normally waits until the search is long enough to repay it; `eager` applies every rule at once.
+    A costly rule normally waits until the search is long enough to repay it; `eager` applies every rule at once,
+    but for the trellis, which would leave the others nothing to do.
     """
 
     reductions: bool = True
@@ -32,3 +33,4 @@ class Rules:
     triples: bool = True
     weights: bool = True
     rounds: bool = True
+    trellis: bool = True

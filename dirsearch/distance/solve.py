@@ -24,6 +24,8 @@ from dirsearch.distance.parts import StandIn, provers_of
 from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
 from dirsearch.distance.result import Distance
 from dirsearch.distance.rules import Rules
+from dirsearch.distance.trellis.annealing import arrangement_of, slide
+from dirsearch.distance.trellis.cycles import shortest_cycles
 from dirsearch.distance.witness.decoding import Decoding
 from dirsearch.distance.witness.descents import Descents
 from dirsearch.distance.witness.halves import lighter_error
@@ -65,7 +67,7 @@ def solve(
     run = _Run(sectors, solver, control, rules or Rules(), progress)
     with ExitStack() as stack:
         if scheduler is not None:
-            if solver in _INTEGER_SOLVERS:
+            if solver in (*_INTEGER_SOLVERS, "trellis"):
                 raise InputError(f"{solver} runs on one machine; --scheduler needs the solver auto or cluster")
             control.cluster = stack.enter_context(cluster_at(scheduler))
         if checkpoint is not None:
@@ -98,9 +100,16 @@ def load_kernels() -> None:
     two_rounds = np.block([[steane, 0 * steane, np.eye(3)], [0 * steane, steane, np.eye(3)]])
     rules = Rules(eager=True, parity=False)
     with announcing_compilation():
-        for checks, solver in ((ring, "auto"), (steane, "auto"), (ring, "cluster")):
+        for checks, solver in ((ring, "auto"), (steane, "auto"), (ring, "cluster"), (steane, "trellis")):
             _Run({None: Problem(checks, np.ones(7))}, solver, Control(), rules, None).close_bracket(np.inf)
         columns = Columns.from_problem(Problem(ring, np.ones(7)))
+        slide(
+            arrangement_of(shortest_cycles(columns, np.arange(7), lambda: None), 7),
+            np.ones(8),
+            np.zeros((0, 4)),
+            1,
+            0.0,
+        )
         walk = new_walk(columns, 1, 7, 0)
         find_basis(walk, np.arange(7))
         take_steps(walk, 1, 7)
@@ -229,7 +238,7 @@ class _Run:
         made = [
             one
             for sector, problem in enumerate(self.problems)
-            for one in provers_of(problem, partial(self.offer, sector), self.control, self.rules, self.solver != "auto")
+            for one in provers_of(problem, partial(self.offer, sector), self.control, self.rules, self.solver)
         ]
         provers = [one for one in made if isinstance(one, Prover)]
         self.stand_ins = [one for one in made if isinstance(one, StandIn)]
@@ -266,7 +275,7 @@ class _Run:
             self.save()
         if self.progress is not None and self.current is not None:
             self._raise_lower()
-            activity = "seeking witnesses" if self.is_upper_only else f"searching weight {self.current.lower}"
+            activity = "seeking witnesses" if self.is_upper_only else self.current.activity
             text = f"distance {self._bracket()}, {activity}"
             fraction, seconds = self.current.estimate() or (None, None)
             self.progress(text if seconds is None else f"{text}, about {_duration(seconds)} left", fraction)

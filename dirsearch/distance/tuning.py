@@ -102,7 +102,27 @@ FEWEST_COLUMNS_FOR_A_FOLD = 1_000  # A smaller part has few rounds, and its chai
 LEAST_FOLD_RATIO = 4  # Of the columns. One round of a directional circuit has about 2, and gains nothing.
 SHARE_FOR_A_LOOSE_FOLD = 0.3  # Of the unfolded level. Past this it is given up for good.
 MOST_FOLDED_ERRORS, MOST_FOLD_SYMMETRIES = 2_000_000, 1_024  # Memory.
+NODES_TO_LIFT_A_WITNESS = 500_000  # And those that trivial sets lead to from it.
 NODES_A_LIFT = 20  # Finding its neighbours and its orbit.
+
+# The trellis.
+TILE_BITS, RUN_BITS, BITS_TO_GROW = 17, 10, 1  # A tile fits the second cache, and is read in runs that prefetch well.
+ENTRIES_A_SLICE, FEWEST_ENTRIES_FOR_THREADS = 1 << 30, 1 << 24
+NARROW_BITS, MOST_BYTES_OF_A_LOG = 8, 1 << 28  # Past this size, further passes are quicker than fresh pages.
+SHARE_OF_FREE_MEMORY = 0.8
+ENTRIES_A_TRELLIS_NODE, NODES_A_TRELLIS_COLUMN = 30_000, 10  # The kernel's share, and Python's.
+# It goes ahead of a search that is predicted to take longer. It waits for a level of a thirtieth of its cost, since a
+# lighter witness may yet end the search.
+LEVELS_FOR_A_TRELLIS, MOST_LEVELS_PREDICTED = 30, 30
+# Its order gets a share of the predicted search, up to so many times the level in hand: more if the end is far away.
+SHARE_FOR_AN_ORDER, LEVELS_FOR_AN_ORDER, LEVELS_IN_A_FAR_PROOF = 0.04, (0.3, 4), 1_000
+EDGES_A_NODE_OF_A_PRODUCT, NODES_A_PRODUCT, PRODUCTS_TO_COMPARE_SWEEPS = 40, 40, 150  # What the first order takes.
+MOST_COLUMNS_FOR_A_TRELLIS = 60_000  # A basis of the cycles takes the square of this in bits.
+SWEEPS_MEASURED, MOST_ROWS_CUT, MOST_COLUMNS_ALWAYS_MEASURED = 2, 200, 2_000  # Rows may be redundant, but not by more.
+# Annealing runs again and again, each time for longer, while that is cheap beside the run.
+SLIDES_A_COLUMN, GROWTH_OF_ANNEALING, MOST_ANNEALINGS, SHARE_FOR_ANNEALING = 30, 4, 6, 0.3
+WIDEST_ANNEALED = 64, 40  # At first, and later. The first run takes off up to a third, and the rest a few bits.
+FIRST_HEAT, FEWEST_STAGES, ROWS_IN_REACH, SWAPS_A_NODE, SWAPS_A_SLICE = 1.0, 10, 50, 100, 5_000_000
 
 # Threads, clusters and checkpoints.
 FEWEST_NODES_FOR_THREADS, FEWEST_NODES_FOR_A_CLUSTER = 20_000, 2_000_000

@@ -16,10 +16,10 @@ from dirsearch.decode.answers import Answers
 from dirsearch.estimate.work import Prices
 from dirsearch.parity.columns import Columns, packed
 
-SUCCESS, NEAR_MISS, FAILURE, LATE_FAILURE = range(4)
+# A shot is suspect if its hasty answer is wrong: a FAILURE if that answer is final, and otherwise UNDECIDED.
+SUCCESS, UNDECIDED, FAILURE, LATE_FAILURE = range(4)
 
 _HASTY_ENSEMBLES = 3  # Of the decoder's second stage. A right answer is seldom lost after so many.
-_SHARE_FOLLOWED = 0.25
 
 Attempt = Callable[[np.ndarray, int | None], Answers]  # As `Decoding.decode`.
 
@@ -49,27 +49,29 @@ class Arrivals:
         return shots
 
     def outcomes(self, shots: np.ndarray) -> np.ndarray:
-        """A shot whose hasty answer is right is a success. Any other is a failure, or a near miss if it ends right."""
+        """By the hasty answers alone."""
         return self._outcomes(shots, np.zeros(len(shots), bool))
 
-    def screen(self, random: np.random.Generator, shots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Outcomes and their weights. Some successes are followed to the end, and their late failures stand for all."""
-        outcomes = self._outcomes(shots, random.random(len(shots)) < _SHARE_FOLLOWED)
-        return outcomes, np.where(outcomes == LATE_FAILURE, 1 / _SHARE_FOLLOWED, 1)
+    def screen(
+        self, random: np.random.Generator, shots: np.ndarray, followed: float = 0.25
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Outcomes and weights. A share of the successes is followed to the end, and its late failures stand for all."""
+        outcomes = self._outcomes(shots, random.random(len(shots)) < followed)
+        return outcomes, np.where(outcomes == LATE_FAILURE, 1 / followed, 1)
 
     def fail(self, shots: np.ndarray) -> np.ndarray:
         """Late or not."""
         return self._decode(shots, None)[0]
 
     def is_suspect(self, shots: np.ndarray) -> np.ndarray:
-        """Whether each outcome is a failure or a near miss, which is quicker to tell than which."""
         return self._decode(shots, _HASTY_ENSEMBLES)[0]
 
     def _outcomes(self, shots: np.ndarray, is_followed: np.ndarray) -> np.ndarray:
         is_suspect, is_final = self._decode(shots, _HASTY_ENSEMBLES)
-        again, fails = np.flatnonzero(~is_final & (is_suspect | is_followed)), is_suspect.copy()
-        fails[again] = self.fail(shots[again])
-        return np.where(is_suspect, np.where(fails, FAILURE, NEAR_MISS), np.where(fails, LATE_FAILURE, SUCCESS))
+        outcomes = np.where(is_suspect, np.where(is_final, FAILURE, UNDECIDED), SUCCESS)
+        followed = np.flatnonzero(is_followed & ~is_final & ~is_suspect)
+        outcomes[followed[self.fail(shots[followed])]] = LATE_FAILURE
+        return outcomes
 
     def _decode(self, shots: np.ndarray, most_ensembles: int | None) -> tuple[np.ndarray, np.ndarray]:
         """Whether each answer is wrong, and whether it is final."""

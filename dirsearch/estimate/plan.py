@@ -19,7 +19,7 @@ LANES, MOST_SHOTS = 16, 1 << 14  # The fewest shots that are worth a call of the
 _GROWTH, _ARRIVALS_A_FAULT, _MOST_ARRIVALS = 1.1, 4, (1_000, 100_000)
 _DIRECT_OVER_SUSPECT = 8  # Direct sampling goes down while finding a suspect costs less than decoding so many.
 _PROBE = 4
-_SLOW_DECODE, _POPULATION, _POPULATIONS, _MOST_MOVES = 0.02 * SECOND, 24, (16, 64), 8
+_SLOW_DECODE, _POPULATION, _POPULATIONS, _MOST_MOVES = 0.02 * SECOND, 32, (32, 64), 8
 # Each search gets the work of so many suspects, within these bounds. That is about a quarter of one repeat.
 _SUSPECTS_A_SEARCH, _WORK_OF_A_SEARCH = 300, (0.3 * SECOND, 60 * SECOND)
 _NODES_A_UNIT = 2  # Of the solver, in a unit of work.

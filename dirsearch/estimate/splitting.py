@@ -1,9 +1,9 @@
 """One repeat's spectrum: for a ladder of numbers of arrivals, the share of shots that fail.
 
 It is sampled directly down to a start. From there each step down carries a weighted population of suspect shots: those
-that fail, and near misses, from which some of a slow decoder's lighter failures descend. A late failure counts at
-its own level, but has no descendants: to tell that a shot is none would take the whole search. At every step, shots
-with a known failing set planted in them join the population.
+whose hasty answer is wrong. To decode one to the end is dear, so at each level a few stand for all. A late failure
+counts at its own level, but has no descendants. At every step, shots with a known failing set planted in them join the
+population.
 """
 
 import math
@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dirsearch.estimate.arrivals import FAILURE, LATE_FAILURE, Arrivals
+from dirsearch.estimate.arrivals import FAILURE, LATE_FAILURE, UNDECIDED, Arrivals
 from dirsearch.estimate.curve import highest_count, is_deep_enough
 from dirsearch.estimate.plan import LANES, MOST_SHOTS, Plan
 from dirsearch.estimate.planting import Mixture, Planting
@@ -22,8 +22,11 @@ from dirsearch.estimate.planting import Mixture, Planting
 _DIRECT_GROWTH = 1.2  # From one direct level to the next above it.
 _FALL, _LONGEST_STEP = 4, 0.1  # A step down aims to lose this factor, but takes no more than this share of arrivals.
 _SHARE_MOVED = 0.06
-_WORTH = np.array([0, 0.4, 1, 1])  # Of each outcome: about how many failures descend from it.
-_FAILURES_ABOVE = 3  # So many, and two for each move, end a level above the start.
+_WORTH = np.array([0, 0.6, 1, 1])  # Of each outcome: about how many failures descend from it.
+# A quick decoder, which has moves, affords more of each of these.
+_SUSPECTS_ABOVE, _SUSPECTS_A_MOVE = 6, 2  # They end a level above the start.
+_DECIDED, _DECIDED_A_MOVE = 6, 8  # Of a level's undecided suspects.
+_FOLLOWED = 1 / 16, 1 / 4  # The share of unsettled successes, without moves and with them.
 _MOST_REMOVALS, _PLANTINGS = 100, 2  # Tries for each shot of the population.
 _MOST_PLANTED_WEIGHT = 0.25  # As a share of the level. Shots that would weigh more are left to splitting.
 _KEPT = 16  # Shots of a finished repeat, from which a lower p can go on.
@@ -98,8 +101,8 @@ class Splitter:
         assert count is not None
         decodes, work, self.random = arrivals.decodes, arrivals.work, np.random.default_rng([*seed, count])
         if count >= plan.start > 0:
-            failures = plan.population if count == plan.start else _FAILURES_ABOVE + 2 * plan.moves
-            found = self._sample(partial(self._fresh, count), failures)
+            suspects = plan.population if count == plan.start else _SUSPECTS_ABOVE + _SUSPECTS_A_MOVE * plan.moves
+            found = self._sample(partial(self._fresh, count), suspects)
         else:
             while (
                 not len((found := self._below(repeat, count)).shots)
@@ -107,7 +110,7 @@ class Splitter:
                 and count + 1 < len(repeat.shots[0])
             ):
                 count = (count + len(repeat.shots[0]) + 1) // 2  # It has stepped over the foot.
-        level = [count, float(found.worths.sum()), float(found.weights[found.outcomes >= FAILURE].sum())]
+        level = [count, float(found.worths.sum()), self._failing_share(found)]
         costs = {"decodes": repeat.decodes + arrivals.decodes - decodes, "work": repeat.work + arrivals.work - work}
         repeat = replace(repeat, spectrum=sorted([*repeat.spectrum, level], reverse=True), **costs)  # type: ignore[arg-type]
         repeat.is_done = next_count(repeat, plan.start, means) is None
@@ -116,6 +119,13 @@ class Splitter:
             found = self._thinned(found, _KEPT) if repeat.is_done else found
             repeat.shots, repeat.outcomes, repeat.weights = (part.tolist() for part in found)
         return repeat
+
+    def _failing_share(self, found: Suspects) -> float:
+        undecided = Suspects(*(part[found.outcomes == UNDECIDED] for part in found))
+        chosen = self._thinned(undecided, _DECIDED + _DECIDED_A_MOVE * self.plan.moves)
+        return float(
+            found.weights[found.outcomes >= FAILURE].sum() + chosen.weights[self.arrivals.fail(chosen.shots)].sum()
+        )
 
     def _below(self, repeat: Repeat, count: int) -> Suspects:
         """Splitting and planting each give the whole level, so each shot's weight is shared out between them.
@@ -143,7 +153,7 @@ class Splitter:
 
     def _planted(self, mixture: Mixture, count: int, plantings: int, even: float) -> Suspects:
         shots = self.planting.draw(mixture, self.random, plantings, count)
-        outcomes, factors = self.arrivals.screen(self.random, shots)
+        outcomes, factors = self.arrivals.screen(self.random, shots, _FOLLOWED[self.plan.moves > 0])
         shots, outcomes, factors = (part[outcomes > 0] for part in (shots, outcomes, factors))
         return Suspects(shots, outcomes, factors / (plantings * (self.planting.boosts(mixture, shots) + even)))
 
@@ -151,24 +161,20 @@ class Splitter:
         return self.arrivals.draw(self.random, size, count), np.ones(size)
 
     def _sample(
-        self, draw: Callable[[int], tuple[np.ndarray, np.ndarray]], failures: int, most: int = 1 << 22
+        self, draw: Callable[[int], tuple[np.ndarray, np.ndarray]], wanted: int, most: int = 1 << 22
     ) -> Suspects:
-        """Draws weighted shots until the population is full, or so many fail.
-
-        To leave out the shot that ends it makes the weights unbiased.
-        """
-        parts, wanted, total, size = [], np.array([self.plan.population, failures]) + 1, 0, failures + 1
-        seen = np.zeros(2, np.int64)
+        """Draws weighted shots until one more than `wanted` is suspect. To leave that one out makes the weights unbiased."""
+        parts, seen, total, size = [], 0, 0, wanted + 1
         while total < most:
             shots, weights = draw(max(size, LANES if self.plan.moves else LANES // 4))
-            outcomes, factors = self.arrivals.screen(self.random, shots)
-            tallies = seen + np.column_stack([outcomes > 0, outcomes == FAILURE]).cumsum(axis=0)
-            used = int(np.count_nonzero((tallies < wanted).all(axis=1)))
-            kept, total, seen = np.flatnonzero(outcomes[:used]), total + used, tallies[-1]
+            outcomes, factors = self.arrivals.screen(self.random, shots, _FOLLOWED[self.plan.moves > 0])
+            used = int(np.count_nonzero(seen + np.cumsum(outcomes > 0) <= wanted))
+            kept = np.flatnonzero(outcomes[:used])
             parts.append((shots[kept], outcomes[kept], (weights * factors)[kept]))
+            total, seen = total + used, seen + len(kept)
             if used < len(shots):
                 break
-            size = min(int(((wanted - seen) * total // (seen + 1)).min()), 4 * total, MOST_SHOTS)
+            size = min((wanted + 1 - seen) * total // (seen + 1), 4 * total, MOST_SHOTS)
         shots, outcomes, weights = map(np.concatenate, zip(*parts, strict=True))
         return Suspects(shots, outcomes, weights / total)
 

@@ -11,6 +11,7 @@ from dirsearch.distance.fold import lift
 from dirsearch.distance.fold.closure import closure
 from dirsearch.distance.fold.folding import Fold, chains, fold_of, induced_generators
 from dirsearch.distance.rules import Rules
+from dirsearch.distance.trellis.method import Trellis
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.symmetry import group_elements
 
@@ -40,6 +41,15 @@ class FoldSearch:
         self.search = ClusterSearch(fold.columns, induced_generators(fold, generators, control.poll), rules)
         self.class_of = np.append(np.argsort(self.search.origin), fold.columns.size)[fold.class_of]
         self.lower, self.is_exact, self.history = 1, False, list[int]()  # Of the fold's own distance.
+        self.trellis = Trellis(self.search.columns, control)
+
+    def settle(self, witness: np.ndarray) -> np.ndarray | None:
+        """Takes a lightest error of the fold. Returns a real one of that weight, if one is quickly found from it."""
+        self.lower, self.is_exact = len(witness), True
+        try:
+            return self._lift(witness[None].astype(np.uint32), tuning.NODES_TO_LIFT_A_WITNESS)
+        except DoesNotPay:
+            return None
 
     def lightest(self, weight: int, allowance: float, run: Runner) -> np.ndarray | None:
         """A real logical error of `weight` columns, given that none is lighter; or None if there is none.
