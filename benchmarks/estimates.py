@@ -4,37 +4,35 @@ Each result is a line of a file in benchmarks/results. A second run does only wh
 """
 
 import argparse
-import json
 import math
 import statistics
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import dirsearch as ds
 from benchmarks.exact_models import exact_model
-from benchmarks.measure import print_markdown
+from benchmarks.measure import RESULTS, kept, print_markdown
 from dirsearch.catalog.rates import clopper_pearson
 
-RESULTS = Path(__file__).parent / "results"
 _EXACT_MODELS, _SECONDS_A_MODEL, _REPEATS = 40, 120, 16
 # Each has rounds, a basis and a p at which under one shot in 100,000 fails.
-CIRCUITS = {}
+CIRCUITS = {
+    "NE3N:1:36,0,8": (3, "X", 0.0006),
+    "NE5N:3:144,63,1": (4, "Z", 0.0005),
+    "N2E2N2:1:16,8,16": (3, "X", 0.0008),
+    "N2E3N2:1:24,12,16": (3, "Z", 0.0006),
+    "N2E7N2:2:136,53,1": (3, "X", 0.00025),
+    "NE2SWSWSE2N:1:90,56,2": (3, "Z", 0.0006),
+    "NE2SESESE2N:1:136,22,2": (3, "X", 0.0009),
+    "NE3S3E3N:3:248,171,1": (3, "Z", 0.0012),
+    "NESE2SEN:1:56,8,4": (4, "X", 0.0009),
+    "N2E2SE2N2:3:200,54,2": (3, "Z", 0.0008),
+    "NE3S3E3N:3:1,1,1,9:0,1,0,10": (3, "X", 0.0003),
+    "NENWNWNWNEN:1:2,1,1,17:1,-1,1,27": (3, "Z", 0.0003),
+}
 _FAILURES, _SECONDS_A_CIRCUIT = 20, 300
 PATCH, _SEEDS, _SECONDS_A_SEED = "NE3S3E3N:3:1,1,1,21:0,1,0,20", (1, 2, 3), 3600
-
-
-def kept(path: Path, cases: list, measure: Callable[..., dict], only: list[int] | None) -> list[dict]:
-    def read() -> list[dict]:
-        return list(map(json.loads, path.read_text().splitlines())) if path.exists() else []
-
-    for index, case in enumerate(cases):
-        if (only is None or index in only) and all(line["case"] != case for line in read()):
-            line = {"case": case} | measure(case)
-            with path.open("a") as file:
-                print(json.dumps(line), file=file)
-    return sorted((line for line in read() if line["case"] in cases), key=lambda line: cases.index(line["case"]))
 
 
 def estimated(subject, *probabilities: float, **options) -> dict:

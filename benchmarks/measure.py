@@ -1,15 +1,18 @@
-"""Timing a child process, and printing tables as Markdown."""
+"""Timing a child process, keeping results, and printing tables as Markdown."""
 
+import json
 import os
 import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
 DIRSEARCH = [sys.executable, "-m", "dirsearch"]
+RESULTS = Path(__file__).parent / "results"
 
 # A child's peak memory starts at its parent's, so a small launcher stands between.
 _LAUNCHER = """
@@ -44,6 +47,20 @@ def run(command: Sequence[object], limit: float = 3_600) -> Run:
                 os.killpg(child.pid, signal.SIGKILL)
         output.seek(0)
         return Run(output.read(), float(seconds), int(kilobytes) / 1024, int(status))
+
+
+def kept(path: Path, cases: list, measure: Callable[..., dict], only: list[int] | None = None) -> list[dict]:
+    """Each case's line of the file. Those that are missing are measured first, or `only` those in these places."""
+
+    def read() -> list[dict]:
+        return list(map(json.loads, path.read_text().splitlines())) if path.exists() else []
+
+    for index, case in enumerate(cases):
+        if (only is None or index in only) and all(line["case"] != case for line in read()):
+            line = {"case": case} | measure(case)
+            with path.open("a") as file:
+                print(json.dumps(line), file=file)
+    return sorted((line for line in read() if line["case"] in cases), key=lambda line: cases.index(line["case"]))
 
 
 def print_markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

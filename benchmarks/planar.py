@@ -1,9 +1,37 @@
-"""Planar and concatenated codes, with their rows and columns shuffled."""
+"""The trellis on shuffled planar and concatenated codes, and the circuits of patches against an earlier release."""
+
+import argparse
+import json
+import statistics
+import tempfile
+import timeit
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
 import dirsearch as ds
+from benchmarks.measure import DIRSEARCH, print_markdown, run
+from benchmarks.problems import parts
+from benchmarks.race import in_turns
+from dirsearch.distance.control import Control
+from dirsearch.distance.trellis.cycles import flipping
+from dirsearch.distance.trellis.method import Trellis
+from dirsearch.distance.trellis.passes import Passes
+from dirsearch.distance.trellis.program import Program, entries_of_a_tile
+
+_ONE_SECTOR = ", d_x"
+_CODES = "colour:27", "colour:31", "colour:41", "steane:4", "N2ESEN2:patch:22,3, d_x", "N2E2SE2N2:patch:19,4, d_x"
+# The search was tuned on none of these.
+_PATCHES = (
+    "NE3SWSE3N:3:1,1,1,13:0,1,0,8",
+    "N2E2S3E2N2:3:1,1,1,9:1,-2,0,31",
+    "NENWNWNWNEN:1:2,1,1,17:1,-1,1,27",
+    "N2ENENEN2:1:1,0,0,18:1,-1,1,13",
+    "N2E2S3E2N2:3:1,1,1,13:1,-2,0,34",
+    "NENW2SW2NEN:1:2,-1,3,43:0,1,0,10",
+)
 
 
 def colour_checks(d: int) -> np.ndarray:
@@ -42,3 +70,92 @@ def code_of(name: str, seed: int = 0) -> ds.CSSCode:
         return ds.CSSCode(*shuffled(checks, checks, seed=seed))
     code = ds.code_from_id(name)
     return ds.CSSCode(*shuffled(code.hx, code.hz, seed=seed))
+
+
+def _as_file(name: str, folder: Path) -> Path:
+    if name in _PATCHES:
+        code = ds.code_from_id(name)
+        basis = ds.Catalog.shipped("planar")[name].d_circ.sector
+        ds.memory_circuit(code, rounds=code.circuit_rounds, basis=basis).to_file(path := folder / "circuit.stim")
+        return path
+    code = code_of(name.removesuffix(_ONE_SECTOR))
+    if name.endswith(_ONE_SECTOR):
+        np.savez(path := folder / "code.npz", h=code.hz.toarray(), l=code.logicals("Z").toarray())
+    else:
+        np.savez(path := folder / "code.npz", hx=code.hx.toarray(), hz=code.hz.toarray())
+    return path
+
+
+def codes(folder: Path) -> None:
+    rows = []
+    for name in _CODES:
+        done = run([*DIRSEARCH, "distance", _as_file(name, folder), "--jobs", 1, "--json"])
+        found = next(
+            value for value in json.loads(done.output).values() if isinstance(value, dict) and "lower" in value
+        )
+        rows.append((f"`{name}`", found["upper"], found["exact"], f"{found['seconds']:.2f}", f"{done.megabytes:.0f}"))
+    print_markdown(("Code", "d", "Exact", "Seconds", "MB"), rows)
+
+
+def circuits(folder: Path, baseline: Path, more: list[Path]) -> None:
+    rows, ratios = [], []
+    for name in (*_PATCHES, *more):
+        results = in_turns(name if isinstance(name, Path) else _as_file(name, folder), baseline)
+        ours, old = results["dirsearch"], results["baseline"]
+        ratios.append(old.search_seconds / ours.search_seconds)
+        rows.append((f"`{getattr(name, 'name', name)}`", ours.upper, ours, old, f"{ratios[-1]:.1f}"))
+    print_markdown(("Circuit", "d_circ", "Seconds", "The baseline's", "Ratio"), rows)
+    print(f"\nGeometric mean over the patches: {statistics.geometric_mean(ratios[: len(_PATCHES)]):.1f}")
+
+
+def bandwidth() -> None:
+    """One wide pass with several tiles, beside adding one to every byte of an array that no cache holds."""
+    memory, rows = np.ones(1 << 29, np.uint8), []
+    speed = len(memory) / min(timeit.repeat(lambda: np.add(memory, 1, out=memory), number=1, repeat=3))
+    trellis = Trellis(parts(code_of("colour:37"))[0], Control()).insisted_on()
+    coset = flipping(trellis.cycles, 0, trellis.columns.size)
+    for tile_bits, run_bits, jobs in (
+        (13, 10, 1),
+        (15, 9, 1),
+        (17, 8, 1),
+        (17, 10, 1),
+        (17, 12, 1),
+        (19, 10, 1),
+        (17, 10, 2),
+    ):
+        program, passes = Program(coset, tile_bits, run_bits), Passes(Control(jobs=jobs))
+        seconds = min(timeit.repeat(partial(passes.run, program), number=1, repeat=2))
+        entries = sum(entries_of_a_tile(one) << one.outer.bit_count() for one in program.segments)
+        copied = sum(64 << one.outer.bit_count() + one.before.bit_count() for one in program.segments)
+        rows.append(
+            (
+                tile_bits,
+                run_bits,
+                jobs,
+                f"{seconds:.2f}",
+                *(f"{size / seconds / 1e9:.1f}" for size in (entries, copied)),
+            )
+        )
+    print_markdown(
+        ("Tile bits", "Run bits", "Threads", "Seconds", "Entries, 1e9 a second", "Copied, GB a second"), rows
+    )
+    print(
+        f"\nThe table has 2^{program.table_bits} bytes. One thread passes over {speed / 1e9:.1f} GB of memory a second."
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=["codes", "circuits", "bandwidth"])
+    parser.add_argument("--baseline", type=Path, help="for the circuits: a checkout of an earlier release")
+    parser.add_argument("--also", type=Path, nargs="*", default=[], help="further stim files to race")
+    settings = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        if settings.part == "circuits":
+            circuits(Path(name), settings.baseline, settings.also)
+        else:
+            codes(Path(name)) if settings.part == "codes" else bandwidth()
+
+
+if __name__ == "__main__":
+    main()

@@ -79,7 +79,9 @@ def _certificate(source: Any, distance: Distance | None, rounds: int | None, con
         problems = circuit_problems(source, rounds, BASES)
         for name, problem in problems.items():
             whole = hints.views_without_mixed_faults(Columns.from_problem(problem))
-            views[name] = [view.folded(lower, control) if distance else view for view in whole]
+            views[name] = [
+                view.folded(lower, control).without_time(distance, control) if distance else view for view in whole
+            ]
     else:
         for name, (columns, checks, logicals) in problems_for(source).items():
             stacked = gf2.from_supports(columns, checks + logicals).T.tocsr()
@@ -98,7 +100,7 @@ def _certificate(source: Any, distance: Distance | None, rounds: int | None, con
     everything = [view for own in views.values() for view in own if len(view.logicals)]
     found = {
         "views": {name or "X": [view.to_json() for view in own] for name, own in views.items()},
-        "parts": hints.part_hints(everything, lower, distance.seconds if distance else 0, control),
+        "parts": hints.part_hints(everything, distance or Distance(1, None, None, "none", 0), control),
     }
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         for member, content in (("claim.json", claim), ("hints.json", found)):

@@ -27,9 +27,16 @@ FORMAT, VERSION = "dirsearch-certificate", 1
 # Keys of a code's JSON that only describe it. They are no part of the problem, and nothing is proved about them.
 JSON_REMARKS = "name description comment k id word layout torus strips trim"
 JSON_REMARKS += " schema_version code_type distance provenance family locality"
-MOST_BYTES, MOST_SYMMETRIES, MOST_SET_ENTRIES, LONGEST_SET = 1 << 24, 256, 2_000_000, 32
-MOST_COLUMNS_FOR_PAIRS, SHARDS_IN_ALL = 20_000, 256
-FULL = 720_720  # Any number will do. This one has many divisors.
+# Limits on what a hint may cost. Past them it is refused or cut short, and nothing false is accepted.
+MOST_BYTES, MOST_SYMMETRIES, MOST_SET_ENTRIES, LONGEST_SET, WIDEST_TRELLIS = 1 << 24, 256, 2_000_000, 32, 31
+MOST_CHECKS_OF_A_VIEW, MOST_ENTRIES_OF_A_VIEW, SPARE_ENTRIES = 2, 8, 999  # The first two are times the problem's.
+# These only trade time.
+MOST_COLUMNS_FOR_PAIRS = 20_000  # Their table has a byte for each pair.
+SHARDS_IN_ALL, SHARD_DEPTH, LIGHTEST_SHARDED = 256, 2, 6  # Shards take turns at the children of so many columns.
+FEWEST_LEFT_FOR_BANS = 5  # Closer to the end, bans cost more than they save.
+FULL = 720_720  # The load that a column can bear. Any number will do, and this one has many divisors.
+# A column's price, before its place is taken off. Each term outweighs all the later ones of a whole trivial set.
+PRICE_OF_A_COLUMN, REBATE_FOR_THE_ROOT = 1 << 50, 1 << 40
 # A cached kernel is one more thing to trust, so a run of this file on its own compiles afresh.
 kernel: Any = numba.njit(nogil=True, cache=__name__ != "__main__" and os.access(os.path.dirname(__file__), os.W_OK))
 step: Any = numba.njit(inline="always")
@@ -141,7 +148,7 @@ def code_problems(generators: list[int], n: int, subsystem: bool = False) -> dic
 
 
 def with_plain_noise(circuit: stim.Circuit) -> str:
-    """The same faults, at probabilities where stim neither drops one nor lets two cancel."""
+    """Lemma 11. The same faults, at probabilities where stim neither drops one nor lets two cancel."""
     lines, is_reached = [], True
     for one in circuit:
         if isinstance(one, stim.CircuitRepeatBlock):
@@ -160,7 +167,7 @@ def with_plain_noise(circuit: stim.Circuit) -> str:
 
 
 def circuit_problem(source: stim.Circuit | stim.DetectorErrorModel) -> Problem:
-    """A column for each `error` line of the flattened model."""
+    """Lemma 11. A column for each `error` line of the flattened model."""
     if isinstance(source, stim.Circuit):
         source = stim.Circuit(with_plain_noise(source)).detector_error_model(approximate_disjoint_errors=True)
     first, columns = {"D": 0, "L": source.num_detectors}, []
@@ -172,7 +179,7 @@ def circuit_problem(source: stim.Circuit | stim.DetectorErrorModel) -> Problem:
     return Problem(columns, source.num_detectors, source.num_observables)
 
 
-# Reading. A file is read whole or refused, since whatever is skipped might change the problem.
+# Reading, by lemma 12. A file is read whole or refused, since whatever is skipped might change the problem.
 
 
 def require_known(names: Iterable[str], known: str, place: str) -> None:
@@ -279,7 +286,9 @@ def read_certificate(path: Any) -> list[Any]:
             (key for own in hints["views"].values() for view in own for key in view), "checks logicals", "a view"
         )
         require_known(
-            (key for part in hints["parts"].values() for key in part), "copy_of map symmetries roots trivial", "a part"
+            (key for part in hints["parts"].values() for key in part),
+            "copy_of map symmetries roots trivial order",
+            "a part",
         )
     except Rejected as failure:
         raise Rejected(f"reading the certificate: {failure}") from None
@@ -313,14 +322,15 @@ def views_of(problem: Problem, views: Any) -> Iterator[Problem]:
     require(sorted(taken) == list(range(problem.logicals)), "views: they must share out the rows of L")
     for view in (view for view in views if view["logicals"]):
         sums = [indices(rows, problem.checks, "views") for rows in view["checks"]]
-        require(len(sums) <= 2 * problem.checks, "views: one has too many checks")
+        require(len(sums) <= MOST_CHECKS_OF_A_VIEW * problem.checks, "views: one has too many checks")
         sums += [[*indices(rows, problem.checks, "views"), problem.checks + row] for row, rows in view["logicals"]]
         images = [0] * (problem.checks + problem.logicals)
         for index, rows in enumerate(sums):
             for row in rows:
                 images[row] ^= 1 << index
         distinct = dict.fromkeys(total(images[row] for row in column) for column in problem.columns)
-        require(sum(map(int.bit_count, distinct)) <= 8 * sum(map(len, problem.columns)) + 999, "views: one is dense")
+        most = MOST_ENTRIES_OF_A_VIEW * sum(map(len, problem.columns)) + SPARE_ENTRIES
+        require(sum(map(int.bit_count, distinct)) <= most, "views: one is dense")
         yield Problem([list(bits(one)) for one in distinct if one], len(view["checks"]), len(view["logicals"]))
 
 
@@ -423,20 +433,67 @@ def shortest_cycle(part: Problem, roots: list[int], most: int) -> int:
     return 0
 
 
-# The search. List i of (start, items) is items[start[i]:start[i + 1]].
+def lightest_by_trellis(checks: list[int], logical: int, size: int, cap: int, show: Callable[[float], None]) -> int:
+    """Lemma 10. The least weight of a cycle that flips this logical, or `cap` if that is less."""
+    even = orthogonal([*checks, logical], size)
+    if not (odd := beyond(orthogonal(checks, size), even)):
+        return cap
+    starting: dict[int, int] = {}  # The same span, in cycles that start in different places and are short.
+    for cycle in sorted(even):
+        while (start := (cycle & -cycle).bit_length() - 1) in starting:
+            cycle ^= starting[start]
+        starting[start] = cycle
+    # Bit i of an entry's index says whether the i-th open cycle is in the sum.
+    table, is_open = np.zeros(1, np.min_scalar_type(cap + 1)), list[int]()
+    for place in range(size):
+        show(place / size)
+        if place in starting:
+            table, is_open = np.concatenate([table, table]), [*is_open, starting[place]]
+            require(len(is_open) <= WIDEST_TRELLIS, "order: its trellis is too wide")
+        is_taken = np.array([odd[0] >> place & 1], table.dtype)
+        for cycle in is_open:
+            is_taken = np.concatenate([is_taken, is_taken ^ (cycle >> place & 1)])
+        table = np.minimum(table + is_taken, cap)
+        for cycle in [cycle for cycle in is_open if cycle.bit_length() == place + 1]:
+            halves = table.reshape(-1, 2, 1 << is_open.index(cycle))
+            table, is_open = np.minimum(halves[:, 0], halves[:, 1]).ravel(), [one for one in is_open if one != cycle]
+    return int(table.min())
 
 
-def packed(lists: list[Any], width: int) -> tuple[tuple[np.ndarray, np.ndarray], ...]:
+# The search.
+
+
+class Lists(NamedTuple):
+    """List i is items[start[i]:start[i + 1]]."""
+
+    start: np.ndarray
+    items: np.ndarray
+
+
+class Tables(NamedTuple):
+    """Columns are numbered by their places in the order. A hash is the XOR of a random word for each check."""
+
+    rows: Lists  # Each column's checks,
+    on_row: Lists  # and each check's columns.
+    flips: Lists  # Each column's logicals.
+    members: Lists  # Each trivial set's columns,
+    through: Lists  # and each column's trivial sets.
+    hashes: np.ndarray  # Of each column, and then a zero.
+    singles: np.ndarray  # Marks the hash of each sum of at most one column,
+    pairs: np.ndarray  # and of at most two.
+
+
+def packed(lists: list[Any], width: int) -> tuple[Lists, Lists]:
     """The lists, and for each item the lists that hold it."""
     lengths, items = [len(one) for one in lists], np.array([item for one in lists for item in one], np.uint32)
     owners = np.repeat(np.arange(len(lists), dtype=np.uint32), lengths)[np.argsort(items, kind="stable")]
-    starts = (np.cumsum([0, *counts]).astype(np.uint32) for counts in (lengths, np.bincount(items, minlength=width)))
-    return tuple(zip(starts, (items, owners), strict=True))
+    starts = [np.cumsum([0, *counts]).astype(np.uint32) for counts in (lengths, np.bincount(items, minlength=width))]
+    return Lists(starts[0], items), Lists(starts[1], owners)
 
 
 @step
-def at(lists: Any, index: int) -> Any:
-    return lists[1][lists[0][index] : lists[0][index + 1]]
+def at(lists: Lists, index: int) -> Any:
+    return lists.items[lists.start[index] : lists.start[index + 1]]
 
 
 @step
@@ -450,24 +507,23 @@ def marked_sums(hashes: np.ndarray, others: np.ndarray, size: int) -> np.ndarray
     table = np.zeros(size, np.uint8)
     for first in hashes:
         for second in others:
-            table[((first ^ second) >> np.uint64(3)) & np.uint64(size - 1)] |= 1 << np.int64(
-                (first ^ second) & np.uint64(7)
-            )
+            key = first ^ second
+            table[(key >> np.uint64(3)) & np.uint64(size - 1)] |= 1 << np.int64(key & np.uint64(7))
     return table
 
 
-def tables_of(part: Problem, order: list[int], sets: list[frozenset[int]]) -> tuple[Any, ...]:
-    """Columns are numbered by their places in the order. A hash is the XOR of a random word for each check."""
+def tables_of(part: Problem, order: list[int], sets: list[frozenset[int]]) -> Tables:
     place, columns = {column: at for at, column in enumerate(order)}, [part.columns[column] for column in order]
     checks = [[row for row in column if row < part.checks] for column in columns]
     flips = [[row - part.checks for row in column if row >= part.checks] for column in columns]
     words = np.random.default_rng(0).integers(2**63, size=part.checks).tolist()
     hashes = np.array([total(words[row] for row in rows) for rows in checks] + [0], np.uint64)
-    singles, pairs = marked_sums(hashes, hashes[-1:], 8 << len(order).bit_length()), np.full(1, 255, np.uint8)
+    singles = marked_sums(hashes, hashes[-1:], 8 << len(order).bit_length())
+    pairs = np.full(1, 0b1111_1111, np.uint8)  # It marks everything.
     if len(order) <= MOST_COLUMNS_FOR_PAIRS:
         pairs = marked_sums(hashes, hashes, 1 << (len(order) ** 2).bit_length())
     members = packed([[place[column] for column in one] for one in sets], len(order))
-    return *packed(checks, part.checks), packed(flips, part.logicals)[0], *members, hashes, singles, pairs
+    return Tables(*packed(checks, part.checks), packed(flips, part.logicals)[0], *members, hashes, singles, pairs)
 
 
 @step
@@ -519,67 +575,91 @@ def next_columns(
     return count
 
 
+@step
+def toggle(rows: Lists, column: int, is_violated: Any, before: Any, after: Any) -> int:
+    """Adds a column to the syndrome. Lists its violated rows in `after`, given those `before`, and counts them."""
+    count = 0
+    for row in at(rows, column):
+        is_violated[row] ^= 1
+        after[count], count = row, count + is_violated[row]
+    for row in before:
+        after[count], count = row, count + is_violated[row]
+    return count
+
+
+@step
+def ban_dearer_halves(tables: Tables, column: int, prices: Any, excess: Any, banned: Any, trail: Any, top: int) -> int:
+    """Counts a chosen column in its trivial sets. Bans each member with which over half a set's price would be held."""
+    for one in at(tables.through, column):
+        excess[one] += 2 * prices[column]
+        if excess[one] + 2 * PRICE_OF_A_COLUMN > 0:  # Otherwise no member is dear enough.
+            for member in at(tables.members, one):
+                if not banned[member] and excess[one] + 2 * prices[member] > 0:
+                    banned[member], trail[top], top = True, member, top + 1
+    return top
+
+
+@step
+def flips_a_logical(flips: Lists, columns: Any) -> bool:
+    flipped = np.zeros(len(flips.items) + 1, np.bool_)
+    for column in columns:
+        for row in at(flips, column):
+            flipped[row] ^= True
+    return bool(flipped.any())
+
+
 @kernel
-def search(tables: Any, root: int, most: int, shard: int, shards: int, stop: np.ndarray) -> bool:
+def search(tables: Tables, root: int, most: int, shard: int, shards: int, stop: np.ndarray) -> bool:
     """Lemma 7. Whether it finds a logical error of at most `most` columns that holds the root and no earlier column."""
-    rows, on_row, flips, members, through, hashes, singles, pairs = tables
-    size = len(hashes) - 1
-    # Fewer columns come first, then holding the root, and then later columns.
-    prices = (1 << 50) - (np.arange(size) <= root) * (1 << 40) - np.arange(size)
-    excess = np.zeros(len(members[0]) - 1, np.int64)  # The price of a set's chosen columns, less that of its others.
+    rows, on_row, hashes = tables.rows, tables.on_row, tables.hashes
+    size, checks = len(hashes) - 1, len(on_row.start) - 1
+    prices = PRICE_OF_A_COLUMN - REBATE_FOR_THE_ROOT * (np.arange(size) <= root) - np.arange(size)
+    excess = np.zeros(len(tables.members.start) - 1, np.int64)  # A set's chosen columns' price, less its others'.
     for one in range(len(excess)):
-        for member in at(members, one):
+        for member in at(tables.members, one):
             excess[one] -= prices[member]
     banned, trail, top = np.arange(size) < root, np.zeros(size, np.uint32), 0  # The trail lists the later bans.
-    odd, violated = np.zeros(len(on_row[0]), np.uint8), np.zeros(len(on_row[0]), np.uint32)
+    is_violated, syndrome_hash, turn = np.zeros(checks, np.uint8), np.uint64(0), 0
     meets, loads, spare = np.zeros(size, np.int32), np.zeros(size, np.int64), np.zeros(size + 1, np.uint32)
-    chosen, marks, counts = np.zeros(most + 1, np.uint32), np.zeros(most + 1, np.int64), np.zeros(most + 1, np.int64)
-    options, syndrome, depth, turn = np.zeros((most + 1, size + 1), np.uint32), np.uint64(0), 0, 0
-    options[0, 0], counts[0] = root, 1
-    while (depth or counts[0]) and not stop[0]:
-        if counts[depth]:
-            counts[depth] -= 1
-            column, sign = options[depth, counts[depth]], 1
-            if banned[column]:
-                continue
-            banned[column], trail[top], top = True, column, top + 1  # This outlasts its branch: that covers it.
-            turn += depth == 2
-            if depth == 2 and turn % shards != shard:
-                continue
-            chosen[depth], marks[depth], depth = column, top, depth + 1
-        else:
-            column, sign, depth = chosen[depth - 1], -1, depth - 1
-            while top > marks[depth]:
+    # Entry t of these is for the node with t columns: its untried children, its violated rows, and the child in hand.
+    options, untried = np.zeros((most + 1, size + 1), np.uint32), np.zeros(most + 1, np.int64)
+    violated, counts = np.zeros((most + 1, checks + 1), np.uint32), np.zeros(most + 1, np.int64)
+    chosen, tops = np.zeros(most + 1, np.uint32), np.zeros(most + 1, np.int64)
+    options[0, 0], untried[0], depth = root, 1, 0
+    while (depth or untried[0]) and not stop[0]:
+        if not untried[depth]:  # Back to the parent.
+            depth -= 1
+            syndrome_hash ^= hashes[chosen[depth]]
+            for row in at(rows, chosen[depth]):
+                is_violated[row] ^= 1
+            if most - depth >= FEWEST_LEFT_FOR_BANS:
+                for one in at(tables.through, chosen[depth]):
+                    excess[one] -= 2 * prices[chosen[depth]]
+            while top > tops[depth]:
                 banned[trail[top - 1]], top = False, top - 1
-        syndrome ^= hashes[column]
-        for row in at(rows, column):
-            odd[row] ^= 1
-        for one in at(through, column) if most - depth + (sign > 0) > 4 else through[1][:0]:
-            excess[one] += 2 * sign * prices[column]
-            for member in at(members, one) if sign > 0 and excess[one] > -(1 << 51) else members[1][:0]:
-                if not banned[member] and excess[one] + 2 * prices[member] > 0:  # The other half would be cheaper.
-                    banned[member], trail[top], top = True, member, top + 1
-        if sign < 0:
             continue
-        count, left = 0, most - depth
-        for one in chosen[:depth]:
-            for row in at(rows, one):
-                violated[count], count, odd[row] = row, count + (odd[row] == 1), 2 * (odd[row] > 0)
-        for row in violated[:count]:
-            odd[row] = 1
-        counts[depth] = 0
-        if count and left > 3:
-            counts[depth] = next_columns(on_row, banned, violated[:count], left, meets, loads, options[depth], spare)
-        elif count and left:
-            table = pairs if left == 3 else singles
-            counts[depth] = last_columns(on_row, hashes, table, banned, violated[count - 1], syndrome, options[depth])
-        elif not count:
-            flipped = np.zeros(len(flips[1]) + 1, np.bool_)
-            for one in chosen[:depth]:
-                for row in at(flips, one):
-                    flipped[row] ^= True
-            if flipped.any():
+        untried[depth] -= 1
+        column = options[depth, untried[depth]]
+        if banned[column]:
+            continue
+        banned[column], trail[top], top = True, column, top + 1  # This outlasts its branch: that covers it.
+        turn += depth == SHARD_DEPTH
+        if depth == SHARD_DEPTH and turn % shards != shard:
+            continue
+        chosen[depth], tops[depth], syndrome_hash = column, top, syndrome_hash ^ hashes[column]
+        if most - depth >= FEWEST_LEFT_FOR_BANS:
+            top = ban_dearer_halves(tables, column, prices, excess, banned, trail, top)
+        count = toggle(rows, column, is_violated, violated[depth, : counts[depth]], violated[depth + 1])
+        depth += 1
+        counts[depth], untried[depth], left, out = count, 0, most - depth, options[depth]
+        if not count:
+            if flips_a_logical(tables.flips, chosen[:depth]):
                 return True
+        elif left > 3:
+            untried[depth] = next_columns(on_row, banned, violated[depth, :count], left, meets, loads, out, spare)
+        elif left:
+            table = tables.pairs if left == 3 else tables.singles
+            untried[depth] = last_columns(on_row, hashes, table, banned, violated[depth, 0], syndrome_hash, out)
     return False
 
 
@@ -595,9 +675,9 @@ class Share(NamedTuple):
     show: Callable[[str, float], None] = lambda text, fraction: None
 
 
-def rule_out(tables: tuple[Any, ...], roots: list[int], weight: int, share: Share) -> bool:
+def rule_out(tables: Tables, roots: list[int], weight: int, share: Share) -> bool:
     """Whether these tasks find no logical error within the weight."""
-    shards = SHARDS_IN_ALL * share.parts // len(roots) + 1 if weight > 5 else 1
+    shards = SHARDS_IN_ALL * share.parts // len(roots) + 1 if weight >= LIGHTEST_SHARDED else 1
     tasks = [(root, shard) for root in roots for shard in range(shards)][share.part :: share.parts]
     stop, done = np.zeros(1, np.bool_), list[bool]()
 
@@ -621,6 +701,15 @@ def rule_out(tables: tuple[Any, ...], roots: list[int], weight: int, share: Shar
     return len(done) == len(tasks) and not any(done)
 
 
+def check_by_trellis(part: Problem, index: int, order: Any, lower: int, share: Share) -> None:
+    size = len(part.columns)
+    require(sorted(indices(order, size, "order")) == list(range(size)), "order: it is no permutation")
+    (checks, logicals), cap = rows_in_order(part, order), min(lower, size + 1)
+    for logical in logicals[share.part :: share.parts]:
+        weight = lightest_by_trellis(checks, logical, size, cap, lambda done: share.show("running a trellis", done))
+        require(weight == cap, f"lower bound: part {index} has a logical error of weight {weight} or less")
+
+
 def check_lower_bound(problems: dict[str | None, Problem], lower: int | None, hints: Any, share: Share) -> None:
     """A lower bound of None says that no logical error exists."""
     parts = []
@@ -638,6 +727,9 @@ def check_lower_bound(problems: dict[str | None, Problem], lower: int | None, hi
         if "copy_of" in hint:
             (earlier,) = indices([hint["copy_of"]], index, "map between parts")
             check_map(part, parts[earlier], hint["map"], "map between parts")
+            continue
+        if "order" in hint and lower is not None:
+            check_by_trellis(part, index, hint["order"], lower, share)
             continue
         require(len(hint.get("symmetries", [])) <= MOST_SYMMETRIES, "symmetries: there are too many")
         symmetries = [check_map(part, part, images, "symmetry") for images in hint.get("symmetries", [])]

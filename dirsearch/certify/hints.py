@@ -7,12 +7,16 @@ import numpy as np
 from scipy import sparse
 
 from dirsearch.base import gf2
+from dirsearch.certify.checker import WIDEST_TRELLIS
 from dirsearch.distance import tuning
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.control import Control
+from dirsearch.distance.fold.folding import GUESSES
 from dirsearch.distance.graphlike import is_graphlike
+from dirsearch.distance.result import Distance
 from dirsearch.distance.rules import Rules
 from dirsearch.distance.solve import solve
+from dirsearch.distance.trellis.method import Trellis
 from dirsearch.parity import symmetry
 from dirsearch.parity.columns import Columns, Lists, connected_labels
 from dirsearch.parity.reduce import components, distinct_columns, reduced_parts
@@ -21,6 +25,7 @@ from dirsearch.parity.rounds import fold_to_one_round
 _TIMES_THE_PROOF, _LEAST_SECONDS = 6, 0.05  # The checker is slower than the solver, so more exchanges repay it.
 _MOST_LISTED_ENTRIES = 150_000  # Of all the trivial sets. Each takes two bytes or so.
 _LEAST_LOWER_FOR_HINTS = 4
+_LEAST_NODES_OF_A_TRELLIS = 10_000_000  # A stored distance does not say how long its proof took.
 
 
 class View:
@@ -60,6 +65,21 @@ class View:
         rows = gf2.product(sparse.hstack([fold.matrix, kept]), self.rows)
         return View(self.whole, rows[np.flatnonzero(np.diff(rows.indptr))], self.logicals)
 
+    def without_time(self, distance: Distance, control: Control) -> "View":
+        """With each check's rounds summed, if the trellis that proved the distance may have been that of this fold."""
+        may_have = distance.solver == "trellis" and self.height and self.columns.checks.lengths().all()
+        for guess in GUESSES if may_have else ():
+            labels = np.unique(guess(self.columns), return_inverse=True)[1]
+            sums = sparse.csr_array((np.ones(self.height, np.uint8), (labels, np.arange(self.height))))
+            rows = gf2.as_binary(sparse.block_diag([sums, sparse.eye_array(len(self.logicals))]))
+            view = View(self.whole, gf2.product(rows, self.rows), self.logicals)
+            if tuning.LEAST_FOLD_RATIO * view.columns.size <= self.columns.size and view.columns.checks.lengths().all():
+                trellis = Trellis(view.columns.without_empty_rows(), control)
+                trellis.prepare(_LEAST_NODES_OF_A_TRELLIS)
+                if trellis.width < WIDEST_TRELLIS and trellis.fits and (trellis.distance() or 0) >= distance.lower:
+                    return view
+        return self
+
 
 def plain_view(columns: Columns, checks: sparse.sparray | None = None) -> View:
     """`checks` has sums of the rows of H, to stand in their place."""
@@ -89,8 +109,17 @@ def views_without_mixed_faults(columns: Columns) -> Iterator[View]:
         yield View(columns, everything[rows], logicals)
 
 
-def part_hints(views: list[View], lower: int, seconds: float, control: Control) -> dict[str, Any]:
-    """`seconds` are those of the proof."""
+def _order(columns: Columns, distance: Distance, control: Control) -> np.ndarray | None:
+    """That of a trellis, if the solver's own would take about as long as the proof did, or less."""
+    trellis, proof = Trellis(columns, control), distance.seconds * tuning.NODES_A_SECOND
+    if distance.solver == "trellis":
+        proof = max(proof, _LEAST_NODES_OF_A_TRELLIS)
+    trellis.prepare(proof)
+    return trellis.order if trellis.width < WIDEST_TRELLIS and trellis.nodes < _TIMES_THE_PROOF * proof else None
+
+
+def part_hints(views: list[View], distance: Distance, control: Control) -> dict[str, Any]:
+    lower, seconds = distance.lower, distance.seconds
     parts = [
         part.columns for view in views for part in components(view.columns, np.arange(view.columns.size), keep_all=True)
     ]
@@ -107,6 +136,9 @@ def part_hints(views: list[View], lower: int, seconds: float, control: Control) 
             hints[str(index)] = {"copy_of": copy[0], "map": np.asarray(copy[1]).tolist()}
             continue
         originals.append(index)
+        if (order := _order(part, distance, control)) is not None:
+            hints[str(index)] = {"order": order.tolist()}
+            continue
         generators = symmetry.find_generators(part, control.poll)
         search = ClusterSearch(part, generators, Rules())
         search.learn_exchanges(

@@ -11,11 +11,13 @@ import numpy as np
 from dirsearch.base.jit import build_of
 from dirsearch.distance import brouwer_zimmermann, graphlike, tuning
 from dirsearch.distance.checkpoint import PartState
-from dirsearch.distance.cluster.roots import rooted_in_heavy_columns
+from dirsearch.distance.cluster.roots import rooted_in_heavy_columns, rooted_where_slides_stop
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.control import Control, Level, Tally, growth_of, next_nodes
 from dirsearch.distance.fold.search import DoesNotPay, FoldSearch, promising_fold
 from dirsearch.distance.rules import Rules
+from dirsearch.distance.sweep.choice import Sweeps
+from dirsearch.distance.sweep.search import SweepSearch
 from dirsearch.distance.trellis.kernel import HEAVIEST
 from dirsearch.distance.trellis.method import Trellis
 from dirsearch.distance.witness import budget
@@ -56,6 +58,7 @@ class Prover:
         self._unrepaid = 0.0  # Nodes spent on witnesses ahead of the level's share.
         self._running: tuple[Level, Tally, float, int] | None = None
         self._trellis, self._trellis_in_hand = Trellis(self.columns, control), list[Trellis]()
+        self._sweeps = Sweeps(self.columns, rules, control)
 
     @property
     def digest(self) -> str:
@@ -68,6 +71,11 @@ class Prover:
 
     @property
     def expected_nodes(self) -> float:
+        """Of the next level. The history is always that of a plain search, as measured or as guessed."""
+        return min(self._plain_nodes, self._sweeps.nodes(self.lower))
+
+    @property
+    def _plain_nodes(self) -> float:
         return next_nodes(self.state.history, self.columns.size)
 
     @property
@@ -223,15 +231,25 @@ class Prover:
             return self._trellis.insisted_on()
         if self.solver != "auto" or not self.rules.trellis or not self.parities:
             return None
-        searches = [(self._trellis, self.state.history)]
         if (fold := vars(self).get("_fold_search")) and not fold.is_exact:
-            searches = [(one, fold.history) for one in (self._trellis, fold.trellis)]
+            level = next_nodes(fold.history, fold.trellis.columns.size)
+            return next((one for one in (self._trellis, fold.trellis) if one.pays(level, self._ahead(level))), None)
+        return self._trellis if self._trellis.pays(self.expected_nodes, self._ahead(self.expected_nodes)) else None
+
+    def _ahead(self, level: float) -> float:
+        """The nodes of the last level that the bracket may need, if this one takes so many."""
         levels = min(self._levels_from(self.lower), self.max_weight + 1 - self.lower, tuning.MOST_LEVELS_PREDICTED)
-        for trellis, history in searches:
-            level = next_nodes(history, trellis.columns.size)
-            if trellis.pays(level, level * growth_of(history, trellis.columns.size) ** max(levels - 1, 0)):
-                return trellis
-        return None
+        return level * growth_of(self.state.history, self.columns.size) ** max(levels - 1, 0)
+
+    def _sweep_due(self) -> SweepSearch | None:
+        if not self.rules.sweep or (self.generators is None and symmetry.is_affordable(self.columns)):
+            return None
+        orbits = len(np.unique(symmetry.orbit_labels(self._known_generators)))
+        if self.columns.size > tuning.MOST_SYMMETRY_FOR_A_SWEEP * orbits or (
+            self.rules.eager and len(self._known_generators)
+        ):
+            return None
+        return self._sweeps.cheaper(self.lower, self._plain_nodes, self._ahead(self._plain_nodes))
 
     def _solve_trellis(self, trellis: Trellis) -> None:
         self.method, self._trellis_in_hand = "trellis", [trellis]
@@ -260,11 +278,14 @@ class Prover:
         )
 
     def _cluster_search(self) -> ClusterSearch:
-        if self._heavy_roots_are_due():
-            heavy = rooted_in_heavy_columns(self.columns, self._known_generators, self.rules, self.control, self.lower)
+        generators, is_due = self._known_generators, self._heavy_roots_are_due()
+        if is_due:
+            heavy = rooted_in_heavy_columns(self.columns, generators, self.rules, self.control, self.lower)
             self._search, self._has_chosen_roots = heavy or self._search, True
-        if self._search is None:
-            self._search = ClusterSearch(self.columns, self._known_generators, self.rules)
+        self._search = self._search or ClusterSearch(self.columns, generators, self.rules)
+        if is_due:
+            level = self.lower, self.expected_nodes
+            self._search = rooted_where_slides_stop(self._search, self.columns, generators, self.control, *level)
         return self._search
 
     def _settle_weight(self) -> None:
@@ -272,9 +293,16 @@ class Prover:
         if self._enumeration_is_cheaper():
             self.method, level = "brouwer-zimmermann", self._enumeration.level(self.lower)
             tally = Tally() if self._seek_witnesses_before(level.expected_nodes) else self._run(level)
-            self._conclude(self.lower, tally.found[0][0] if tally.found else None, self.expected_nodes)
-        elif not self._search_through_the_fold() and not self._seek_witnesses_before(self.expected_nodes):
-            self._search_unfolded()
+            self._conclude(self.lower, tally.found[0][0] if tally.found else None, self._plain_nodes)
+        elif not self._search_through_the_fold():
+            sweep = self._sweep_due()
+            if self._seek_witnesses_before(self.expected_nodes):
+                return
+            if sweep:
+                self.method, found = "cluster", self._run(sweep.level(self.lower)).found
+                self._conclude(self.lower, sweep.in_part(found[0][0]) if found else None, self._plain_nodes)
+            else:
+                self._search_unfolded()
 
     def _conclude(self, weight: int, witness: np.ndarray | None, nodes: float) -> None:
         """A search up to `weight` has ended. It was exhaustive, unless a witness within that weight is now known."""
@@ -284,7 +312,7 @@ class Prover:
             self.state = PartState(weight + 1, [*history, *passed_over, int(min(nodes, 2**60))])
 
     def _search_unfolded(self) -> None:
-        self.method, weight, expected = "cluster", self.lower, self.expected_nodes
+        self.method, weight, expected = "cluster", self.lower, self._plain_nodes
         if self._may_leap():
             weight, expected = weight + 1, next_nodes([*self.state.history, int(expected)], self.columns.size)
         if self.control.is_resumable and expected > tuning.FEWEST_NODES_TO_RESUME:
@@ -307,7 +335,7 @@ class Prover:
 
     def _search_through_the_fold(self) -> bool:
         """False if no fold pays. The history gets the nodes that the unfolded level was expected to take."""
-        expected = self.expected_nodes
+        expected = self._plain_nodes
         is_large = expected > tuning.FEWEST_NODES_FOR_A_FOLD and self.columns.size >= tuning.FEWEST_COLUMNS_FOR_A_FOLD
         is_due = self.rules.eager or (is_large and self.generators is not None)
         if self.solver != "auto" or not self.rules.fold or not is_due or self._fold_search is None:

@@ -34,3 +34,5 @@ class Rules:
     weights: bool = True
     rounds: bool = True
     trellis: bool = True
+    sweep: bool = True
+    sliding: bool = True

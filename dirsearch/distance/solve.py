@@ -18,12 +18,13 @@ from dirsearch.base.storage import exclusive
 from dirsearch.base.workers import cluster_at
 from dirsearch.distance import checkpoint as checkpoints
 from dirsearch.distance import tuning
-from dirsearch.distance.control import Control, Progress, Stopped
+from dirsearch.distance.control import Control, Progress, Stopped, Tally
 from dirsearch.distance.integer.solve import solve_part
 from dirsearch.distance.parts import StandIn, provers_of
 from dirsearch.distance.prover import NO_LOGICAL_ERROR, Prover
 from dirsearch.distance.result import Distance
 from dirsearch.distance.rules import Rules
+from dirsearch.distance.sweep.choice import Sweeps
 from dirsearch.distance.trellis.annealing import arrangement_of, slide
 from dirsearch.distance.trellis.cycles import shortest_cycles
 from dirsearch.distance.witness.decoding import Decoding
@@ -110,6 +111,9 @@ def load_kernels() -> None:
             1,
             0.0,
         )
+        sweep = Sweeps(columns, rules, Control()).cheaper(7, 0, 0)
+        assert sweep is not None
+        Control().run(sweep.level(7), Tally())
         walk = new_walk(columns, 1, 7, 0)
         find_basis(walk, np.arange(7))
         take_steps(walk, 1, 7)
@@ -292,6 +296,8 @@ class _Run:
 
     def _bracket(self) -> Distance:
         method = self.current.method if self.current else self.solver.replace("auto", "cluster")
+        if any(prover.method == "trellis" for prover in self.provers):
+            method = "trellis"  # A certificate then looks for an order.
         seconds, interrupted = self.control.seconds, self.control.interrupted
         if self.state.witness is None:
             return Distance(self.state.lower, None, None, method, seconds, interrupted=interrupted)

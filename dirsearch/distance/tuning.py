@@ -16,6 +16,7 @@ MOST_NODES_FOR_A_LEAP_AT_THE_LEAST_GROWTH = 20_000_000  # There it saves a quart
 EDGES_A_NODE_OF_SYMMETRY, NODES_FOR_SYMMETRY = 8, 200  # Finding and checking it: for each edge, and fixed.
 ROWS_SURVEYED_AT_ONCE, ROW_PAIRS_A_NODE = 10_000, 1_000  # Elimination is quadratic in the rows.
 NODES_FOR_HEAVY_ROOTS, ROW_TRIPLES_A_NODE = 3_000_000, 4_000  # A trial of both sets, after a dense elimination.
+MOST_SHARE_THAT_STOPS_A_SLIDE = 0.3  # Of the columns. A shorter circuit has too little room to slide in.
 NODES_TO_COMPARE_ROOTS = 50_000  # A shorter weight says more about the number of roots than about their subtrees.
 EPOCHS, NODES_AN_EDGE_FOR_EPOCHS = 8, 5  # Tables without the finished orbits. More of them gain nothing.
 NODES_A_TASK, WEIGHTED_NODES_A_TASK = 400, 150  # Planning is done in Python. Weights make more of its bans.
@@ -123,6 +124,18 @@ SWEEPS_MEASURED, MOST_ROWS_CUT, MOST_COLUMNS_ALWAYS_MEASURED = 2, 200, 2_000  # 
 SLIDES_A_COLUMN, GROWTH_OF_ANNEALING, MOST_ANNEALINGS, SHARE_FOR_ANNEALING = 30, 4, 6, 0.3
 WIDEST_ANNEALED = 64, 40  # At first, and later. The first run takes off up to a third, and the rest a few bits.
 FIRST_HEAT, FEWEST_STAGES, ROWS_IN_REACH, SWAPS_A_NODE, SWAPS_A_SLICE = 1.0, 10, 50, 100, 5_000_000
+
+# Sweeps. A step is one look-up in a filter.
+SWEEP_STEPS_A_NODE, SWEEP_STEPS_A_SLICE = 200, 5_000_000
+STEPS_A_SET, STEPS_A_SUM, MOST_SUMS_IN_THE_CACHE = (2, 4), (1, 4), 20_000_000  # For a small filter, and a large one.
+SUMS_A_FILTER_WORD, MOST_BYTES_OF_SUMS = 7, 5 << 30  # Then about one other syndrome in fifty passes.
+# For a quick choice of the sweep, and for a careful one.
+DIRECTIONS_OF_A_SWEEP, SAMPLE_OF_A_CENSUS, LENGTH_TO_COMPARE_SWEEPS = ((6, 0), (24, 12)), (400, 3_000), (4, 5)
+LONGEST_EXCHANGE_OF_A_SWEEP = 4, 5
+NODES_TO_PREPARE_A_SWEEP, NODES_AN_EDGE_FOR_A_SWEEP, FIRST_COSTS_FOR_CARE = 10_000, 3, 100  # Care saves about a fifth.
+SHARE_FOR_A_SWEEP, LEVELS_FOR_A_SWEEP = 0.5, 3  # Of the predicted search, and of the level in hand.
+MOST_SYMMETRY_FOR_A_SWEEP = 4  # Columns an orbit. It uses none.
+LEAST_DEGREE_FOR_A_SWEEP = 3.3  # The mean. With lighter columns, packing prunes more than it costs.
 
 # Threads, clusters and checkpoints.
 FEWEST_NODES_FOR_THREADS, FEWEST_NODES_FOR_A_CLUSTER = 20_000, 2_000_000

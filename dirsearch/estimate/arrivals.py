@@ -55,7 +55,7 @@ class Arrivals:
     def screen(
         self, random: np.random.Generator, shots: np.ndarray, followed: float = 0.25
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Outcomes and weights. A share of the successes is followed to the end, and its late failures stand for all."""
+        """Outcomes and weights. Some successes are followed to the end, and their late failures stand for all."""
         outcomes = self._outcomes(shots, random.random(len(shots)) < followed)
         return outcomes, np.where(outcomes == LATE_FAILURE, 1 / followed, 1)
 

@@ -163,7 +163,7 @@ class Splitter:
     def _sample(
         self, draw: Callable[[int], tuple[np.ndarray, np.ndarray]], wanted: int, most: int = 1 << 22
     ) -> Suspects:
-        """Draws weighted shots until one more than `wanted` is suspect. To leave that one out makes the weights unbiased."""
+        """Draws until one more than `wanted` is suspect. To leave that one out makes the weights unbiased."""
         parts, seen, total, size = [], 0, 0, wanted + 1
         while total < most:
             shots, weights = draw(max(size, LANES if self.plan.moves else LANES // 4))

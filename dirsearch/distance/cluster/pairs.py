@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dirsearch.base.jit import ONE, inlined, kernel
+from dirsearch.base.jit import ONE, inlined, kernel, lean_kernel
 from dirsearch.distance import tuning
 
 _U: Any = np.uint64
@@ -17,7 +17,7 @@ def open_filter() -> np.ndarray:
 
 def pair_filter(hashes: np.ndarray) -> np.ndarray:
     words = np.zeros(1 << (len(hashes) ** 2 // 2 // tuning.PAIRS_A_WORD).bit_length(), np.uint64)
-    _add_sums(words, np.append(hashes, _U(0)))
+    _add_pairs(words, np.append(hashes, _U(0)))
     return words
 
 
@@ -37,8 +37,13 @@ def add_to_filter(words: np.ndarray, syndrome_hash: Any) -> None:
     words[syndrome_hash & _U(len(words) - 1)] |= _bits(syndrome_hash)
 
 
+@lean_kernel
+def add_sums(words: np.ndarray, own: Any, others: np.ndarray) -> None:
+    for other in others:
+        add_to_filter(words, own ^ other)
+
+
 @kernel
-def _add_sums(words: np.ndarray, hashes: np.ndarray) -> None:
+def _add_pairs(words: np.ndarray, hashes: np.ndarray) -> None:
     for index in range(len(hashes)):
-        for other in hashes[: index + 1]:
-            add_to_filter(words, hashes[index] ^ other)
+        add_sums(words, hashes[index], hashes[: index + 1])

@@ -1,4 +1,4 @@
-"""Chooses the columns from which cluster search starts. Any set that every logical error meets will do."""
+"""Chooses the columns from which cluster search starts. Any set that a lightest logical error meets will do."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from dirsearch.distance.control import Control, Tally
 from dirsearch.distance.rules import Rules
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.elimination import unavoidable_columns
+from dirsearch.parity.sliding import columns_that_stop_a_slide
 
 
 def rooted_in_heavy_columns(
@@ -25,6 +26,23 @@ def rooted_in_heavy_columns(
         weight += 1
         nodes = _nodes(plain, weight, np.inf, control)
     return heavy if _nodes(heavy, weight, nodes, control) < nodes else None
+
+
+def rooted_where_slides_stop(
+    rival: ClusterSearch, columns: Columns, generators: np.ndarray, control: Control, lower: int, expected: float
+) -> ClusterSearch:
+    """Or the rival, if that is quicker two weights below the proven `lower`."""
+    if not rival.rules.sliding or (stops := columns_that_stop_a_slide(columns)) is None:
+        return rival
+    sliding, weight = ClusterSearch(columns, generators, rival.rules, unavoidable=stops, is_preferred=True), lower - 2
+    if rival.rules.eager:
+        return sliding
+    if stops.mean() > tuning.MOST_SHARE_THAT_STOPS_A_SLIDE:
+        return rival
+    for search in (rival, sliding):
+        search.learn_exchanges(lower, expected, control)
+    nodes = _nodes(rival, weight, np.inf, control)
+    return sliding if _nodes(sliding, weight, nodes, control) < nodes else rival
 
 
 def _nodes(search: ClusterSearch, weight: int, most: float, control: Control) -> int:

@@ -33,7 +33,8 @@ class ClusterSearch:
     """Columns are renumbered: orbits are consecutive, those with a root come first, heavy before light.
 
     With `listing`, no rule may choose between lightest solutions, so every one is an image of one that is found.
-    `unavoidable` is a mask that every logical error meets; by default, the support of L.
+    `unavoidable` is a mask that every logical error meets; by default, the support of L. If it `is_preferred`, only
+    some lightest error need meet it: ties then go to its columns.
     """
 
     def __init__(
@@ -43,6 +44,7 @@ class ClusterSearch:
         rules: Rules,
         listing: bool = False,
         unavoidable: np.ndarray | None = None,
+        is_preferred: bool = False,
     ) -> None:
         self.rules, self.listing = rules, listing
         orbit, degree = orbit_labels(generators), columns.checks.lengths()
@@ -58,6 +60,8 @@ class ClusterSearch:
         self.roots = self.orbit_starts[: has_root.sum()]
         # Ties go to light columns and late orbits, whose tasks are the cheapest.
         self.cost = (degree[self.origin] << 30) + (len(self.orbit_starts) + 1 - np.cumsum(is_first)) ** 2
+        if is_preferred and unavoidable is not None:
+            self.cost += (~np.isin(orbit, orbit[unavoidable]))[self.origin].astype(np.int64) << 52
         is_sparse = rules.eager or degree.sum() <= tuning.WIDEST_WEIGHTED_ROWS * columns.check_count
         may_weigh = bool(rules.weights and is_sparse and degree.max() <= BRANCH_WIDTH)
         self.tables = {0: base_tables(self.columns, may_weigh)}

@@ -9,6 +9,7 @@ from scipy import sparse
 from dirsearch.parity import symmetry
 from dirsearch.parity.columns import Columns, Lists, connected_labels
 from dirsearch.parity.reduce import equal_columns
+from dirsearch.parity.sliding import rows_through_time
 
 
 class Fold(NamedTuple):
@@ -24,6 +25,10 @@ def chains(columns: Columns) -> np.ndarray:
     pairs = links.items.reshape(-1, 2).astype(np.int64)
     on_a_path = (np.bincount(pairs.ravel(), minlength=columns.check_count)[pairs] <= 2).all(axis=1)
     return connected_labels(columns.check_count, pairs[on_a_path, 0], pairs[on_a_path, 1])
+
+
+# At a planar code's edge, other columns have two checks too, and cut the chains.
+GUESSES = chains, rows_through_time
 
 
 def fold_of(columns: Columns, labels: np.ndarray) -> Fold:

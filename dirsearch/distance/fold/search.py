@@ -9,7 +9,7 @@ from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.control import Control, Level, Tally, next_nodes
 from dirsearch.distance.fold import lift
 from dirsearch.distance.fold.closure import closure
-from dirsearch.distance.fold.folding import Fold, chains, fold_of, induced_generators
+from dirsearch.distance.fold.folding import GUESSES, Fold, fold_of, induced_generators
 from dirsearch.distance.rules import Rules
 from dirsearch.distance.trellis.method import Trellis
 from dirsearch.parity.columns import Columns
@@ -27,10 +27,13 @@ class DoesNotPay(Exception):
 
 
 def promising_fold(columns: Columns, rules: Rules) -> Fold | None:
-    fold = fold_of(columns, chains(columns))
     ratio = 1 if rules.eager else tuning.LEAST_FOLD_RATIO
-    is_smaller = fold.columns.check_count < columns.check_count and ratio * fold.columns.size <= columns.size
-    return fold if is_smaller and fold.columns.size and fold.columns.checks.lengths().all() else None
+    for guess in GUESSES:
+        fold = fold_of(columns, guess(columns))
+        is_smaller = fold.columns.check_count < columns.check_count and ratio * fold.columns.size <= columns.size
+        if is_smaller and fold.columns.size and fold.columns.checks.lengths().all():
+            return fold
+    return None
 
 
 class FoldSearch:

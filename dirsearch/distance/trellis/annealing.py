@@ -33,7 +33,7 @@ def arrangement_of(cycles: list[Cycle], size: int) -> Arrangement:
 
 @inlined
 def _mend(state: Arrangement, side: int, outer: int, inner: int) -> None:
-    """The columns of two places have been swapped. For a start, `outer` is the first of them, and for an end the last."""
+    """Two places have swapped columns. For a start, `outer` is the first of them, and for an end the last."""
     first, second, column = state.cycle_at[side, outer], state.cycle_at[side, inner], state.order[outer]
     if first != _NONE and state.bits[first, column >> 6] >> _U(column & 63) & ONE:
         if second == _NONE:

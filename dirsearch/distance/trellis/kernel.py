@@ -1,6 +1,6 @@
 """Runs one segment of a program on some tiles of the table.
 
-An entry of the table is the least weight so far, for one choice of the open cycles. Each of those is a bit of its index.
+An entry of the table is the least weight so far, for one choice of the open cycles. Each is a bit of its index.
 A tile is copied out, takes all the segment's steps while it is in the cache, and is copied back.
 """
 
@@ -21,7 +21,7 @@ KIND, BITS, PLACE, MASK, OUTER_MASK, FLIP, LOG = range(7)
 
 _U: Any = np.uint64
 _LANE = np.arange(LANES)
-# Vector 2 m + f has the parity of f and the lane's bits in m. The last twelve block the lanes with one bit set or clear.
+# Vector 2 m + f has the parity of f and the lane's bits in m. The last twelve block half of the lanes, by one bit.
 _PARITIES = (np.bitwise_count(_LANE[:, None, None] & _LANE) + np.arange(2)[:, None]) % 2
 _BLOCKS = HEAVIEST * _PARITIES[1 << np.arange(LANE_BITS)]
 PATTERNS = np.concatenate([_PARITIES, _BLOCKS]).astype(np.uint8).ravel()

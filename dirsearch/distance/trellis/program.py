@@ -17,7 +17,7 @@ class _Choice(NamedTuple):
 
     cycle: int
     place: int
-    index: list[int]
+    held: list[int]
     first_word: int
 
 
@@ -85,9 +85,9 @@ class Program:
     def lightest(self, log: np.ndarray) -> int:
         """The member of the coset that a whole run has logged."""
         is_taken, member = [0] * (len(self.coset.cycles) + 1), self.coset.offset
-        for cycle, place, index, first_word in reversed(self._choices):
-            word, lane = divmod(sum(is_taken[one] << bit for bit, one in enumerate(index)), LANES)
-            is_taken[cycle] = is_taken[index[place]] ^ int(log[first_word + word]) >> lane & 1
+        for cycle, place, held, first_word in reversed(self._choices):
+            word, lane = divmod(sum(is_taken[one] << bit for bit, one in enumerate(held)), LANES)
+            is_taken[cycle] = is_taken[held[place]] ^ int(log[first_word + word]) >> lane & 1
             member ^= self.coset.cycles[cycle].bits * is_taken[cycle]
         return member
 

@@ -39,11 +39,16 @@ def drawing(columns: Columns, poll: Callable[[], None]) -> np.ndarray:
     return np.pad(places, ((0, 0), (0, _AXES - places.shape[1])))
 
 
+def directions(in_the_plane: int, in_space: int) -> np.ndarray:
+    """Across a drawing, a row each. The plane is that of its two smoothest axes."""
+    angles = np.pi * np.arange(in_the_plane) / in_the_plane
+    flat = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(in_the_plane)])
+    return np.vstack([flat, np.random.default_rng(0).standard_normal((in_space, _AXES))])
+
+
 def candidates(columns: Columns, poll: Callable[[], None]) -> list[tuple[np.ndarray, int]]:
     """Orders, the most promising first, each with the most rows that it cuts. That is never below its width."""
-    angles, places = np.pi * np.arange(_IN_THE_PLANE) / _IN_THE_PLANE, drawing(columns, poll)
-    flat = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(_IN_THE_PLANE)])
-    directions = np.vstack([flat, np.random.default_rng(0).standard_normal((_IN_SPACE, _AXES))])
+    places, lines = drawing(columns, poll), directions(_IN_THE_PLANE, _IN_SPACE)
     on_row = columns.checks.transposed(columns.check_count)
 
     def rated(order: np.ndarray) -> tuple[float, int, np.ndarray]:
@@ -55,7 +60,7 @@ def candidates(columns: Columns, poll: Callable[[], None]) -> list[tuple[np.ndar
         cut = np.cumsum(first - last)
         return cut.max() + np.log2(np.exp2(cut - cut.max()).sum()), int(cut.max()), order
 
-    found = [rated(np.arange(columns.size)), *(rated(np.argsort(places @ one, kind="stable")) for one in directions)]
+    found = [rated(np.arange(columns.size)), *(rated(np.argsort(places @ one, kind="stable")) for one in lines)]
     if (blocks := _nested(columns, min(found, key=itemgetter(0))[2])) is not None:
         found.append(rated(blocks))
     return [(order, cut) for _, cut, order in sorted(found, key=itemgetter(0))]
