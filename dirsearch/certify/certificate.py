@@ -80,7 +80,7 @@ def _certificate(source: Any, distance: Distance | None, rounds: int | None, con
         for name, problem in problems.items():
             whole = hints.views_without_mixed_faults(Columns.from_problem(problem))
             views[name] = [
-                view.folded(lower, control).without_time(distance, control) if distance else view for view in whole
+                view.without_time(distance, control).folded(lower, control) if distance else view for view in whole
             ]
     else:
         for name, (columns, checks, logicals) in problems_for(source).items():

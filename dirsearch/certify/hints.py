@@ -73,7 +73,7 @@ class View:
             sums = sparse.csr_array((np.ones(self.height, np.uint8), (labels, np.arange(self.height))))
             rows = gf2.as_binary(sparse.block_diag([sums, sparse.eye_array(len(self.logicals))]))
             view = View(self.whole, gf2.product(rows, self.rows), self.logicals)
-            if tuning.LEAST_FOLD_RATIO * view.columns.size <= self.columns.size and view.columns.checks.lengths().all():
+            if view.columns.size < self.columns.size and view.columns.checks.lengths().all():
                 trellis = Trellis(view.columns.without_empty_rows(), control)
                 trellis.prepare(_LEAST_NODES_OF_A_TRELLIS)
                 if trellis.width < WIDEST_TRELLIS and trellis.fits and (trellis.distance() or 0) >= distance.lower:

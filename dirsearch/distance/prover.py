@@ -190,7 +190,15 @@ class Prover:
 
     @cached_property
     def _fold_search(self) -> FoldSearch | None:
-        fold = promising_fold(self.columns, self.rules)
+        return self._folded(1 if self.rules.eager else tuning.LEAST_FOLD_RATIO)
+
+    @cached_property
+    def _fold_for_a_trellis(self) -> FoldSearch | None:
+        """Any fold is far narrower, even one that is not worth a search."""
+        return vars(self).get("_fold_search") or self._folded(tuning.LEAST_FOLD_RATIO_FOR_A_TRELLIS)
+
+    def _folded(self, ratio: float) -> FoldSearch | None:
+        fold = promising_fold(self.columns, ratio) if self.rules.fold else None
         return fold and FoldSearch(self.columns, fold, self._known_generators, self.rules, self.control)
 
     @property
@@ -231,10 +239,12 @@ class Prover:
             return self._trellis.insisted_on()
         if self.solver != "auto" or not self.rules.trellis or not self.parities:
             return None
-        if (fold := vars(self).get("_fold_search")) and not fold.is_exact:
-            level = next_nodes(fold.history, fold.trellis.columns.size)
-            return next((one for one in (self._trellis, fold.trellis) if one.pays(level, self._ahead(level))), None)
-        return self._trellis if self._trellis.pays(self.expected_nodes, self._ahead(self.expected_nodes)) else None
+        search = vars(self).get("_fold_search")
+        level = next_nodes(search.history, search.trellis.columns.size) if search else self.expected_nodes
+        if self._trellis.pays(level, ahead := self._ahead(level)):
+            return self._trellis
+        fold = self._fold_for_a_trellis if search or self._trellis.is_prepared else None
+        return fold.trellis if fold and not fold.is_exact and fold.trellis.pays(level, ahead) else None
 
     def _ahead(self, level: float) -> float:
         """The nodes of the last level that the bracket may need, if this one takes so many."""
@@ -253,7 +263,7 @@ class Prover:
 
     def _solve_trellis(self, trellis: Trellis) -> None:
         self.method, self._trellis_in_hand = "trellis", [trellis]
-        weight, fold = trellis.distance() or NO_LOGICAL_ERROR, None if trellis is self._trellis else self._fold_search
+        weight, fold = trellis.distance() or NO_LOGICAL_ERROR, None if trellis is self._trellis else self._fold_for_a_trellis
         if weight > self.lower:
             self.state = PartState(weight, self.state.history)
         if weight < min(self.offer(None), HEAVIEST):

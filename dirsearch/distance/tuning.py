@@ -101,6 +101,7 @@ NODES_BEFORE_AN_INTEGER_PROGRAM = 20_000
 FEWEST_NODES_FOR_A_FOLD = 4_000  # Its set-up, and its own low weights.
 FEWEST_COLUMNS_FOR_A_FOLD = 1_000  # A smaller part has few rounds, and its chains are seldom those of time.
 LEAST_FOLD_RATIO = 4  # Of the columns. One round of a directional circuit has about 2, and gains nothing.
+LEAST_FOLD_RATIO_FOR_A_TRELLIS = 1.9
 SHARE_FOR_A_LOOSE_FOLD = 0.3  # Of the unfolded level. Past this it is given up for good.
 MOST_FOLDED_ERRORS, MOST_FOLD_SYMMETRIES = 2_000_000, 1_024  # Memory.
 NODES_TO_LIFT_A_WITNESS = 500_000  # And those that trivial sets lead to from it.

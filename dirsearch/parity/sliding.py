@@ -56,7 +56,8 @@ def _following(columns: Columns) -> np.ndarray | None:
 
     def shifted(period: int) -> np.ndarray:
         images = np.where(np.arange(count) + period < count, np.arange(count) + period, _NONE)
-        is_lost = ~np.isin(_hashes(columns, images), known)
+        is_a_link = (checks.lengths() == 2) & (checks.items[checks.start[1:] - 1] == firsts + period)
+        is_lost = ~np.isin(_hashes(columns, images), known) & ~is_a_link  # Two rounds have only one layer of links.
         return np.where(np.bincount(checks.items, is_lost[owners], count) > 0, _NONE, images)
 
     periods = 1 + np.argsort(-gaps[1:], kind="stable")[:_PERIODS_TRIED]

@@ -104,8 +104,8 @@ def test_auto_takes_that_of_a_fold_and_so_does_the_checker():
         lines += [f"error(0.1) D{first + row} D{first + count + row}" for row in range(count * (first < 11 * count))]
         for column, flips in zip(checks.T, logical, strict=True):
             lines.append(f"error(0.1) {' '.join(f'D{first + row}' for row in np.flatnonzero(column))}{' L0' * flips}")
-    found = ds.circuit_distance(model := stim.DetectorErrorModel("\n".join(lines)), jobs=1)
-    assert (str(found), found.solver) == ("19", "trellis")
+    found = ds.circuit_distance(model := stim.DetectorErrorModel("\n".join(lines)), jobs=1, time_limit=60)
+    assert (str(found), found.solver) == ("23", "trellis")
     assert ds.check_certificate(certificate_of(model, found), model, jobs=1).holds
 
 

@@ -26,8 +26,8 @@ class DoesNotPay(Exception):
     """The fold is too loose, or its listing was cut short."""
 
 
-def promising_fold(columns: Columns, rules: Rules) -> Fold | None:
-    ratio = 1 if rules.eager else tuning.LEAST_FOLD_RATIO
+def promising_fold(columns: Columns, ratio: float) -> Fold | None:
+    """One with so many times fewer columns."""
     for guess in GUESSES:
         fold = fold_of(columns, guess(columns))
         is_smaller = fold.columns.check_count < columns.check_count and ratio * fold.columns.size <= columns.size

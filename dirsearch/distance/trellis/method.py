@@ -32,6 +32,10 @@ class Trellis:
         self._running: list[float] | None = None  # When it started, and the fraction done.
 
     @property
+    def is_prepared(self) -> bool:
+        return self._prepared > 0
+
+    @property
     def width(self) -> int:
         """Of the table. An observable adds a bit to that of the checks."""
         return int(self.widths.max())
