@@ -107,14 +107,11 @@ class Findings(ABC):
         return max(rates, key=lambda rate: (recency(rate.engine, rate.setting.decoder), rate.repeats), default=None)
 
     def best_rate(self, setting: Setting | None = None) -> Rate | None:
-        """Its count, unless that is missing or has few failures, and there is an estimate. Later engines go first."""
-        setting, good = (
-            setting or Setting(),
-            [rate for rate in self.rates if rate.failures >= _FAILURES_OF_A_GOOD_COUNT],
-        )
-        counts = [rate for rate in good if rate.setting == setting]
-        rates: list[Rate] = [*counts, *filter(None, (self.estimate(setting), between_counts(good, setting)))]
-        return max(rates, key=lambda rate: recency(rate.engine, setting.decoder), default=self.rate(setting))
+        """Its count, unless that is missing or has few failures, and there is an estimate."""
+        good = [rate for rate in self.rates if rate.failures >= _FAILURES_OF_A_GOOD_COUNT]
+        if (count := self.rate(setting)) in good:
+            return count
+        return self.estimate(setting) or between_counts(good, setting or Setting()) or count
 
     @property
     def best_decoder(self) -> str:

@@ -14,6 +14,7 @@ from dirsearch.distance.checkpoint import PartState
 from dirsearch.distance.cluster.roots import rooted_in_heavy_columns, rooted_where_slides_stop
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.control import Control, Level, Tally, growth_of, next_nodes
+from dirsearch.distance.fold.folding import GUESSES, Guess
 from dirsearch.distance.fold.search import DoesNotPay, FoldSearch, promising_fold
 from dirsearch.distance.rules import Rules
 from dirsearch.distance.sweep.choice import Sweeps
@@ -190,15 +191,15 @@ class Prover:
 
     @cached_property
     def _fold_search(self) -> FoldSearch | None:
-        return self._folded(1 if self.rules.eager else tuning.LEAST_FOLD_RATIO)
+        return self._folded(1 if self.rules.eager else tuning.LEAST_FOLD_RATIO, GUESSES[:1])
 
     @cached_property
     def _fold_for_a_trellis(self) -> FoldSearch | None:
         """Any fold is far narrower, even one that is not worth a search."""
-        return vars(self).get("_fold_search") or self._folded(tuning.LEAST_FOLD_RATIO_FOR_A_TRELLIS)
+        return vars(self).get("_fold_search") or self._folded(tuning.LEAST_FOLD_RATIO_FOR_A_TRELLIS, GUESSES)
 
-    def _folded(self, ratio: float) -> FoldSearch | None:
-        fold = promising_fold(self.columns, ratio) if self.rules.fold else None
+    def _folded(self, ratio: float, guesses: Sequence[Guess]) -> FoldSearch | None:
+        fold = promising_fold(self.columns, ratio, guesses) if self.rules.fold else None
         return fold and FoldSearch(self.columns, fold, self._known_generators, self.rules, self.control)
 
     @property
@@ -241,32 +242,46 @@ class Prover:
             return None
         search = vars(self).get("_fold_search")
         level = next_nodes(search.history, search.trellis.columns.size) if search else self.expected_nodes
-        if self._trellis.pays(level, ahead := self._ahead(level)):
+        behind, ahead = self._spent_on_witnesses + level / 2, self._ahead(level)
+        if self._trellis.pays(behind, level, ahead):
             return self._trellis
-        fold = self._fold_for_a_trellis if search or self._trellis.is_prepared else None
-        return fold.trellis if fold and not fold.is_exact and fold.trellis.pays(level, ahead) else None
+        ahead *= tuning.SHARE_FOR_THE_TRELLIS_OF_A_FOLD
+        is_worth_a_look = (
+            self._trellis.is_prepared and tuning.SHARE_FOR_AN_ORDER * ahead > tuning.FEWEST_NODES_FOR_A_FOLD
+        )
+        fold = self._fold_for_a_trellis if search or is_worth_a_look else None
+        return fold.trellis if fold and not fold.is_exact and fold.trellis.pays(behind, level, ahead) else None
+
+    @property
+    def _spent_on_witnesses(self) -> float:
+        return self._witnesses.spent if "_witnesses" in vars(self) else 0
 
     def _ahead(self, level: float) -> float:
         """The nodes of the last level that the bracket may need, if this one takes so many."""
         levels = min(self._levels_from(self.lower), self.max_weight + 1 - self.lower, tuning.MOST_LEVELS_PREDICTED)
         return level * growth_of(self.state.history, self.columns.size) ** max(levels - 1, 0)
 
-    def _sweep_due(self) -> SweepSearch | None:
-        if not self.rules.sweep or (self.generators is None and symmetry.is_affordable(self.columns)):
-            return None
+    @property
+    def _lacks_symmetry(self) -> bool:
+        if self.generators is None and symmetry.is_affordable(self.columns):
+            return False
         orbits = len(np.unique(symmetry.orbit_labels(self._known_generators)))
-        if self.columns.size > tuning.MOST_SYMMETRY_FOR_A_SWEEP * orbits or (
-            self.rules.eager and len(self._known_generators)
-        ):
+        return self.columns.size <= (1 if self.rules.eager else tuning.MOST_SYMMETRY_FOR_A_SWEEP) * orbits
+
+    def _sweep_due(self) -> SweepSearch | None:
+        if not self.rules.sweep or not self._lacks_symmetry:
             return None
         return self._sweeps.cheaper(self.lower, self._plain_nodes, self._ahead(self._plain_nodes))
 
     def _solve_trellis(self, trellis: Trellis) -> None:
         self.method, self._trellis_in_hand = "trellis", [trellis]
-        weight, fold = trellis.distance() or NO_LOGICAL_ERROR, None if trellis is self._trellis else self._fold_for_a_trellis
+        weight, fold = (
+            trellis.distance() or NO_LOGICAL_ERROR,
+            None if trellis is self._trellis else self._fold_for_a_trellis,
+        )
         if weight > self.lower:
             self.state = PartState(weight, self.state.history)
-        if weight < min(self.offer(None), HEAVIEST):
+        if self.lower <= weight < min(self.offer(None), HEAVIEST):
             witness = trellis.witness(weight)
             self.offer(fold.settle(witness) if fold else witness)
         self._trellis_in_hand = []
@@ -293,7 +308,7 @@ class Prover:
             heavy = rooted_in_heavy_columns(self.columns, generators, self.rules, self.control, self.lower)
             self._search, self._has_chosen_roots = heavy or self._search, True
         self._search = self._search or ClusterSearch(self.columns, generators, self.rules)
-        if is_due:
+        if is_due and (self._lacks_symmetry or self.rules.eager):
             level = self.lower, self.expected_nodes
             self._search = rooted_where_slides_stop(self._search, self.columns, generators, self.control, *level)
         return self._search
@@ -368,7 +383,7 @@ class Prover:
         return (self.offer(None) - weight) / (3 - len(self.parities or (0, 1)))
 
     def _witness_share(self, weight: int) -> float:
-        spent = self._witnesses.spent if "_witnesses" in vars(self) else 0
+        spent = self._spent_on_witnesses
         return budget.share_of_a_level(self._levels_from(weight), spent, self.columns.size, self.control.jobs)
 
     def _run(self, level: Level, most_found: float = 1, most_nodes: float = np.inf, weight: int = 0) -> Tally:

@@ -101,7 +101,7 @@ NODES_BEFORE_AN_INTEGER_PROGRAM = 20_000
 FEWEST_NODES_FOR_A_FOLD = 4_000  # Its set-up, and its own low weights.
 FEWEST_COLUMNS_FOR_A_FOLD = 1_000  # A smaller part has few rounds, and its chains are seldom those of time.
 LEAST_FOLD_RATIO = 4  # Of the columns. One round of a directional circuit has about 2, and gains nothing.
-LEAST_FOLD_RATIO_FOR_A_TRELLIS = 1.9
+LEAST_FOLD_RATIO_FOR_A_TRELLIS, SHARE_FOR_THE_TRELLIS_OF_A_FOLD = 1.9, 0.03  # It may prove loose.
 SHARE_FOR_A_LOOSE_FOLD = 0.3  # Of the unfolded level. Past this it is given up for good.
 MOST_FOLDED_ERRORS, MOST_FOLD_SYMMETRIES = 2_000_000, 1_024  # Memory.
 NODES_TO_LIFT_A_WITNESS = 500_000  # And those that trivial sets lead to from it.
@@ -113,12 +113,13 @@ ENTRIES_A_SLICE, FEWEST_ENTRIES_FOR_THREADS = 1 << 30, 1 << 24
 NARROW_BITS, MOST_BYTES_OF_A_LOG = 8, 1 << 28  # Past this size, further passes are quicker than fresh pages.
 SHARE_OF_FREE_MEMORY = 0.8
 ENTRIES_A_TRELLIS_NODE, NODES_A_TRELLIS_COLUMN = 30_000, 10  # The kernel's share, and Python's.
+FRESH_BYTES_A_NODE = 2_000  # The system clears the table's pages.
 # It goes ahead of a search that is predicted to take longer. It waits for a level of a thirtieth of its cost, since a
 # lighter witness may yet end the search.
 LEVELS_FOR_A_TRELLIS, MOST_LEVELS_PREDICTED = 30, 30
-# Its order gets a share of the predicted search, up to so many times the level in hand: more if the end is far away.
-SHARE_FOR_AN_ORDER, LEVELS_FOR_AN_ORDER, LEVELS_IN_A_FAR_PROOF = 0.04, (0.3, 4), 1_000
-EDGES_A_NODE_OF_A_PRODUCT, NODES_A_PRODUCT, PRODUCTS_TO_COMPARE_SWEEPS = 40, 40, 150  # What the first order takes.
+# Its order gets a share of the predicted search. That may be far too long, so also of the search up to this level.
+SHARE_FOR_AN_ORDER, SHARE_OF_THE_SEARCH_SO_FAR = 0.04, 0.08
+EDGES_A_NODE_OF_A_PRODUCT, NODES_A_PRODUCT, PRODUCTS_TO_COMPARE_SWEEPS = 60, 40, 150  # What the first order takes.
 MOST_COLUMNS_FOR_A_TRELLIS = 60_000  # A basis of the cycles takes the square of this in bits.
 SWEEPS_MEASURED, MOST_ROWS_CUT, MOST_COLUMNS_ALWAYS_MEASURED = 2, 200, 2_000  # Rows may be redundant, but not by more.
 # Annealing runs again and again, each time for longer, while that is cheap beside the run.

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from dirsearch.estimate import tasks
+from dirsearch.estimate.curve import highest_count
 from dirsearch.estimate.experiments import Experiments
 from dirsearch.estimate.plan import LANES
 from dirsearch.estimate.splitting import Repeat, next_count
@@ -59,7 +60,10 @@ class Run:
         self._steps: dict[tuple[int, ...], _Step] = {}
         for at, repeat in enumerate(state.repeats):  # A p may have been added since.
             plan, means = state.plans[at % len(self.memories)], self._means(at)
-            repeat.is_done = plan is not None and next_count(repeat, plan.start, means) is None
+            if plan and not plan.start and repeat.spectrum and repeat.spectrum[0][0] < highest_count(max(means)):
+                state.repeats[at] = Repeat()  # Only direct levels can be added on top.
+            elif plan:
+                repeat.is_done = next_count(repeat, plan, means) is None
 
     def wanted(self) -> list[_Step]:
         state = self.state

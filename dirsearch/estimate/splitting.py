@@ -60,11 +60,12 @@ class Suspects(NamedTuple):
 _NO_SUSPECTS = Suspects(np.zeros((0, 0), np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 
-def next_count(repeat: Repeat, start: int, means: list[float]) -> int | None:
+def next_count(repeat: Repeat, plan: Plan, means: list[float]) -> int | None:
     """The level that a repeat needs next, to serve for these mean numbers of arrivals. None if it is done."""
     # Where shots begin to fail only above the mean, most failures lie far out in the tail.
+    start, spectrum = plan.start, repeat.spectrum
     top = max(highest_count(max(means)), min(2 * start, highest_count(2 * max(means))))
-    direct, spectrum = [start or 2 * top], repeat.spectrum
+    direct = [start or 2 * top + sum(map(len, plan.errors[:1]))]  # With no start, planting alone begins the ladder.
     while direct[-1] < top:
         direct.append(max(direct[-1] + 1, round(direct[-1] * _DIRECT_GROWTH)))
     if not spectrum or (start and spectrum[0][0] < direct[-1]):
@@ -97,7 +98,7 @@ class Splitter:
 
     def advance(self, repeat: Repeat, means: list[float], seed: list[int]) -> Repeat:
         """One level further. Its draws depend on the seed and its place alone, and not on who does it when."""
-        arrivals, plan, count = self.arrivals, self.plan, next_count(repeat, self.plan.start, means)
+        arrivals, plan, count = self.arrivals, self.plan, next_count(repeat, self.plan, means)
         assert count is not None
         decodes, work, self.random = arrivals.decodes, arrivals.work, np.random.default_rng([*seed, count])
         if count >= plan.start > 0:
@@ -113,7 +114,7 @@ class Splitter:
         level = [count, float(found.worths.sum()), self._failing_share(found)]
         costs = {"decodes": repeat.decodes + arrivals.decodes - decodes, "work": repeat.work + arrivals.work - work}
         repeat = replace(repeat, spectrum=sorted([*repeat.spectrum, level], reverse=True), **costs)  # type: ignore[arg-type]
-        repeat.is_done = next_count(repeat, plan.start, means) is None
+        repeat.is_done = next_count(repeat, plan, means) is None
         if level == repeat.spectrum[-1]:
             found = Suspects(*(part[found.outcomes != LATE_FAILURE] for part in found))
             found = self._thinned(found, _KEPT) if repeat.is_done else found

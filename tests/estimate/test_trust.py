@@ -148,3 +148,11 @@ def test_the_function_needs_no_file_and_gives_a_frozen_result(tmp_path, monkeypa
 def test_the_function_refuses_bad_input(subject, options, cause):
     with pytest.raises(ds.InputError, match=cause):
         ds.estimate_error_rates(subject, **options)
+
+
+def test_a_failure_that_no_random_shot_meets_is_reached_by_planting_alone():
+    ends = ["D1 L0", *(f"D{at} D{at + 1}" for at in range(1, 20)), "D20"]
+    model = stim.DetectorErrorModel("\n".join(["error(0.01) D0", *(f"error(1e-8) {one}" for one in ends)]))
+    results = estimated(model)
+    assert results.state.plans[0].start == 0
+    assert results.estimates()[0].per_shot == pytest.approx(352_716e-88, rel=0.3, abs=0)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from dirsearch.simulate.statistics import Point, clopper_pearson, fit_line, qubit_savings, rate_per_round
+from dirsearch.catalog.catalog import shipped_paths
+from dirsearch.simulate.statistics import Point, Saving, clopper_pearson, fit_line, qubit_savings, rate_per_round
 
 
 def synthetic(family, k, sizes, slope, shots=10**7):
@@ -39,3 +40,13 @@ def test_no_failure_gives_a_limit_and_no_fit():
     assert points[1].rate().value is None
     assert str(points[1].rate()).startswith("< ")
     assert fit_line(points) is None
+
+
+def test_the_papers_ratios_stand_beside_ours_at_its_own_p(cli):
+    path = shipped_paths()[0].parent / "table1.csv"
+    rows = cli("plot", path, "--kind table --json").json()
+    assert len(rows) == 30
+    assert rows[0]["published"] == {"value": 0.734, "low": 0.573, "high": 0.871}
+    for ours, theirs, overlaps in ((row["ratio"], row["published"], row["overlaps"]) for row in rows):
+        assert overlaps == (max(ours["low"], theirs["low"]) <= min(ours["high"], theirs["high"]))
+    assert Saving("", 0.002, "NE3N rectangular", "rotated-toric", None).published is None

@@ -34,7 +34,7 @@ class ClusterSearch:
 
     With `listing`, no rule may choose between lightest solutions, so every one is an image of one that is found.
     `unavoidable` is a mask that every logical error meets; by default, the support of L. If it `is_preferred`, only
-    some lightest error need meet it: ties then go to its columns.
+    some lightest error of each total degree need meet it: ties then go to its columns.
     """
 
     def __init__(
@@ -61,7 +61,9 @@ class ClusterSearch:
         # Ties go to light columns and late orbits, whose tasks are the cheapest.
         self.cost = (degree[self.origin] << 30) + (len(self.orbit_starts) + 1 - np.cumsum(is_first)) ** 2
         if is_preferred and unavoidable is not None:
-            self.cost += (~np.isin(orbit, orbit[unavoidable]))[self.origin].astype(np.int64) << 52
+            unit = columns.size**2  # More than the last term of a whole error can change by.
+            is_plain = ~np.isin(orbit, orbit[unavoidable])
+            self.cost = unit * (4 * degree + is_plain)[self.origin] + len(self.orbit_starts) - np.cumsum(is_first)
         is_sparse = rules.eager or degree.sum() <= tuning.WIDEST_WEIGHTED_ROWS * columns.check_count
         may_weigh = bool(rules.weights and is_sparse and degree.max() <= BRANCH_WIDTH)
         self.tables = {0: base_tables(self.columns, may_weigh)}

@@ -27,7 +27,9 @@ def chains(columns: Columns) -> np.ndarray:
     return connected_labels(columns.check_count, pairs[on_a_path, 0], pairs[on_a_path, 1])
 
 
-# At a planar code's edge, other columns have two checks too, and cut the chains.
+Guess = Callable[[Columns], np.ndarray]
+# At a planar code's edge, other columns have two checks too, and cut the chains. The second guess copes with that, but
+# its folds are often loose, so only a trellis tries them.
 GUESSES = chains, rows_through_time
 
 

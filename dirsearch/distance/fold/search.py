@@ -1,6 +1,6 @@
 """Settles one weight of a part through its fold. docs/solver.md argues why no logical error is missed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.control import Control, Level, Tally, next_nodes
 from dirsearch.distance.fold import lift
 from dirsearch.distance.fold.closure import closure
-from dirsearch.distance.fold.folding import GUESSES, Fold, fold_of, induced_generators
+from dirsearch.distance.fold.folding import Fold, Guess, fold_of, induced_generators
 from dirsearch.distance.rules import Rules
 from dirsearch.distance.trellis.method import Trellis
 from dirsearch.parity.columns import Columns
@@ -26,9 +26,9 @@ class DoesNotPay(Exception):
     """The fold is too loose, or its listing was cut short."""
 
 
-def promising_fold(columns: Columns, ratio: float) -> Fold | None:
+def promising_fold(columns: Columns, ratio: float, guesses: Sequence[Guess]) -> Fold | None:
     """One with so many times fewer columns."""
-    for guess in GUESSES:
+    for guess in guesses:
         fold = fold_of(columns, guess(columns))
         is_smaller = fold.columns.check_count < columns.check_count and ratio * fold.columns.size <= columns.size
         if is_smaller and fold.columns.size and fold.columns.checks.lengths().all():

@@ -44,7 +44,9 @@ class Trellis:
     def nodes(self) -> float:
         """What a run is predicted to take."""
         a_pass = self._entries / tuning.ENTRIES_A_TRELLIS_NODE + tuning.NODES_A_TRELLIS_COLUMN * self.columns.size
-        return max(len(self._observables), 1) * a_pass
+        return (
+            max(len(self._observables), 1) * a_pass + 2.0 ** min(self.width, _WIDEST_PRICED) / tuning.FRESH_BYTES_A_NODE
+        )
 
     @property
     def bytes(self) -> int:
@@ -69,7 +71,8 @@ class Trellis:
         while self._prepared and not self.is_spent:
             slides = tuning.SLIDES_A_COLUMN * columns.size * tuning.GROWTH_OF_ANNEALING**self._rounds
             cost = slides * self._reach / tuning.SWAPS_A_NODE + tuning.NODES_A_TRELLIS_COLUMN * columns.size
-            if self._prepared + cost > nodes or cost > tuning.SHARE_FOR_ANNEALING * self.nodes:
+            run = self.nodes * min(1, free_bytes() / self.bytes)  # One that is too wide must shrink that far to matter.
+            if self._prepared + cost > nodes or cost > tuning.SHARE_FOR_ANNEALING * run:
                 return
             if self._rounds >= tuning.MOST_ANNEALINGS or self.width > tuning.WIDEST_ANNEALED[min(self._rounds, 1)]:
                 return
@@ -139,9 +142,8 @@ class Trellis:
             )
         return self
 
-    def pays(self, level: float, ahead: float) -> bool:
-        """Against a search whose next level takes so many nodes, and which is predicted to take `ahead` in all."""
-        is_far = ahead > tuning.LEVELS_IN_A_FAR_PROOF * level
-        self.prepare(min(tuning.SHARE_FOR_AN_ORDER * ahead, tuning.LEVELS_FOR_AN_ORDER[is_far] * level))
+    def pays(self, behind: float, level: float, ahead: float) -> bool:
+        """Against a search with so many nodes behind it, and as predicted for its next level and its last."""
+        self.prepare(min(tuning.SHARE_FOR_AN_ORDER * ahead, tuning.SHARE_OF_THE_SEARCH_SO_FAR * (behind + level)))
         in_time = self.control.seconds_left * tuning.NODES_A_SECOND * math.sqrt(self.control.jobs)
         return self.nodes < min(ahead, tuning.LEVELS_FOR_A_TRELLIS * level, in_time) and self.fits
