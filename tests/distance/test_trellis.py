@@ -88,12 +88,12 @@ def test_annealing_keeps_the_widths_true(problem, seed):
 
 def test_auto_takes_it_on_planar_and_concatenated_codes():
     hamming, checks = (np.arange(1, 8) >> np.arange(3)[:, None]) & 1, np.zeros((0, 1), int)
-    for level in range(3):
+    for level in range(4):
         checks = np.vstack([np.kron(np.eye(7, dtype=int), checks), np.kron(hamming, np.ones((1, 7**level), int))])
-    steane = ds.CSSCode(*[checks[:, np.random.default_rng(0).permutation(343)]] * 2)
-    found = [ds.code_distance(code, jobs=1) for code in (colour_code(25), steane)]
+    steane = ds.CSSCode(*[checks[:, np.random.default_rng(0).permutation(7**4)]] * 2)
+    found = [ds.code_distance(code, jobs=1, time_limit=60) for code in (colour_code(25), steane)]
     found.append(ds.sector_distance(ds.code_from_id("N2E2SE2N2:patch:19,4"), "X", jobs=1))
-    assert [(str(one), one.solver) for one in found] == [("25", "trellis"), ("27", "trellis"), ("31", "trellis")]
+    assert [(str(one), one.solver) for one in found] == [("25", "trellis"), ("81", "trellis"), ("31", "trellis")]
 
 
 def test_auto_takes_that_of_a_fold_and_so_does_the_checker():

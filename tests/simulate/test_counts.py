@@ -30,7 +30,7 @@ def test_two_files_of_one_name(cli, tmp_path):
     assert cli("simulate", *files, "--max-shots 2000 --jobs 1 -o", tmp_path / "a.csv").status == 0
     low, high = sorted(read_points(tmp_path / "a.csv"), key=lambda point: point.errors)
     assert (low.errors < 10, high.errors > 100, low.label != high.label) == (True, True, True)
-    assert low.engine == ("dirsearch", "2")
+    assert low.engine == ("dirsearch", "3")
 
 
 def test_two_memories_get_a_point_and_a_panel_each():
