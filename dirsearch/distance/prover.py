@@ -263,10 +263,13 @@ class Prover:
 
     @property
     def _lacks_symmetry(self) -> bool:
-        if self.generators is None and symmetry.is_affordable(self.columns):
-            return False
-        orbits = len(np.unique(symmetry.orbit_labels(self._known_generators)))
-        return self.columns.size <= (1 if self.rules.eager else tuning.MOST_SYMMETRY_FOR_A_SWEEP) * orbits
+        if self.generators is None:
+            return not symmetry.is_affordable(self.columns)
+        return self.columns.size <= (1 if self.rules.eager else tuning.MOST_SYMMETRY_FOR_A_SWEEP) * self._orbit_count
+
+    @cached_property
+    def _orbit_count(self) -> int:
+        return len(np.unique(symmetry.orbit_labels(self._known_generators)))
 
     def _sweep_due(self) -> SweepSearch | None:
         if not self.rules.sweep or not self._lacks_symmetry:

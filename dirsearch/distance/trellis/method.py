@@ -145,5 +145,7 @@ class Trellis:
     def pays(self, behind: float, level: float, ahead: float) -> bool:
         """Against a search with so many nodes behind it, and as predicted for its next level and its last."""
         self.prepare(min(tuning.SHARE_FOR_AN_ORDER * ahead, tuning.SHARE_OF_THE_SEARCH_SO_FAR * (behind + level)))
+        if not len(self.order):
+            return False
         in_time = self.control.seconds_left * tuning.NODES_A_SECOND * math.sqrt(self.control.jobs)
         return self.nodes < min(ahead, tuning.LEVELS_FOR_A_TRELLIS * level, in_time) and self.fits
