@@ -242,15 +242,16 @@ class Prover:
             return None
         search = vars(self).get("_fold_search")
         level = next_nodes(search.history, search.trellis.columns.size) if search else self.expected_nodes
-        behind, ahead = self._spent_on_witnesses + level / 2, self._ahead(level)
-        if self._trellis.pays(behind, level, ahead):
+        share = tuning.SHARE_OF_THE_SEARCH_SO_FAR[self.lower >= tuning.WEIGHT_OF_A_DEEP_SEARCH]
+        stake, ahead = share * (self._spent_on_witnesses + 1.5 * level), self._ahead(level)
+        if self._trellis.pays(stake, level, ahead):
             return self._trellis
         ahead *= tuning.SHARE_FOR_THE_TRELLIS_OF_A_FOLD
         is_worth_a_look = (
             self._trellis.is_prepared and tuning.SHARE_FOR_AN_ORDER * ahead > tuning.FEWEST_NODES_FOR_A_FOLD
         )
         fold = self._fold_for_a_trellis if search or is_worth_a_look else None
-        return fold.trellis if fold and not fold.is_exact and fold.trellis.pays(behind, level, ahead) else None
+        return fold.trellis if fold and not fold.is_exact and fold.trellis.pays(stake, level, ahead) else None
 
     @property
     def _spent_on_witnesses(self) -> float:
@@ -327,8 +328,9 @@ class Prover:
             if self._seek_witnesses_before(self.expected_nodes):
                 return
             if sweep:
-                self.method, found = "cluster", self._run(sweep.level(self.lower)).found
-                self._conclude(self.lower, sweep.in_part(found[0][0]) if found else None, self._plain_nodes)
+                self.method, tally = "cluster", self._run(sweep.level(self.lower))
+                sweep.last_nodes = tally.nodes
+                self._conclude(self.lower, sweep.in_part(tally.found[0][0]) if tally.found else None, self._plain_nodes)
             else:
                 self._search_unfolded()
 

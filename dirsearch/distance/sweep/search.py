@@ -85,6 +85,7 @@ class SweepSearch:
 
         self.order = min((order_by_first_row(columns, sign * time) for time in times for sign in (1, -1)), key=cost)
         self.census = Census(tables_of(columns, self.order, exchanges), control, 4 * sample)
+        self.last_nodes = 0  # Of the last level. A sample of a deep, thin tree dies out, and predicts far too few.
 
     def nodes(self, weight: int) -> float:
         """As predicted."""
@@ -101,7 +102,8 @@ class SweepSearch:
                 is_large = count > tuning.MOST_SUMS_IN_THE_CACHE
                 steps = self.census.sets(weight - tail) * tuning.STEPS_A_SET[is_large]
                 choices.append(((steps + count * tuning.STEPS_A_SUM[is_large]) / tuning.SWEEP_STEPS_A_NODE, tail))
-        return min(choices)
+        nodes, tail = min(choices)
+        return max(nodes, self.last_nodes), tail
 
     def level(self, weight: int) -> Level:
         """The search at `weight`, given that no logical error is lighter."""

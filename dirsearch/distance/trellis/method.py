@@ -142,9 +142,9 @@ class Trellis:
             )
         return self
 
-    def pays(self, behind: float, level: float, ahead: float) -> bool:
-        """Against a search with so many nodes behind it, and as predicted for its next level and its last."""
-        self.prepare(min(tuning.SHARE_FOR_AN_ORDER * ahead, tuning.SHARE_OF_THE_SEARCH_SO_FAR * (behind + level)))
+    def pays(self, stake: float, level: float, ahead: float) -> bool:
+        """Against a search, as predicted for its next level and its last. An order may take `stake` nodes in all."""
+        self.prepare(min(tuning.SHARE_FOR_AN_ORDER * ahead, stake))
         if not len(self.order):
             return False
         in_time = self.control.seconds_left * tuning.NODES_A_SECOND * math.sqrt(self.control.jobs)
