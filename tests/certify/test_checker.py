@@ -6,9 +6,11 @@ import json
 import sys
 import types
 import zipfile
+from contextlib import nullcontext
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -26,8 +28,10 @@ SOURCE = Path(checker.__file__).read_text()
 NO_HINTS = {"views": {}, "parts": {}}
 
 
-def unpacked(source, distance, rounds=None):
-    return checker.read_certificate(io.BytesIO(certificate_of(source, distance, rounds, 1)))
+def unpacked(source, distance, rounds=None, may_have_a_trellis=False):
+    """Small problems all suit a trellis, which would leave the search untested."""
+    with nullcontext() if may_have_a_trellis else patch("dirsearch.certify.hints._order", return_value=None):
+        return checker.read_certificate(io.BytesIO(certificate_of(source, distance, rounds, 1)))
 
 
 def failure(claim, hints, inputs, module=checker, share=(1,)):
@@ -54,8 +58,8 @@ def claim_of(lower):
 @given(problem=problems, is_a_model=st.booleans())
 def test_it_agrees_with_brute_force_with_and_without_hints(problem, is_a_model):
     source, distance = as_model(problem) if is_a_model else problem, brute_force(problem)
-    inputs, hints = problems_for(source), unpacked(source, claim_of(distance and max(distance, 6)))[1]
-    for given_hints in ({}, hints):
+    inputs, claim = problems_for(source), claim_of(distance and max(distance, 6))
+    for given_hints in ({}, unpacked(source, claim)[1], unpacked(source, claim, may_have_a_trellis=True)[1]):
         assert failure({"lower": distance}, given_hints, inputs) is None
         if distance:
             assert failure({"lower": distance + 1}, given_hints, inputs).startswith("lower bound")
@@ -103,10 +107,12 @@ def bead_at_the_root():
 
 
 @settings(max_examples=100)
-@given(family=st.sampled_from([longer_problem, necklace]), seed=st.integers(0, 10**4), parts=st.integers(1, 3))
-def test_longer_errors_and_checks_in_parts(family, seed, parts):
+@given(st.sampled_from([longer_problem, necklace]), st.integers(0, 10**4), st.integers(1, 3), st.booleans())
+def test_longer_errors_and_checks_in_parts(family, seed, parts, may_have_a_trellis):
     assume(family(seed))
     problem, distance, hints = family(seed)
+    if may_have_a_trellis:
+        hints = unpacked(problem, claim_of(12), may_have_a_trellis=True)[1]
     outcomes = [
         [failure({"lower": lower}, hints, problems_for(problem), share=(2, part, parts)) for part in range(parts)]
         for lower in (distance, distance + 1)
@@ -269,18 +275,25 @@ BREAKS = {
         "meets[column] * left >= len(violated)",
         "meets[column] * left > len(violated)",
     ),
-    "the root loses its discount": (" - (np.arange(size) <= root) * (1 << 40)", ""),
+    "the root loses its discount": (" - REBATE_FOR_THE_ROOT * (np.arange(size) <= root)", ""),
     "both halves are banned": ("excess[one] + 2 * prices[member] > 0", "excess[one] + 3 * prices[member] > 0"),
     "a ban outlasts its node": ("banned[trail[top - 1]], top = False, top - 1", "top = top - 1"),
     "a shard is lost": ("for shard in range(shards)]", "for shard in range(min(shards, 1))]"),
 }
 
 
+FEWER_SHARDS = "LIGHTEST_SHARDED = 256,", "LIGHTEST_SHARDED = 8,"
+
+
+def test_every_break_fits_the_source():
+    assert [old for old, _ in (*BREAKS.values(), FEWER_SHARDS) if old not in SOURCE] == []
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", BREAKS)
 def test_a_broken_rule_passes_a_false_bound(name):
     """So the tests above would notice it."""
-    broken = altered(BREAKS[name], ("SHARDS_IN_ALL = 20_000, 256", "SHARDS_IN_ALL = 20_000, 8"))
+    broken = altered(BREAKS[name], FEWER_SHARDS)
     small = ((one, brute_force(one), {}) for one in map(random_problem, range(200)))
     cases = (
         case
@@ -296,6 +309,23 @@ def test_a_broken_rule_passes_a_false_bound(name):
     problem, d, hints = bead_at_the_root()
     assert failure({"lower": d + 1}, hints, problems_for(problem)).startswith("lower bound")
     assert any(not failure({"lower": d + 1}, hints, problems_for(problem), broken) for problem, d, hints in cases)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        ("np.minimum(halves[:, 0], halves[:, 1])", "halves[:, 0]"),
+        ("is_taken ^ (cycle >> place & 1)", "is_taken | (cycle >> place & 1)"),
+        ("for logical in logicals[share.part ::", "for logical in logicals[share.part + 1 ::"),
+    ],
+)
+def test_a_broken_trellis_passes_a_false_bound(change):
+    broken, passed = altered(change), []
+    for problem, d, _ in map(necklace, range(10)):
+        case = {"lower": d + 1}, unpacked(problem, claim_of(12), may_have_a_trellis=True)[1], problems_for(problem)
+        assert failure(*case).startswith("lower bound")
+        passed.append(not failure(*case, broken))
+    assert any(passed)
 
 
 def test_it_imports_nothing_of_ours():
