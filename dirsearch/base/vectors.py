@@ -1,4 +1,4 @@
-"""numba types for vectors of 256 bits: 16 lanes of 16 bits, or 4 words of 64.
+"""numba types for vectors of 256 bits, such as 16 lanes of 16 bits or 4 words of 64, and for cache lines of 64 bytes.
 
 numba widens small integers to 64 bits, so its own loops cannot use narrow lanes. These operations are LLVM's portable
 ones: they become AVX2, SSE2 or NEON instructions, whichever the processor has.
@@ -16,21 +16,23 @@ from numba.extending import intrinsic, models, overload, register_model
 
 VECTOR_BITS = 256
 SHORT_LANES = VECTOR_BITS // 16
+LANE_BITS = 6  # Of a byte's place in a line.
+BYTE_LANES = 1 << LANE_BITS
 
 _PAIRS, _FLOATS = (ir.VectorType(kind, SHORT_LANES // 2) for kind in (ir.IntType(32), ir.FloatType()))
 _SIXTEENS, _HIGH_HALVES = _PAIRS([16] * _PAIRS.count), _PAIRS([-1 << 16] * _PAIRS.count)
 
 
 class _Vector(types.Type):
-    def __init__(self, bits: int) -> None:
-        self.bits = bits
-        super().__init__(f"Vector{bits}")
+    def __init__(self, bits: int, width: int = VECTOR_BITS) -> None:
+        self.bits, self.lanes = bits, width // bits
+        super().__init__(f"Vector{bits}x{self.lanes}")
 
 
 @register_model(_Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Vector) -> None:
-        super().__init__(manager, kind, ir.VectorType(ir.IntType(kind.bits), VECTOR_BITS // kind.bits))
+        super().__init__(manager, kind, ir.VectorType(ir.IntType(kind.bits), kind.lanes))
 
 
 def new_vectors(count: int, dtype: type = np.int16) -> np.ndarray:
@@ -114,6 +116,7 @@ excess = _operation(lambda builder, a, b: _call(builder, "usub.sat", a, b))  # O
 paired_squares = _operation(_squares, _Vector(32))  # Of 16-bit lanes, added two by two.
 total = _operation(_total, types.uint64)  # Of the lanes, wrapped round.
 plus = _operation(lambda builder, a, b: _call(builder, "sadd.sat", a, b))
+plus_unsigned = _operation(lambda builder, a, b: _call(builder, "uadd.sat", a, b))
 minus = _operation(lambda builder, a, b: _call(builder, "ssub.sat", a, b))
 wrapped_sum = _operation(lambda builder, a, b: builder.add(a, b))
 wrapped_product = _operation(lambda builder, a, b: builder.mul(a, b))
@@ -132,6 +135,7 @@ nonzero_lanes = _operation(
 negative_lanes = _operation(
     lambda builder, a: _lane_bits(builder, builder.icmp_signed("<", a, a.type(None))), types.uint64
 )
+lanes_below = _operation(lambda builder, a, b: _lane_bits(builder, builder.icmp_unsigned("<", a, b)), types.uint64)
 
 
 def _define(symbol: Any, operation: Any) -> None:
@@ -145,28 +149,32 @@ _define(operator.or_, _operation(lambda builder, a, b: builder.or_(a, b)))
 _define(operator.xor, _operation(lambda builder, a, b: builder.xor(a, b)))
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    array = signature.args[0]
-    vector = context.get_value_type(_Vector(array.dtype.bitwidth))
-    data = context.make_array(array)(context, builder, arguments[0]).data
-    return builder.gep(builder.bitcast(data, vector.as_pointer()), [arguments[1]])
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, kind: _Vector) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.gep(builder.bitcast(data, context.get_value_type(kind).as_pointer()), [arguments[1]])
 
 
-@intrinsic
-def _load(_context: Any, array: Any, index: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=1)
+def _load_and_store(width: int) -> tuple[Any, Any]:
+    """Of the vector with this index in a contiguous array."""
 
-    return _Vector(array.dtype.bitwidth)(array, types.uint64), lower
+    def load(_context: Any, array: Any, index: Any) -> Any:
+        kind = _Vector(array.dtype.bitwidth, width)
 
+        def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.load(_address(context, builder, signature, arguments, kind), align=1)
 
-@intrinsic
-def _store(_context: Any, array: Any, index: Any, value: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=1)
-        return context.get_dummy_value()
+        return kind(array, types.uint64), lower
 
-    return types.none(array, types.uint64, _Vector(array.dtype.bitwidth)), lower
+    def store(_context: Any, array: Any, index: Any, value: Any) -> Any:
+        kind = _Vector(array.dtype.bitwidth, width)
+
+        def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            builder.store(arguments[2], _address(context, builder, signature, arguments, kind), align=1)
+            return context.get_dummy_value()
+
+        return types.none(array, types.uint64, kind), lower
+
+    return intrinsic(load), intrinsic(store)
 
 
 def _broadcast(element: Any) -> Any:
@@ -178,8 +186,30 @@ def _broadcast(element: Any) -> Any:
     return intrinsic(lambda _context, value: (_Vector(element.bitwidth)(element), lower))
 
 
-load: Any = _load  # The vector with this index in a contiguous array.
-store: Any = _store
+def _partners(_context: Any, vector: Any, bit: Any) -> Any:
+    """LLVM shuffles only by constants, so there is a branch for each bit."""
+
+    def lower(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        blocks, done = [builder.append_basic_block() for _ in range(LANE_BITS)], builder.append_basic_block()
+        switch, results = builder.switch(arguments[1], blocks[0]), []
+        for place, block in enumerate(blocks):
+            switch.add_case(place, block)
+            builder.position_at_end(block)
+            order = ir.VectorType(ir.IntType(32), BYTE_LANES)([lane ^ 1 << place for lane in range(BYTE_LANES)])
+            results.append(builder.shuffle_vector(arguments[0], arguments[0], order))
+            builder.branch(done)
+        builder.position_at_end(done)
+        joined = builder.phi(arguments[0].type)
+        for result, block in zip(results, blocks, strict=True):
+            joined.add_incoming(result, block)
+        return joined
+
+    return vector(vector, types.int64), lower
+
+
+load, store = _load_and_store(VECTOR_BITS)
+load_line, store_line = _load_and_store(8 * BYTE_LANES)
+partners: Any = intrinsic(_partners)  # In each byte of a line, the byte whose place differs in this bit.
 in_every_short: Any = _broadcast(types.int16)
 in_every_pair: Any = _broadcast(types.int32)
 in_every_word: Any = _broadcast(types.uint64)

@@ -58,7 +58,8 @@ class Prover:
         self._has_chosen_roots = False
         self._unrepaid = 0.0  # Nodes spent on witnesses ahead of the level's share.
         self._running: tuple[Level, Tally, float, int] | None = None
-        self._trellis, self._trellis_in_hand = Trellis(self.columns, control), list[Trellis]()
+        self._trellis = Trellis(self.columns, control)
+        self._trellis_in_hand: Trellis | None = None
         self._sweeps = Sweeps(self.columns, rules, control)
 
     @property
@@ -141,8 +142,7 @@ class Prover:
     def is_out_of_reach(self) -> bool:
         """Whether the time limit will leave the bracket open."""
         growth = growth_of(self.state.history, self.columns.size)
-        levels = min(self._levels_from(self.lower), self.max_weight + 1 - self.lower)
-        is_far = budget.is_out_of_reach(self.expected_nodes, growth, levels, self.control)
+        is_far = budget.is_out_of_reach(self.expected_nodes, growth, self._levels_left, self.control)
         return bool(self.rules.witnesses and self.parities) and is_far and not self._trellis_due()
 
     def find_symmetry(self) -> None:
@@ -159,13 +159,13 @@ class Prover:
 
     @property
     def activity(self) -> str:
-        trellises = (f"running a trellis of width {trellis.width}" for trellis in self._trellis_in_hand)
-        return next(trellises, f"searching weight {self.lower}")
+        trellis = self._trellis_in_hand
+        return f"running a trellis of width {trellis.width}" if trellis else f"searching weight {self.lower}"
 
     def estimate(self) -> tuple[float, float] | None:
         """For the work in hand: the fraction done, and a guess at the seconds left."""
         if self._running is None:
-            return next((trellis.estimate() for trellis in self._trellis_in_hand), None)
+            return self._trellis_in_hand.estimate() if self._trellis_in_hand else None
         level, tally, started, nodes_before = self._running
         expected = max(level.expected_nodes, 1.25 * tally.nodes, 1)
         fraction = max(tally.nodes / expected, len(tally.finished) / level.batches)
@@ -243,7 +243,7 @@ class Prover:
         search = vars(self).get("_fold_search")
         level = next_nodes(search.history, search.trellis.columns.size) if search else self.expected_nodes
         share = tuning.SHARE_OF_THE_SEARCH_SO_FAR[self.lower >= tuning.WEIGHT_OF_A_DEEP_SEARCH]
-        stake, ahead = share * (self._spent_on_witnesses + 1.5 * level), self._ahead(level)
+        stake, ahead = share * (self._spent_on_witnesses + tuning.LEVELS_SO_FAR * level), self._ahead(level)
         if self._trellis.pays(stake, level, ahead):
             return self._trellis
         ahead *= tuning.SHARE_FOR_THE_TRELLIS_OF_A_FOLD
@@ -259,7 +259,7 @@ class Prover:
 
     def _ahead(self, level: float) -> float:
         """The nodes of the last level that the bracket may need, if this one takes so many."""
-        levels = min(self._levels_from(self.lower), self.max_weight + 1 - self.lower, tuning.MOST_LEVELS_PREDICTED)
+        levels = min(self._levels_left, tuning.MOST_LEVELS_PREDICTED)
         return level * growth_of(self.state.history, self.columns.size) ** max(levels - 1, 0)
 
     @property
@@ -278,17 +278,15 @@ class Prover:
         return self._sweeps.cheaper(self.lower, self._plain_nodes, self._ahead(self._plain_nodes))
 
     def _solve_trellis(self, trellis: Trellis) -> None:
-        self.method, self._trellis_in_hand = "trellis", [trellis]
-        weight, fold = (
-            trellis.distance() or NO_LOGICAL_ERROR,
-            None if trellis is self._trellis else self._fold_for_a_trellis,
-        )
+        self.method, self._trellis_in_hand = "trellis", trellis
+        weight = trellis.distance() or NO_LOGICAL_ERROR
+        fold = None if trellis is self._trellis else self._fold_for_a_trellis
         if weight > self.lower:
             self.state = PartState(weight, self.state.history)
         if self.lower <= weight < min(self.offer(None), HEAVIEST):
             witness = trellis.witness(weight)
             self.offer(fold.settle(witness) if fold else witness)
-        self._trellis_in_hand = []
+        self._trellis_in_hand = None
 
     def _enumeration_is_cheaper(self) -> bool:
         if (
@@ -386,6 +384,10 @@ class Prover:
 
     def _levels_from(self, weight: int) -> float:
         return (self.offer(None) - weight) / (3 - len(self.parities or (0, 1)))
+
+    @property
+    def _levels_left(self) -> float:
+        return min(self._levels_from(self.lower), self.max_weight + 1 - self.lower)
 
     def _witness_share(self, weight: int) -> float:
         spent = self._spent_on_witnesses

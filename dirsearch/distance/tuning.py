@@ -120,6 +120,7 @@ LEVELS_FOR_A_TRELLIS, MOST_LEVELS_PREDICTED = 30, 30
 # Its order gets a share of the predicted search. That may be far too long, so also of the search up to this level.
 # The second share is for a deep search, which would not have got so far unless the problem were narrow.
 SHARE_FOR_AN_ORDER, SHARE_OF_THE_SEARCH_SO_FAR, WEIGHT_OF_A_DEEP_SEARCH = 0.04, (0.08, 1), 20
+LEVELS_SO_FAR = 1.5  # This level and all before it, at the least growth.
 EDGES_A_NODE_OF_A_PRODUCT, NODES_A_PRODUCT, PRODUCTS_TO_COMPARE_SWEEPS = 60, 40, 150  # What the first order takes.
 MOST_COLUMNS_FOR_A_TRELLIS = 60_000  # A basis of the cycles takes the square of this in bits.
 SWEEPS_MEASURED, MOST_ROWS_CUT, MOST_COLUMNS_ALWAYS_MEASURED = 2, 200, 2_000  # Rows may be redundant, but not by more.

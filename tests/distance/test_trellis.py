@@ -38,7 +38,7 @@ def lightest(problem, order, room=np.inf, jobs=1, **tiles):
     if not cosets:
         return None
     weight, best = min((passes.run(Program(coset, **tiles)), at) for at, coset in enumerate(cosets))
-    witness = order[places_of(passes.member(cosets[best], weight, room))].tolist()
+    witness = order[sorted(places_of(passes.member(cosets[best], weight, room)))].tolist()
     assert (len(witness), problem.is_witness(witness)) == (weight, True)
     return weight
 

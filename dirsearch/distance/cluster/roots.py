@@ -34,11 +34,11 @@ def rooted_where_slides_stop(
     """Or the rival, if that is quicker two weights below the proven `lower`."""
     if not rival.rules.sliding or (stops := columns_that_stop_a_slide(columns)) is None:
         return rival
+    if stops.mean() > tuning.MOST_SHARE_THAT_STOPS_A_SLIDE and not rival.rules.eager:
+        return rival
     sliding, weight = ClusterSearch(columns, generators, rival.rules, unavoidable=stops, is_preferred=True), lower - 2
     if rival.rules.eager:
         return sliding
-    if stops.mean() > tuning.MOST_SHARE_THAT_STOPS_A_SLIDE:
-        return rival
     for search in (rival, sliding):
         search.learn_exchanges(lower, expected, control)
     nodes = _nodes(rival, weight, np.inf, control)

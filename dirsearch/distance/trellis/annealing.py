@@ -64,12 +64,12 @@ def _swap(state: Arrangement, place: int, prices: np.ndarray) -> float:
 
 
 @lean_kernel
-def slide(state: Arrangement, prices: np.ndarray, draws: np.ndarray, reach: int, heat: float) -> int:
-    """For each row of uniform draws, a column goes to the cheapest place on one side. Returns the number of swaps.
+def slide(state: Arrangement, prices: np.ndarray, draws: np.ndarray, reach: int, heat: float) -> None:
+    """For each row of uniform draws, a column goes to the cheapest place on one side.
 
     `prices` has the cost of a cut of each width. A loss of `heat` times the price of the column's own cut may be taken.
     """
-    size, swaps = len(state.order), 0
+    size = len(state.order)
     for row in range(len(draws)):
         place, way = int(draws[row, 0] * size), 1 if draws[row, 1] < 0.5 else -1
         steps = min(1 + int(reach * draws[row, 2] ** 2), size - 1 - place if way > 0 else place)
@@ -80,5 +80,3 @@ def slide(state: Arrangement, prices: np.ndarray, draws: np.ndarray, reach: int,
                 least, best = change, step + 1
         for step in range(steps - 1, best - 1, -1):
             _swap(state, place + way * step - (way < 0), prices)
-        swaps += 2 * steps - best
-    return swaps

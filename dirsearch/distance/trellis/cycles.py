@@ -69,7 +69,7 @@ def observables(cycles: list[Cycle], count: int) -> list[int]:
     """Rows of L such that every logical error flips one of them."""
     rows, space = [0] * count, gf2.RowSpace()
     for index, flips in enumerate(gf2.RowSpace(cycle.flips for cycle in cycles).reduced_rows()):
-        for row in _bits(flips):
+        for row in places_of(flips):
             rows[row] |= 1 << index
     return [row for row in range(count) if space.add(rows[row])]
 
@@ -89,11 +89,8 @@ def flipping(cycles: list[Cycle], observable: int, size: int) -> Coset:
     return Coset(size, odd.bits, even)
 
 
-def places_of(bits: int) -> list[int]:
-    return sorted(_bits(bits))
-
-
-def _bits(vector: int) -> Iterator[int]:
-    while vector:
-        yield (top := vector.bit_length() - 1)
-        vector ^= 1 << top
+def places_of(bits: int) -> Iterator[int]:
+    """From the last to the first."""
+    while bits:
+        yield (top := bits.bit_length() - 1)
+        bits ^= 1 << top

@@ -9,7 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dirsearch.base.jit import ONE, inlined, lean_kernel, popcount
-from dirsearch.distance.trellis.lanes import LANE_BITS, LANES, below, least, load, partners, plus, store
+from dirsearch.base.vectors import BYTE_LANES, LANE_BITS, lanes_below, partners
+from dirsearch.base.vectors import least_unsigned as least
+from dirsearch.base.vectors import load_line as load
+from dirsearch.base.vectors import plus_unsigned as plus
+from dirsearch.base.vectors import store_line as store
 
 HEAVIEST = 255  # An entry stays there once it gets there.
 
@@ -20,7 +24,7 @@ ADD, CLOSE, GROW, SHRINK = range(4)
 KIND, BITS, PLACE, MASK, OUTER_MASK, FLIP, LOG = range(7)
 
 _U: Any = np.uint64
-_LANE = np.arange(LANES)
+_LANE = np.arange(BYTE_LANES)
 # Vector 2 m + f has the parity of f and the lane's bits in m. The last twelve block half of the lanes, by one bit.
 _PARITIES = (np.bitwise_count(_LANE[:, None, None] & _LANE) + np.arange(2)[:, None]) % 2
 _BLOCKS = HEAVIEST * _PARITIES[1 << np.arange(LANE_BITS)]
@@ -91,13 +95,13 @@ def _note(
     for at in range(count):
         own, costs = load(tile, at), _pattern(lanes, mask, at)
         other = partners(own, place) if place < LANE_BITS else load(tile, at ^ ONE << _U(place - LANE_BITS))
-        log[to + at] = below(plus(other, load(patterns, costs ^ ONE)), plus(own, load(patterns, costs)))
+        log[to + at] = lanes_below(plus(other, load(patterns, costs ^ ONE)), plus(own, load(patterns, costs)))
 
 
 @inlined
 def _shrink(tile: np.ndarray, patterns: np.ndarray, half: Any, place: int) -> None:
     if place < LANE_BITS:
-        blocks = _U(2 * (LANES + place))
+        blocks = _U(2 * (BYTE_LANES + place))
         where_set, where_clear = load(patterns, blocks), load(patterns, blocks + ONE)
         for at in range(half):
             store(tile, at, least(plus(load(tile, at), where_set), plus(load(tile, half + at), where_clear)))
@@ -120,7 +124,7 @@ def run_tiles(
         for step in range(len(steps)):
             kind, place, count = steps[step, KIND], steps[step, PLACE], ONE << _U(steps[step, BITS] - LANE_BITS)
             flip = _U(steps[step, FLIP]) ^ _U(popcount(outer & _U(steps[step, OUTER_MASK]))) & ONE
-            lanes, mask = _U(2 * (steps[step, MASK] % LANES)) + flip, _U(steps[step, MASK] >> LANE_BITS)
+            lanes, mask = _U(2 * (steps[step, MASK] % BYTE_LANES)) + flip, _U(steps[step, MASK] >> LANE_BITS)
             if kind == ADD:
                 for at in range(count):
                     store(tile, at, plus(load(tile, at), load(patterns, _pattern(lanes, mask, at))))

@@ -119,7 +119,7 @@ class Trellis:
         """After `distance`, if that was below HEAVIEST."""
         assert self._lightest is not None
         room = min(tuning.MOST_BYTES_OF_A_LOG, tuning.SHARE_OF_FREE_MEMORY * free_bytes() - self.bytes)
-        return np.sort(self.order[places_of(Passes(self.control).member(self._lightest, weight, room))])
+        return np.sort(self.order[list(places_of(Passes(self.control).member(self._lightest, weight, room)))])
 
     def _advance(self, share_of_a_pass: float) -> None:
         if self._running:

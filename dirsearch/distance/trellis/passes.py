@@ -8,11 +8,11 @@ from operator import mul
 
 import numpy as np
 
+from dirsearch.base.vectors import BYTE_LANES
 from dirsearch.distance import tuning
 from dirsearch.distance.control import Control
 from dirsearch.distance.trellis.cycles import Coset, widths
 from dirsearch.distance.trellis.kernel import PATTERNS, run_tiles
-from dirsearch.distance.trellis.lanes import LANES
 from dirsearch.distance.trellis.program import Program, entries_of_a_tile
 
 _NO_LOG = np.zeros(0, np.uint64)
@@ -20,15 +20,16 @@ _NO_LOG = np.zeros(0, np.uint64)
 
 def aligned(size: int) -> np.ndarray:
     """Bytes that start on a cache line. Their pages are not touched yet."""
-    memory = np.empty(size + LANES, np.uint8)
-    return memory[-memory.ctypes.data % LANES :][:size]
+    memory = np.empty(size + BYTE_LANES, np.uint8)
+    return memory[-memory.ctypes.data % BYTE_LANES :][:size]
 
 
 class Passes:
     """They share one table. `advance` is told what share of its pass each slice was."""
 
     def __init__(self, control: Control, advance: Callable[[float], None] = lambda share: None) -> None:
-        self.control, self.advance, self.table, self.patterns = control, advance, aligned(LANES), aligned(len(PATTERNS))
+        self.control, self.advance = control, advance
+        self.table, self.patterns = aligned(BYTE_LANES), aligned(len(PATTERNS))
         self.patterns[:] = PATTERNS
 
     def run(self, program: Program, log: np.ndarray = _NO_LOG) -> int:
@@ -36,7 +37,7 @@ class Passes:
         if len(self.table) < 1 << program.table_bits:
             self.table = aligned(0)  # So that the two never stand side by side.
             self.table = aligned(1 << program.table_bits)
-        self.table[:LANES], jobs = 0, self.control.jobs
+        self.table[:BYTE_LANES], jobs = 0, self.control.jobs
         tiles = [aligned(1 << program.tile_bits) for _ in range(jobs)]
         sizes = [(1 << segment.outer.bit_count(), entries_of_a_tile(segment)) for segment in program.segments]
         whole = sum(starmap(mul, sizes))

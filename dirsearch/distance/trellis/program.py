@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.base.vectors import BYTE_LANES, LANE_BITS
 from dirsearch.distance import tuning
 from dirsearch.distance.trellis.cycles import Coset
 from dirsearch.distance.trellis.kernel import ADD, BITS, CLOSE, GROW, LOG, SHRINK, Segment
-from dirsearch.distance.trellis.lanes import LANE_BITS, LANES
 
 _FREE = -1  # A bit that holds no cycle. The entries that differ in it are equal.
 
@@ -86,7 +86,7 @@ class Program:
         """The member of the coset that a whole run has logged."""
         is_taken, member = [0] * (len(self.coset.cycles) + 1), self.coset.offset
         for cycle, place, held, first_word in reversed(self._choices):
-            word, lane = divmod(sum(is_taken[one] << bit for bit, one in enumerate(held)), LANES)
+            word, lane = divmod(sum(is_taken[one] << bit for bit, one in enumerate(held)), BYTE_LANES)
             is_taken[cycle] = is_taken[held[place]] ^ int(log[first_word + word]) >> lane & 1
             member ^= self.coset.cycles[cycle].bits * is_taken[cycle]
         return member
