@@ -37,6 +37,7 @@ _MODULES = {
     "codes.patch": ("Patch",),
     "codes.names": ("code_from_id",),
     "codes.stabiliser": ("StabiliserCode",),
+    "logic.compiler": ("compile_program",),
     "parity.problem": ("Problem",),
     "distance.result": ("Distance",),
     "distance.solve": ("solve",),

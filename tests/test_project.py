@@ -12,7 +12,7 @@ from dirsearch.distance.integer.cbc import executable
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["version", "base", "parity", "decode", "distance", "geometry", "codes", "circuits", "analysis", "formats"]
-LAYERS += ["chips", "certify", "catalog", "reports", "simulate", "estimate", "search", "plots", "cli"]
+LAYERS += ["chips", "logic", "certify", "catalog", "reports", "simulate", "estimate", "search", "plots", "cli"]
 LAYERS += ["__main__", "__init__"]
 
 

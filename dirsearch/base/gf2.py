@@ -1,6 +1,6 @@
 """Binary matrices, and bit-packed linear algebra over GF(2) with a Python integer for each row."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
@@ -86,6 +86,14 @@ class RowSpace:
             row ^= pivot_row
         return row
 
+    def residue(self, row: int) -> int:
+        """The remainder with no pivot left in it, which is the same for all of a coset."""
+        kept = 0
+        while row := self.remainder(row):
+            kept |= (top := 1 << row.bit_length() - 1)
+            row ^= top
+        return kept
+
     def add(self, row: int) -> bool:
         """Extend the space by `row`; true if it grew."""
         if row := self.remainder(row):
@@ -102,6 +110,48 @@ class RowSpace:
             reduced[pivot] = row
             earlier |= 1 << pivot
         return list(reduced.values())
+
+
+class Span:
+    """Writes rows as sums of some generators. A sum is an integer, with a bit for each generator.
+
+    `relations` are a basis of the sums that come to zero.
+    """
+
+    def __init__(self, generators: Sequence[int]) -> None:
+        self._count, self._space, self.relations = len(generators), RowSpace(), list[int]()
+        for index, generator in enumerate(generators):
+            # The low bits record which generators were summed.
+            summed = self._space.remainder(generator << self._count | 1 << index)
+            if summed >> self._count:
+                self._space.add(summed)
+            else:
+                self.relations.append(summed)
+
+    def sum_for(self, row: int) -> int:
+        """It is linear in `row`, and uses no generator that is a sum of earlier ones."""
+        if (summed := self._space.remainder(row << self._count)) >> self._count:
+            raise ValueError("the row is no sum of the generators")
+        return summed
+
+
+def set_bits(row: int) -> Iterator[int]:
+    """Their places, from the lowest."""
+    while row:
+        yield (lowest := row & -row).bit_length() - 1
+        row ^= lowest
+
+
+def sum_of(rows: Sequence[int], chosen: int) -> int:
+    total = 0
+    for index in set_bits(chosen):
+        total ^= rows[index]
+    return total
+
+
+def overlaps(row: int, others: Iterable[int]) -> int:
+    """Bit i is set if the row shares an odd number of bits with the i-th of the others."""
+    return sum(((row & other).bit_count() & 1) << index for index, other in enumerate(others))
 
 
 def rank(matrix: sparse.sparray) -> int:

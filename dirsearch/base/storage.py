@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -23,17 +23,19 @@ def require_writable(path: Path) -> None:
         raise InputError(f"{path}: cannot write there: {error.strerror}") from None
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """Replace the file at `path` in one step."""
-    data = content.encode() if isinstance(content, str) else content
+def write_atomically(path: Path, content: str | bytes | Iterable[str]) -> None:
+    """Replace the file at `path` in one step. Its text may come in pieces."""
+    pieces = [content] if isinstance(content, str | bytes) else content
+    data = (piece.encode() if isinstance(piece, str) else piece for piece in pieces)
     if path.exists() and not path.is_file():  # A device or pipe must be written to, not replaced.
-        path.write_bytes(data)
+        with path.open("wb") as file:
+            file.writelines(data)
         return
     target = path.resolve()
     scratch = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         with scratch.open("wb") as file:
-            file.write(data)
+            file.writelines(data)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

@@ -1,6 +1,6 @@
 """A patch where it lies on a chip, and its circuit on that chip's own qubits."""
 
-import re
+from collections.abc import Iterator
 
 import numpy as np
 import stim
@@ -8,12 +8,37 @@ import stim
 from dirsearch.base.errors import InputError
 from dirsearch.chips.chip import Chip
 from dirsearch.chips.placing import Fitting, Placement
-from dirsearch.circuits.text import Instruction, renumbered
+from dirsearch.circuits.text import Block, Instruction, Loop, block_of, circuit_of, renumbered
 from dirsearch.codes.patch import Patch
 from dirsearch.codes.routes import Routes
 from dirsearch.codes.schedule import CodeWithSchedule
 
-_PLACED = re.compile(r"\s*(QUBIT_COORDS|DETECTOR)\(")
+
+class Seat:
+    """Where a piece of the plane lies on a chip. Its circuits number the sites of `routes`, until they are `moved`."""
+
+    def __init__(self, chip: Chip, placement: Placement) -> None:
+        sites, places = np.unique(placement.paths.reshape(-1, 2), axis=0, return_inverse=True)
+        self.chip, self.motion, self.is_rerouted = chip, placement.motion, placement.is_rerouted
+        self.routes = Routes(sites, places.reshape(placement.paths.shape[:2]))
+        self.qubits = [chip.numbers[x, y] for x, y in sites.tolist()]
+
+    def moved(self, block: Block) -> Iterator[str | Loop]:
+        """The circuit with the chip's own numbers and coordinates."""
+        numbers = list(map(str, self.qubits))
+
+        def moved_line(line: str) -> str:
+            parts = Instruction.parse(line)
+            if parts.name in ("QUBIT_COORDS", "DETECTOR"):
+                x, y, *time = parts.arguments.split(",")
+                parts = parts._replace(arguments=",".join([*map(repr, self.chip.point(int(x), int(y))), *time]))
+            return str(parts._replace(targets=renumbered(parts.targets, numbers))).rstrip()
+
+        for item in block:
+            if isinstance(item, Loop):
+                yield item._replace(body=list(self.moved(item.body)))
+            else:
+                yield "\n".join(map(moved_line, item.split("\n")))
 
 
 class PlacedPatch(Patch):
@@ -21,32 +46,21 @@ class PlacedPatch(Patch):
 
     def __init__(self, patch: Patch, chip: Chip, placement: Placement) -> None:
         vars(self).update(vars(patch))
-        sites, places = np.unique(placement.paths.reshape(-1, 2), axis=0, return_inverse=True)
-        self.chip, self._motion, self.is_rerouted = chip, placement.motion, placement.is_rerouted
-        self._routes = Routes(sites, places.reshape(placement.paths.shape[:2]))
+        self.chip, self.seat, self.is_rerouted = chip, Seat(chip, placement), placement.is_rerouted
 
     @property
     def routes(self) -> Routes:
-        return self._routes
+        return self.seat.routes
 
     @property
     def chip_qubits(self) -> list[int]:
-        return [self.chip.numbers[x, y] for x, y in self.routes.sites.tolist()]
+        return self.seat.qubits
 
     def check_points(self, basis: str) -> np.ndarray:
-        return self._motion(super().check_points(basis))
+        return self.seat.motion(super().check_points(basis))
 
     def on_hardware(self, circuit: stim.Circuit) -> stim.Circuit:
-        lines, numbers = [], list(map(str, self.chip_qubits))
-        for line in str(circuit).split("\n"):
-            if not line.strip().startswith(("REPEAT", "}")):
-                parts = Instruction.parse(line)
-                if _PLACED.match(line):
-                    x, y, *time = parts.arguments.split(",")
-                    parts = parts._replace(arguments=",".join([*map(repr, self.chip.point(int(x), int(y))), *time]))
-                line = str(parts._replace(targets=renumbered(parts.targets, numbers)))
-            lines.append(line)
-        return stim.Circuit("\n".join(lines))
+        return circuit_of(self.seat.moved(block_of(circuit)))
 
 
 def place(code: CodeWithSchedule, chip: Chip) -> list[PlacedPatch]:

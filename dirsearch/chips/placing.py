@@ -1,16 +1,17 @@
 """Where a patch fits on a chip, and how many copies. A set of sites is the bits of one integer."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property, lru_cache, reduce
 from operator import or_
 from typing import NamedTuple
 
 import numpy as np
 
+from dirsearch.base.gf2 import set_bits
 from dirsearch.chips.chip import Chip
 from dirsearch.chips.motions import Motion, motions_of, square_motions
 from dirsearch.chips.rerouting import rerouted
-from dirsearch.codes.cutout import Cutout
+from dirsearch.codes.cutout import Piece
 from dirsearch.geometry.word import Vector
 
 _MOST_FAILURES = 6  # Of rerouting, for one patch.
@@ -103,7 +104,7 @@ class _Pose:
 class Fitting:
     """One patch on one chip."""
 
-    def __init__(self, cutout: Cutout, chip: Chip) -> None:
+    def __init__(self, cutout: Piece, chip: Chip) -> None:
         self.cutout, self.chip, self.margin = cutout, chip, 2 * cutout.word.weight + 2
         self.stride = 2 * (chip.width + self.margin)  # So no patch can wrap round from one row to the next.
         self.live = [_mask_of(self.bits(part + self.margin)) for part in _chip_parts(chip)]
@@ -140,6 +141,11 @@ class Fitting:
                 break
         return sorted(placed, key=lambda one: one.is_rerouted)
 
+    def one_placement(self) -> Placement | None:
+        """With its own routes, if there is room for them."""
+        options = self._squeezes(self.live[0])[:_MOST_FAILURES]
+        return next(filter(None, (self._placed(pose, at, self.live[0]) for pose, at in options)), None)
+
     def _packing(self, favourite: _Pose, by_gates: bool = False) -> list[tuple[_Pose, int]]:
         """First fit, where all of the patch's own sites are free."""
         free, packing = self.live[0], []
@@ -152,7 +158,7 @@ class Fitting:
 
     def _squeezes(self, free: int) -> list[tuple[_Pose, int]]:
         """The places where the gates fit, by how little the routes lack."""
-        options = [(pose, at) for pose in self.poses for at in _set_bits(_eroded(free, pose.gate_sites, pose.places))]
+        options = [(pose, at) for pose in self.poses for at in set_bits(_eroded(free, pose.gate_sites, pose.places))]
         lacking = [~free, ~self.live[1], ~self.live[2]]
 
         def lack(option: tuple[_Pose, int]) -> int:
@@ -166,7 +172,7 @@ class Fitting:
         motion, paths = pose.motion.shifted(shift), pose.paths + shift
         if pose.unchanged >> at & 1 and not pose.masks[0] << at & ~free:
             return Placement(motion, paths, False)
-        sites = {(bit % self.stride - self.margin, bit // self.stride - self.margin) for bit in _set_bits(free)}
+        sites = {(bit % self.stride - self.margin, bit // self.stride - self.margin) for bit in set_bits(free)}
         found = rerouted(paths, self.meets, self.chip.neighbours, sites)
         return None if found is None else Placement(motion, found, True)
 
@@ -194,7 +200,7 @@ def _first_fit(sites: list[int], places: int, preferred: int, free: int) -> tupl
     mask, top, taken = _mask_of(sites), max(sites), []
     clashes = reduce(or_, (mask << top - site for site in sites))  # Bit top + s: a copy s bits along would overlap.
     while places:
-        taken.append(at := next(_set_bits(places & preferred or places)))
+        taken.append(at := next(set_bits(places & preferred or places)))
         places &= ~(clashes << at >> top)
         free &= ~(mask << at)
     return taken, free
@@ -225,9 +231,3 @@ def _eroded(board: int, bits: Iterable[int], places: int = -1) -> int:
         if not (places := places & board >> bit):
             break
     return places
-
-
-def _set_bits(board: int) -> Iterator[int]:
-    while board:
-        yield (lowest := board & -board).bit_length() - 1
-        board ^= lowest

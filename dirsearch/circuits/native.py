@@ -5,20 +5,23 @@ commute through ISWAP and CZ up to more of the same, so they stay pending, and a
 whether the result is inverted. What is left between two layers is at most one H or SQRT_X on each qubit.
 """
 
-from collections import defaultdict
-from functools import cache
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from itertools import product
+from typing import NamedTuple
 
+import numpy as np
 import stim
 
 from dirsearch.base.errors import InputError
-from dirsearch.circuits.text import instruction
-
-# A one-qubit Clifford, as its images of X and Z.
-_Clifford = tuple[str, str]
-_IDENTITY: _Clifford = ("+X", "+Z")
+from dirsearch.circuits.text import Block, Loop, block_of, circuit_of, name_of
 
 _TWO_QUBIT = {"CX": "CZ", "CZ": "CZ", "CXSWAP": "ISWAP", "CZSWAP": "ISWAP"}
 _ANNOTATIONS = ("QUBIT_COORDS", "DETECTOR", "OBSERVABLE_INCLUDE", "SHIFT_COORDS")
+_ONE_QUBIT = ("I", "H", "SQRT_X", "S")
+_IDENTITY = 0  # Among the gates above, and among the 24 Cliffords.
+_REMEMBERED_LINES = 256  # Rounds repeat their lines.
+_LAYERS_IN_HAND = 200
 
 
 def compile_to_native(circuit: stim.Circuit) -> stim.Circuit:
@@ -26,154 +29,176 @@ def compile_to_native(circuit: stim.Circuit) -> stim.Circuit:
 
     A loop is unrolled until its pending gates recur, and the rest of it stays a loop.
     """
-    compiler = _Compiler()
-    compiler.add_block(circuit)
-    compiled = compiler.finish()
-    return compiled if compiler.loops else compiled.flattened()
+    block = list(in_native_gates(block_of(circuit), circuit.num_qubits))
+    return circuit_of(block) if any(isinstance(item, Loop) for item in block) else circuit_of(block).flattened()
 
 
-def _tableau(clifford: _Clifford) -> stim.Tableau:
-    x, z = map(stim.PauliString, clifford)
-    return stim.Tableau.from_conjugated_generators(xs=[x], zs=[z])
+def in_native_gates(block: Block, qubits: int) -> Iterator[str | Loop]:
+    """The same for a circuit on the qubits 0 to `qubits` - 1, as it goes by."""
+    compiler = _Compiler(qubits)
+    for item in block:
+        compiler.add_block([item])
+        if len(compiler.layers) > _LAYERS_IN_HAND:
+            yield from compiler.settled()
+    yield from compiler.finish()
 
 
-def _images(tableau: stim.Tableau, qubit: int = 0) -> _Clifford:
-    x, z = (
-        ("+" if image.sign == 1 else "-") + "_XYZ"[image[qubit]]
-        for image in (tableau.x_output(qubit), tableau.z_output(qubit))
-    )
-    return x, z
+class _Cliffords(NamedTuple):
+    """Tables on the 24 one-qubit Cliffords. A gate is its place in `_ONE_QUBIT`."""
 
-
-@cache
-def _then(clifford: _Clifford, gate: str) -> _Clifford:
-    return _images(_tableau(clifford).then(stim.Tableau.from_named_gate(gate)))
-
-
-@cache
-def _after_applying(clifford: _Clifford, gate: str) -> _Clifford:
-    """What stays pending once `gate` has really been applied."""
-    return _images(stim.Tableau.from_named_gate(gate).inverse().then(_tableau(clifford)))
+    then_h: np.ndarray
+    after_applying: np.ndarray  # By gate and Clifford: what stays pending once the gate has really been applied.
+    diagonalising_gate: np.ndarray  # The gate that leaves only Paulis and S pending.
+    holds_s: np.ndarray
+    inverts: np.ndarray
+    pushed_through: dict[str, np.ndarray]  # The pending pair, after CZ or CZSWAP is replaced by the native gate.
 
 
 @cache
-def _diagonalising_gate(clifford: _Clifford) -> str:
-    """The gate that leaves only Paulis and S pending."""
-    return next(gate for gate in ("I", "H", "SQRT_X") if _after_applying(clifford, gate)[1][1] == "Z")
+def _cliffords() -> _Cliffords:
+    named = stim.Tableau.from_named_gate
+    tableaus = sorted(stim.Tableau.iter_all(1), key=lambda tableau: tableau != named("I"))
+
+    def images(tableau: stim.Tableau, qubit: int = 0) -> tuple[tuple[complex, int], ...]:
+        return tuple((image.sign, image[qubit]) for image in (tableau.x_output(qubit), tableau.z_output(qubit)))
+
+    numbers = {images(tableau): number for number, tableau in enumerate(tableaus)}
+    after = np.array([[numbers[images(named(gate).inverse().then(one))] for one in tableaus] for gate in _ONE_QUBIT])
+    x_image, z_image = (np.array([str(one(stim.PauliString(pauli))) for one in tableaus]) for pauli in "XZ")
+    is_diagonal = np.isin(z_image, ("+Z", "-Z"))
+    pushed = {native: np.zeros((len(tableaus), len(tableaus), 2), np.int64) for native in ("CZ", "ISWAP")}
+    for native, ideal in ("CZ", "CZ"), ("ISWAP", "CZSWAP"):
+        for first, second in product(np.flatnonzero(is_diagonal).tolist(), repeat=2):
+            pending = named(native).inverse().then(tableaus[first] + tableaus[second]).then(named(ideal))
+            pushed[native][first, second] = numbers[images(pending, 0)], numbers[images(pending, 1)]
+    then_h = np.array([numbers[images(tableau.then(named("H")))] for tableau in tableaus])
+    holds_s = np.isin(x_image, ("+Y", "-Y"))
+    return _Cliffords(then_h, after, is_diagonal[after].argmax(axis=0), holds_s, z_image == "-Z", pushed)
 
 
-@cache
-def _pushed_through(first: _Clifford, second: _Clifford, native: str) -> tuple[_Clifford, _Clifford]:
-    """The pending pair after CZ or CZSWAP is replaced by the native gate."""
-    ideal = stim.Tableau.from_named_gate("CZ" if native == "CZ" else "CZSWAP")
-    pending = stim.Tableau.from_named_gate(native).inverse().then(_tableau(first) + _tableau(second)).then(ideal)
-    return _images(pending, 0), _images(pending, 1)
+class _Gate(NamedTuple):
+    name: str
+    targets: str
+    qubits: np.ndarray
+
+
+@lru_cache(_REMEMBERED_LINES)
+def _gate(line: str) -> _Gate:
+    name, _, targets = line.partition(" ")
+    if name not in (*_TWO_QUBIT, "R", "RX", "M", "MX"):
+        raise InputError(f"cannot compile the gate {name}")
+    return _Gate(name, targets, np.fromstring(targets.replace("!", ""), np.int64, sep=" "))
 
 
 class _Compiler:
-    def __init__(self) -> None:
-        self.pending: dict[int, _Clifford] = defaultdict(lambda: _IDENTITY)
-        self.measured: set[int] = set()
+    def __init__(self, qubits: int) -> None:
+        self.tables, self.names = _cliffords(), np.array(list(map(str, range(qubits))), object)
+        self.pending = np.full(qubits, _IDENTITY)
+        self.is_live = np.zeros(qubits, bool)  # It has had a gate since it was last measured.
         self.header: list[str] = []
         self.layers: list[list[str]] = []
-        self.last_one_qubit_layer: list[str] | None = None
-        self.busy_since_that_layer: set[int] = set()
-        self.waiting: list[stim.CircuitInstruction] = []  # Since the last TICK.
+        self.last_one_qubit_layer: int | None = None
+        self.is_busy_since_that_layer = np.zeros(qubits, bool)
+        self.waiting: list[str] = []  # Since the last TICK.
         self.loops: list[tuple[int, int, int]] = []  # Each one's first layer, the layer after it, and its count.
 
-    def add_block(self, circuit: stim.Circuit) -> None:
-        for operation in circuit:
-            if isinstance(operation, stim.CircuitRepeatBlock):
-                self.add_loop(operation.body_copy(), operation.repeat_count)
-            elif operation.name == "TICK":
-                self.add_layer(self.waiting)
-                self.waiting = []
+    def add_block(self, block: Block) -> None:
+        for item in block:
+            if isinstance(item, Loop):
+                self.add_loop(item)
+            elif item == "TICK":
+                self.add_layer()
             else:
-                self.waiting.append(operation)
+                self.waiting.append(item)
 
-    def add_loop(self, body: stim.Circuit, count: int) -> None:
+    def add_loop(self, loop: Loop) -> None:
         """A pass can add gates to the last layers of the one before, so one always follows the loop that stays."""
         seen, done, loops = dict[object, tuple[int, int]](), 0, len(self.loops)
-        while done < count:
+        while done < loop.passes:
             if self.last_one_qubit_layer is not None and not self.waiting and len(self.loops) == loops:
-                state = (
-                    tuple(sorted(self.pending.items())),
-                    frozenset(self.measured),
-                    frozenset(self.busy_since_that_layer),
-                )
+                state = self.pending.tobytes(), self.is_live.tobytes(), self.is_busy_since_that_layer.tobytes()
                 earlier, first = seen.setdefault(state, (done, len(self.layers)))
-                is_settled = any(layer is self.last_one_qubit_layer for layer in self.layers[first:])
-                if is_settled and (skipped := (count - done - 1) // (period := done - earlier)):
+                is_settled = self.last_one_qubit_layer >= first
+                if is_settled and (skipped := (loop.passes - done - 1) // (period := done - earlier)):
                     self.loops.append((first, len(self.layers), 1 + skipped))
                     done += skipped * period
-            self.add_block(body)
+            self.add_block(loop.body)
             done += 1
 
-    def add_layer(self, operations: list[stim.CircuitInstruction]) -> None:
-        gates = [
-            (op.name, [target.value for target in op.targets_copy()])
-            for op in operations
-            if op.name not in _ANNOTATIONS
+    def add_layer(self) -> None:
+        waiting, self.waiting = self.waiting, []
+        self.header += [line for line in waiting if line.startswith("QUBIT_COORDS")]
+        items = [
+            line if name_of(line) in _ANNOTATIONS else _gate(line)
+            for line in waiting
+            if not line.startswith("QUBIT_COORDS")
         ]
-        for name, qubits in gates:
-            self.rotate(qubits[1::2] if name in ("CX", "CXSWAP") else qubits if name == "MX" else [])
-        self.diagonalise([qubit for name, qubits in gates if name not in ("R", "RX") for qubit in qubits])
-        lines, remaining = [], iter(gates)
-        for operation in operations:
-            if operation.name == "QUBIT_COORDS":
-                self.header.append(str(operation))
-            else:
-                lines.append(str(operation) if operation.name in _ANNOTATIONS else self.native(*next(remaining)))
-        if lines:
-            self.layers.append(lines)
+        needs_z = np.zeros(len(self.pending), bool)
+        for name, _, qubits in (item for item in items if isinstance(item, _Gate)):
+            self.rotate(qubits[1::2] if name in ("CX", "CXSWAP") else qubits if name == "MX" else qubits[:0])
+            needs_z[qubits] |= name not in ("R", "RX")
+        self.diagonalise(needs_z)
+        if items:
+            self.layers.append([self.native(item) if isinstance(item, _Gate) else item for item in items])
 
-    def rotate(self, qubits: list[int]) -> None:
-        for qubit in qubits:
-            self.pending[qubit] = _then(self.pending[qubit], "H")
+    def rotate(self, qubits: np.ndarray) -> None:
+        self.pending[qubits] = self.tables.then_h[self.pending[qubits]]
 
-    def diagonalise(self, qubits: list[int]) -> None:
-        self.apply({qubit: _diagonalising_gate(self.pending[qubit]) for qubit in qubits})
+    def diagonalise(self, is_chosen: np.ndarray) -> None:
+        self.apply(self.tables.diagonalising_gate[self.pending] * is_chosen)
 
-    def apply(self, gate_on: dict[int, str]) -> None:
-        needed = {qubit: gate for qubit, gate in gate_on.items() if gate != "I"}
-        if not needed:
+    def apply(self, gates: np.ndarray) -> None:
+        """`gates` has an entry for each qubit."""
+        if not (is_needed := gates != _IDENTITY).any():
             return
-        if self.last_one_qubit_layer is None or not self.busy_since_that_layer.isdisjoint(needed):
-            self.last_one_qubit_layer, self.busy_since_that_layer = [], set()
-            self.layers.append(self.last_one_qubit_layer)
-        self.busy_since_that_layer.update(needed)
-        for gate in sorted(set(needed.values())):
-            self.last_one_qubit_layer.append(instruction(gate, sorted(q for q in needed if needed[q] == gate)))
-        for qubit, gate in needed.items():
-            self.pending[qubit] = _after_applying(self.pending[qubit], gate)
+        if self.last_one_qubit_layer is None or self.is_busy_since_that_layer[is_needed].any():
+            self.last_one_qubit_layer, self.is_busy_since_that_layer[:] = len(self.layers), False
+            self.layers.append([])
+        self.is_busy_since_that_layer |= is_needed
+        for gate, name in enumerate(_ONE_QUBIT[1:], 1):
+            if qubits := self.names[gates == gate].tolist():
+                self.layers[self.last_one_qubit_layer].append(f"{name} {' '.join(qubits)}")
+        self.pending = self.tables.after_applying[gates, self.pending]
 
-    def native(self, name: str, qubits: list[int]) -> str:
-        self.busy_since_that_layer.update(qubits)
-        self.measured.difference_update(qubits)
+    def native(self, gate: _Gate) -> str:
+        name, targets, qubits = gate
+        self.is_busy_since_that_layer[qubits], self.is_live[qubits] = True, name not in ("M", "MX")
         if name in _TWO_QUBIT:
-            for a, b in zip(qubits[::2], qubits[1::2], strict=True):
-                self.pending[a], self.pending[b] = _pushed_through(self.pending[a], self.pending[b], _TWO_QUBIT[name])
-            self.rotate({"CX": qubits[1::2], "CXSWAP": qubits[::2]}.get(name, []))
-            return instruction(_TWO_QUBIT[name], qubits)
+            pushed = self.tables.pushed_through[_TWO_QUBIT[name]]
+            self.pending[qubits] = pushed[self.pending[qubits[::2]], self.pending[qubits[1::2]]].ravel()
+            self.rotate({"CX": qubits[1::2], "CXSWAP": qubits[::2]}.get(name, qubits[:0]))
+            return f"{_TWO_QUBIT[name]} {targets}"
         if name in ("R", "RX"):
-            self.pending.update(dict.fromkeys(qubits, _IDENTITY))
-            line = instruction("R", qubits)
-        elif name in ("M", "MX"):
-            self.measured.update(qubits)
-            line = instruction("M", ("!" * (self.pending[qubit][1] == "-Z") + str(qubit) for qubit in qubits))
+            self.pending[qubits] = _IDENTITY
         else:
-            raise InputError(f"cannot compile the gate {name}")
-        self.rotate(qubits if name.endswith("X") else [])
-        return line
+            words, is_inverted = np.array(targets.split(), object), self.tables.inverts[self.pending[qubits]]
+            words[is_inverted] = "!" + words[is_inverted]
+            targets = " ".join(words.tolist()).replace("!!", "")
+        self.rotate(qubits if name.endswith("X") else qubits[:0])
+        return f"{name[0]} {targets}"
 
-    def finish(self) -> stim.Circuit:
+    def settled(self) -> list[str | Loop]:
+        """Give up the layers that can no longer change. Every loop is among them."""
+        count = self.last_one_qubit_layer or 0
+        self.last_one_qubit_layer = self.last_one_qubit_layer and 0
+        return self._take(count)
+
+    def finish(self) -> list[str | Loop]:
         """Qubits that outlive the circuit get their pending gate, up to a Pauli."""
-        self.add_layer(self.waiting)
-        live = sorted(set(self.pending) - self.measured)
-        self.diagonalise(live)
-        self.apply({qubit: "S" for qubit in live if self.pending[qubit][0][1] == "Y"})
-        texts = [["\n".join(layer), "TICK"] for layer in self.layers]
-        for first, after, count in self.loops:
-            texts[first].insert(0, f"REPEAT {count} {{")
-            texts[after - 1].append("}")
-        return stim.Circuit("\n".join([*self.header, *[line for text in texts for line in text][:-1]]))
+        self.add_layer()
+        self.diagonalise(self.is_live)
+        self.apply(_ONE_QUBIT.index("S") * (self.is_live & self.tables.holds_s[self.pending]))
+        block = self._take(len(self.layers))
+        return block[:-1] if block[-1:] == ["TICK"] else block
+
+    def _take(self, count: int) -> list[str | Loop]:
+        def between(first: int, after: int) -> list[str]:
+            return [line for layer in self.layers[first:after] for line in (*layer, "TICK")]
+
+        block, position = list[str | Loop](self.header), 0
+        for first, after, passes in self.loops:
+            block += [*between(position, first), Loop(passes, between(first, after))]
+            position = after
+        block += between(position, count)
+        self.header, self.layers, self.loops = [], self.layers[count:], []
+        return block

@@ -1,13 +1,14 @@
 """Circuit-level Pauli noise, added layer by layer to any noiseless stim circuit. A TICK ends a layer."""
 
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import filterfalse, pairwise
 from typing import NamedTuple
 
 import stim
 
 from dirsearch.base.errors import InputError
-from dirsearch.circuits.text import Instruction, instruction, qubits_in, repeat_head
+from dirsearch.circuits.text import Block, Instruction, Loop, block_of, circuit_of, name_of, qubits_in
 
 
 class NoiseModel(NamedTuple):
@@ -23,6 +24,7 @@ class NoiseModel(NamedTuple):
 NOISE_MODELS = {"uniform": NoiseModel(1, 1, 1, 1, 0), "si1000": NoiseModel(1, 0.1, 2, 5, 2)}
 
 _ANNOTATIONS = frozenset({"DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "MPAD", "TICK"})
+_REMEMBERED_LINES = 256  # Rounds repeat their lines, and four native rounds have about so many.
 
 
 def require_noise_model(model: str) -> None:
@@ -41,20 +43,29 @@ def scaled_noise(model: str, p: float) -> NoiseModel:
 
 def add_noise(circuit: stim.Circuit, model: str = "si1000", p: float = 0.001) -> stim.Circuit:
     """A copy of a noiseless circuit with "si1000" or "uniform" noise, preparation and readout included."""
-    writer = _NoisyWriter(scaled_noise(model, p), used_qubits(circuit))
-    writer.add_block(circuit)
-    writer.end_layer()
-    return stim.Circuit("\n".join(writer.lines))
+    block = block_of(circuit)
+    return circuit_of(with_noise(block, scaled_noise(model, p), _qubits_of(block)))
+
+
+def with_noise(block: Block, noise: NoiseModel, qubits: Iterable[str]) -> Iterator[str | Loop]:
+    """`qubits` are those that get noise while they idle."""
+    writer = _NoisyWriter(noise, qubits)
+    yield from writer.block(block)
+    yield from writer.end_layer()
 
 
 def used_qubits(circuit: stim.Circuit) -> set[str]:
     """Those that some instruction acts on. stim's `num_qubits` is only the highest number, plus one."""
+    return _qubits_of(block_of(circuit))
+
+
+def _qubits_of(block: Block) -> set[str]:
     qubits: set[str] = set()
-    for operation in circuit:
-        if isinstance(operation, stim.CircuitRepeatBlock):
-            qubits |= used_qubits(operation.body_copy())
-        elif operation.name not in _ANNOTATIONS:
-            qubits.update(qubits_in(Instruction.parse(operation).targets))
+    for item in block:
+        if isinstance(item, Loop):
+            qubits |= _qubits_of(item.body)
+        elif name_of(item) not in _ANNOTATIONS:
+            qubits.update(qubits_in(Instruction.parse(item).targets))
     return qubits
 
 
@@ -67,72 +78,84 @@ def _disjoint_runs(applications: list[str]) -> Iterator[list[str]]:
         yield from ([application] for application in applications)
 
 
+class _NoisyGate(NamedTuple):
+    """An instruction with its noise, the qubits that it acts on, and whether it measures or resets them."""
+
+    lines: tuple[str, ...]
+    qubits: frozenset[str]
+    collapses: bool
+
+
 class _NoisyWriter:
-    def __init__(self, noise: NoiseModel, qubits: set[str]) -> None:
-        self.noise = noise
-        self.qubits = qubits
-        self.lines: list[str] = []
-        self.busy: set[str] = set()
-        self.collapsed: set[str] = set()
+    def __init__(self, noise: NoiseModel, qubits: Iterable[str]) -> None:
+        self.noise, self.qubits = noise, sorted(qubits, key=int)
+        self.layer: list[_NoisyGate] = []
+        self.gate = lru_cache(_REMEMBERED_LINES)(self._gate)
+        self.others = lru_cache(_REMEMBERED_LINES)(self._others)
 
-    def add_block(self, circuit: stim.Circuit) -> None:
-        for operation in circuit:
-            if isinstance(operation, stim.CircuitRepeatBlock):
-                self.add_loop(operation)
-            elif (parsed := Instruction.parse(operation)).is_noise:
-                raise InputError(
-                    f"the circuit already has noise ({operation.name}); noise is added only to a noiseless circuit"
-                )
-            elif operation.name in _ANNOTATIONS:
-                if operation.name == "TICK":
-                    self.end_layer()
-                self.lines.append(str(operation))
+    def block(self, block: Block) -> Iterator[str | Loop]:
+        for item in block:
+            if isinstance(item, Loop):
+                yield from self.loop(item)
+            elif (name := name_of(item)) in _ANNOTATIONS:
+                if name == "MPAD":
+                    _require_noiseless(Instruction.parse(item))
+                elif name == "TICK":
+                    yield from self.end_layer()
+                yield item
             else:
-                self.add_gate(parsed)
+                if (gate := self.gate(item)).qubits:
+                    self.layer.append(gate)
+                yield from gate.lines
 
-    def add_loop(self, loop: stim.CircuitRepeatBlock) -> None:
-        body, count = loop.body_copy(), loop.repeat_count
-        if not self.busy and len(body) and body[-1].name == "TICK":
-            self.lines.append(repeat_head(loop))
-            self.add_block(body)
-            self.lines.append("}")
+    def loop(self, loop: Loop) -> Iterator[str | Loop]:
+        last = loop.body[-1] if loop.body else None
+        if not self.layer and isinstance(last, str) and name_of(last) == "TICK":
+            yield loop._replace(body=list(self.block(loop.body)))
         else:  # A layer straddles the loop's edge, so its idle qubits differ between passes.
-            for _ in range(count):
-                self.add_block(body)
+            for _ in range(loop.passes):
+                yield from self.block(loop.body)
 
-    def add_gate(self, operation: Instruction) -> None:
-        name, gate = operation.name, operation.gate
+    def end_layer(self) -> Iterator[str]:
+        layer, self.layer = self.layer, []
+        if layer:
+            idle = self.others(*(gate.qubits for gate in layer))
+            yield from self.channel("DEPOLARIZE1", self.noise.one_qubit_gate_or_idle, idle)
+        if collapsed := [gate.qubits for gate in layer if gate.collapses]:
+            yield from self.channel("DEPOLARIZE1", self.noise.waiting_for_measurement_or_reset, self.others(*collapsed))
+
+    def _others(self, *groups: frozenset[str]) -> list[str]:
+        return list(filterfalse(frozenset[str]().union(*groups).__contains__, self.qubits))
+
+    def _gate(self, line: str) -> _NoisyGate:
+        _require_noiseless(operation := Instruction.parse(line))
+        name, gate, lines, busy = operation.name, operation.gate, [], set()
         if name.startswith("HERALDED") or not (gate.is_unitary or gate.is_reset or gate.produces_measurements):
-            self.lines.append(str(operation))
-            return
+            return _NoisyGate((line,), frozenset(), False)
         head = name + operation.tag + f"({self.noise.result_flip})" * gate.produces_measurements
         for run in _disjoint_runs(operation.applications()):
-            self.lines.append(instruction(head, run))
+            lines.append(f"{head} {' '.join(run)}")
             # A gate controlled by a record or a sweep bit is done in software.
             groups = [application for application in run if "[" not in application]
-            qubits = qubits_in(" ".join(groups))
-            self.busy.update(qubits)
+            busy.update(qubits := qubits_in(" ".join(groups)))
             singles, pairs = ([], qubits) if gate.is_two_qubit_gate else (qubits, [])
             if gate.takes_pauli_targets:  # A product counts as a chain of two-qubit gates.
                 products = [list(dict.fromkeys(qubits_in(group))) for group in groups]
                 singles = [product[0] for product in products if len(product) == 1]
                 pairs = [qubit for product in products for pair in pairwise(product) for qubit in pair]
-            self.channel("DEPOLARIZE2", self.noise.two_qubit_gate, pairs)
+            lines += self.channel("DEPOLARIZE2", self.noise.two_qubit_gate, pairs)
             if gate.is_reset:
-                self.channel("Z_ERROR" if name.endswith("X") else "X_ERROR", self.noise.reset_flip, qubits)
+                lines += self.channel("Z_ERROR" if name.endswith("X") else "X_ERROR", self.noise.reset_flip, qubits)
             if gate.is_unitary:
-                self.channel("DEPOLARIZE1", self.noise.one_qubit_gate_or_idle, singles)
-            else:
-                self.collapsed.update(qubits)
+                lines += self.channel("DEPOLARIZE1", self.noise.one_qubit_gate_or_idle, singles)
+        return _NoisyGate(tuple(lines), frozenset(busy), not gate.is_unitary)
 
-    def end_layer(self) -> None:
-        if self.busy:
-            self.channel("DEPOLARIZE1", self.noise.one_qubit_gate_or_idle, sorted(self.qubits - self.busy, key=int))
-        if self.collapsed:
-            waiting = sorted(self.qubits - self.collapsed, key=int)
-            self.channel("DEPOLARIZE1", self.noise.waiting_for_measurement_or_reset, waiting)
-        self.busy, self.collapsed = set(), set()
+    def channel(self, name: str, probability: float, qubits: list[str]) -> list[str]:
+        return [f"{name}({probability}) {' '.join(qubits)}"] if probability and qubits else []
 
-    def channel(self, name: str, probability: float, qubits: list[str]) -> None:
-        if probability and qubits:
-            self.lines.append(instruction(f"{name}({probability})", qubits))
+
+def _require_noiseless(operation: Instruction) -> None:
+    if operation.is_noise:
+        raise InputError(
+            f"the circuit already has noise ({operation.name}); noise is added only to a noiseless circuit"
+        )

@@ -1,9 +1,9 @@
 """Instructions as stim prints them. stim parses text far faster than it converts Python targets."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import stim
 
@@ -12,6 +12,17 @@ MAY_EXCLUDE = ("PAULI_CHANNEL_", "HERALDED_", "ELSE_CORRELATED_ERROR")  # Names 
 
 _PARTS = re.compile(r"\s*(\w+)(\[[^\]]*\])?(?:\(([^)]*)\))?(.*)")
 _QUBIT = re.compile(r"(?<![\[\d-])\d+")
+_NAME = re.compile(r"\w+")
+
+
+class Loop(NamedTuple):
+    passes: int
+    body: "Sequence[str | Loop]"
+    tag: str = ""
+
+
+# A circuit that need not fit in memory. A string is one instruction, or several lines of detectors.
+Block: TypeAlias = Iterable[str | Loop]
 
 
 class Instruction(NamedTuple):
@@ -58,8 +69,13 @@ def gate_data(name: str) -> stim.GateData:
     return stim.gate_data(name)
 
 
+def name_of(line: str) -> str:
+    return _NAME.match(line)[0]  # type: ignore[index]
+
+
 def qubits_in(targets: str) -> list[str]:
-    return _QUBIT.findall(targets)
+    is_plain = not any(mark in targets for mark in "[XYZ")
+    return targets.replace("!", "").split() if is_plain else _QUBIT.findall(targets)
 
 
 def renumbered(targets: str, numbers: Sequence[str]) -> str:
@@ -68,6 +84,34 @@ def renumbered(targets: str, numbers: Sequence[str]) -> str:
 
 def instruction(gate: str, targets: Iterable[object]) -> str:
     return " ".join([gate, *map(str, targets)])
+
+
+def block_of(circuit: stim.Circuit) -> list[str | Loop]:
+    bodies: list[list[str | Loop]] = [[]]
+    for line in filter(None, map(str.strip, str(circuit).split("\n"))):
+        if line == "}":
+            bodies.pop()
+        elif line.startswith("REPEAT"):
+            head, body = Instruction.parse(line), list[str | Loop]()
+            bodies[-1].append(Loop(int(head.targets.split()[0]), body, head.tag))
+            bodies.append(body)
+        else:
+            bodies[-1].append(line)
+    return bodies[0]
+
+
+def lines_of(block: Block) -> Iterator[str]:
+    for item in block:
+        if isinstance(item, Loop):
+            yield f"REPEAT{item.tag} {item.passes} {{"
+            yield from lines_of(item.body)
+            yield "}"
+        else:
+            yield item
+
+
+def circuit_of(block: Block) -> stim.Circuit:
+    return stim.Circuit("\n".join(lines_of(block)))
 
 
 def exact_text(circuit: stim.Circuit) -> str:

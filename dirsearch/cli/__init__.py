@@ -10,6 +10,7 @@ from dirsearch.base.errors import InputError, OutOfTime
 from dirsearch.base.signals import exiting_quietly
 from dirsearch.cli.catalog import catalog_app
 from dirsearch.cli.check import check
+from dirsearch.cli.compile import compile_command
 from dirsearch.cli.decode import decode
 from dirsearch.cli.distance import distance
 from dirsearch.cli.draw import draw
@@ -35,6 +36,7 @@ app = typer.Typer(
 app.command("enumerate")(enumerate_command)
 for command in (recommend, distance, check, search, export, draw, simulate, estimate, decode, plot):
     app.command()(command)
+app.command("compile")(compile_command)
 app.add_typer(catalog_app, name="catalog")
 
 

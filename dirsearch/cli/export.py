@@ -28,8 +28,8 @@ def export(
     gates: Annotated[
         str | None, typer.Option(metavar="cpswap|iswap", help="For a comparison code, cp or cz. Default: the first.")
     ] = None,
-    noise: Annotated[str, typer.Option(metavar="uniform|si1000|none", help="The noise model.")] = "uniform",
-    p: Annotated[float, typer.Option("-p", metavar="P", help="The physical error rate.")] = 0.001,
+    noise: options.NoiseOrNone = "uniform",
+    p: options.OneP = 0.001,
     circuit: Annotated[bool, typer.Option("--circuit", help="For lp and mps: the program for d_circ, not d.")] = False,
     matrix: Annotated[
         str | None, typer.Option(metavar="hx|hz|lx|lz", help="For mtx: one matrix, not the whole code as X + iZ.")
@@ -69,6 +69,6 @@ def export(
             rounds=code.circuit_rounds if rounds is None else rounds,
             basis=basis.upper(),
             gates=gates and gates.lower(),
-            noise=None if noise.lower() == "none" else noise.lower(),
+            noise=options.noise_model(noise),
             p=p,
         )

@@ -20,6 +20,7 @@ from dirsearch.geometry.torus import Torus
 from dirsearch.geometry.word import Word
 
 if TYPE_CHECKING:
+    from dirsearch.chips import chip as chips
     from dirsearch.chips.placed import PlacedPatch
     from dirsearch.codes.directional import DirectionalCode
     from dirsearch.codes.schedule import CodeWithSchedule
@@ -50,6 +51,8 @@ Chip = Annotated[
 ChipGrid = Annotated[str, typer.Option(metavar="hex|square", help="With --chip WxH: hex makes it a honeycomb.")]
 Window = Annotated[int | None, typer.Option(metavar="ROUNDS", help="Of a sliding window. Default: only on a long run.")]
 Commit = Annotated[int | None, typer.Option(metavar="ROUNDS", help="How far each window moves on.")]
+NoiseOrNone = Annotated[str, typer.Option(metavar="uniform|si1000|none", help="The noise model.")]
+OneP = Annotated[float, typer.Option("-p", metavar="P", help="The physical error rate.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 
 
@@ -81,6 +84,19 @@ def any_code(text: str, *code_options: Any) -> "CodeWithSchedule":
             raise InputError(f"the id {text} names a whole code, so it takes no torus, layout or family")
         return code_from_id(text)
     return code_from_options(text, *code_options or [None] * 5)
+
+
+def noise_model(name: str) -> str | None:
+    return None if name.lower() == "none" else name.lower()
+
+
+def chip_of(chip: str | None, connectivity: str) -> "chips.Chip | None":
+    from dirsearch.chips.reading import read_chip
+
+    require_connectivity(connectivity.lower())
+    if chip is None and connectivity != "square":
+        raise InputError("--connectivity needs --chip")
+    return None if chip is None else read_chip(chip, connectivity.lower())
 
 
 def copies_on(code: "CodeWithSchedule", chip: str, connectivity: str) -> list["PlacedPatch"]:

@@ -7,14 +7,69 @@ import numpy as np
 from dirsearch.base.limits import require_between
 from dirsearch.codes.css import BASES
 from dirsearch.codes.routes import Routes, routes_of
+from dirsearch.codes.schedule import Extraction, Layer, Round
 from dirsearch.geometry.coupling import coupler_directions
 from dirsearch.geometry.layout import is_x_ancilla
 from dirsearch.geometry.strips import Strips, Trim, crossing_box
 from dirsearch.geometry.word import Word
 
 
-class Cutout:
-    """What two strips cut from the plane. `check_points` and `schedules` have an entry for each basis."""
+class Piece:
+    """Some of the plane's data qubits and ancillas. `check_points` and `schedules` have an entry for each basis."""
+
+    word: Word
+    data_points: np.ndarray
+    check_points: dict[str, np.ndarray]
+    schedules: dict[str, np.ndarray]
+
+    @property
+    def n(self) -> int:
+        return len(self.data_points)
+
+    @cached_property
+    def fewest_qubits(self) -> int:
+        """A quick lower bound on the size of the chip: the sites where its gates must happen."""
+        paths, meets = self.paths()
+        x, y = np.concatenate([paths[:-1][meets], paths[1:][meets]]).T
+        return len(np.unique(y * (np.ptp(x) + 1) + x))
+
+    @cached_property
+    def routes(self) -> Routes:
+        """Of the data qubits, then the X-ancillas, then the Z-ancillas."""
+        return routes_of(*self.paths(), coupler_directions(self.word))
+
+    def paths(self) -> tuple[np.ndarray, np.ndarray]:
+        """Where each qubit would be on a torus after each layer, and in which layers it has a partner."""
+        shifts = np.cumsum([(0, 0), *self.word.steps], axis=0)[:, None]
+        ancillas, schedule = (np.concatenate(list(part.values())) for part in (self.check_points, self.schedules))
+        data_meets = np.zeros((self.word.weight, self.n + 1), bool)
+        data_meets[np.arange(self.word.weight), schedule] = True
+        paths = np.concatenate([self.data_points - shifts, ancillas + shifts], axis=1)
+        return paths, np.hstack([data_meets[:, :-1], schedule.T >= 0])
+
+    def extraction(self, routes: Routes) -> Extraction:
+        """The routes forwards and then backwards. Qubit numbers are those of `routes.sites`."""
+        places, layers, sites = routes.places, range(self.word.weight), len(routes.sites)
+        rounds = self._round(places, layers, sites), self._round(places[::-1], layers[::-1], sites)
+        return Extraction([(x, y) for x, y in routes.sites.tolist()], rounds)
+
+    def _round(self, places: np.ndarray, order: range, sites: int) -> Round:
+        groups = np.split(np.arange(self.n, places.shape[1]), [len(self.schedules["X"])])
+        ancillas, layers = dict(zip(BASES, groups, strict=True)), list[Layer]()
+        for before, after, layer in zip(places, places[1:], order, strict=False):
+            meeting = {basis: ancillas[basis][self.schedules[basis][:, layer] >= 0] for basis in BASES}
+            pairs = {basis: np.column_stack([before[meeting[basis]], after[meeting[basis]]]) for basis in BASES}
+            # CZ does nothing to |0>, so each of these is a plain swap with a routing qubit.
+            is_alone = (before != after) & ~np.isin(after, before)
+            pairs["Z"] = np.vstack([pairs["Z"], np.column_stack([after, before])[is_alone]])
+            layers.append([(f"C{basis}SWAP", pairs[basis].ravel().tolist()) for basis in BASES])
+        first, last = (np.setdiff1d(np.arange(sites), held).tolist() for held in places[[0, -1]])
+        start, end = places[0].tolist(), places[-1].tolist()
+        return Round(start[self.n :], layers, end[self.n :], end[: self.n], first, last)
+
+
+class Cutout(Piece):
+    """What two strips cut from the plane."""
 
     def __init__(self, word: Word, layout: int, strips: Strips, trim: Trim = ()) -> None:
         self.word, self.layout, self.strips, self.trim = word, layout, strips, trim
@@ -54,28 +109,3 @@ class Cutout:
             rows &= ((schedule := numbers[self.schedules[basis]]) >= 0).any(axis=1)
             self.schedules[basis], self.check_points[basis] = schedule[rows], self.check_points[basis][rows]
         self.data_points, self.check_numbers = self.data_points[is_data], np.flatnonzero(np.concatenate(is_kept))
-
-    @property
-    def n(self) -> int:
-        return len(self.data_points)
-
-    @cached_property
-    def fewest_qubits(self) -> int:
-        """A quick lower bound on the size of the chip: the sites where its gates must happen."""
-        paths, meets = self.paths()
-        x, y = np.concatenate([paths[:-1][meets], paths[1:][meets]]).T
-        return len(np.unique(y * (np.ptp(x) + 1) + x))
-
-    @cached_property
-    def routes(self) -> Routes:
-        """Of the data qubits, then the X-ancillas, then the Z-ancillas."""
-        return routes_of(*self.paths(), coupler_directions(self.word))
-
-    def paths(self) -> tuple[np.ndarray, np.ndarray]:
-        """Where each qubit would be on a torus after each layer, and in which layers it has a partner."""
-        shifts = np.cumsum([(0, 0), *self.word.steps], axis=0)[:, None]
-        ancillas, schedule = (np.concatenate(list(part.values())) for part in (self.check_points, self.schedules))
-        data_meets = np.zeros((self.word.weight, self.n + 1), bool)
-        data_meets[np.arange(self.word.weight), schedule] = True
-        paths = np.concatenate([self.data_points - shifts, ancillas + shifts], axis=1)
-        return paths, np.hstack([data_meets[:, :-1], schedule.T >= 0])

@@ -10,7 +10,7 @@ from dirsearch.base.errors import InputError
 from dirsearch.codes.css import BASES, require_basis
 from dirsearch.codes.cutout import Cutout
 from dirsearch.codes.routes import Routes
-from dirsearch.codes.schedule import CodeWithSchedule, Extraction, Layer, Round
+from dirsearch.codes.schedule import CodeWithSchedule, Extraction
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.layout import require_valid_layout
 from dirsearch.geometry.names import patch_id
@@ -87,21 +87,4 @@ class Patch(CodeWithSchedule):
         return self.cutout.routes
 
     def extraction(self) -> Extraction:
-        """The routes forwards and then backwards. Qubit numbers are those of `routes.sites`."""
-        places, layers = self.routes.places, range(self.word.weight)
-        rounds = self._round(places, layers), self._round(places[::-1], layers[::-1])
-        return Extraction([(x, y) for x, y in self.routes.sites.tolist()], rounds)
-
-    def _round(self, places: np.ndarray, order: range) -> Round:
-        ancillas = dict(zip(BASES, np.split(np.arange(self.n, places.shape[1]), [self.hx.shape[0]]), strict=True))
-        layers: list[Layer] = []
-        for before, after, layer in zip(places, places[1:], order, strict=False):
-            meeting = {basis: ancillas[basis][self.schedule(basis)[:, layer] >= 0] for basis in BASES}
-            pairs = {basis: np.column_stack([before[meeting[basis]], after[meeting[basis]]]) for basis in BASES}
-            # CZ does nothing to |0>, so each of these is a plain swap with a routing qubit.
-            is_alone = (before != after) & ~np.isin(after, before)
-            pairs["Z"] = np.vstack([pairs["Z"], np.column_stack([after, before])[is_alone]])
-            layers.append([(f"C{basis}SWAP", pairs[basis].ravel().tolist()) for basis in BASES])
-        first, last = (np.setdiff1d(np.arange(self.qubits), held).tolist() for held in places[[0, -1]])
-        start, end = places[0].tolist(), places[-1].tolist()
-        return Round(start[self.n :], layers, end[self.n :], end[: self.n], first, last)
+        return self.cutout.extraction(self.routes)

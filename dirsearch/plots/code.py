@@ -11,17 +11,33 @@ from dirsearch.codes.css import BASES
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.geometry.coupling import coupler_directions
+from dirsearch.logic.compiler import CompiledProgram
 from dirsearch.plots.canvas import Canvas, extent
 from dirsearch.plots.chip import draw_chip
+from dirsearch.plots.program import draw_layout, draw_timeline
 from dirsearch.plots.style import COLOURS, LABELLED_VIEWS, add_legend, fault_witness, logical_witness, panels
 
 VIEWS = ("torus", "chip", "schedule", "couplers", "logical", "faults")
 
 
-def draw(code: CodeWithSchedule, view: str | None = None, *, time_limit: float | None = None) -> Figure:
+def draw(
+    code: CodeWithSchedule | CompiledProgram,
+    view: str | None = None,
+    *,
+    time_limit: float | None = None,
+    step: int | None = None,
+) -> Figure:
     """`view` is "torus" or "chip" (the default: the qubits and two stabilisers), "schedule", "couplers", "logical" or
     "faults". The last two solve for a witness.
+
+    A compiled program has the views "layout", which shows one `step`, and "timeline".
     """
+    if step is not None and not (isinstance(code, CompiledProgram) and view in (None, "layout")):
+        raise InputError("only the layout of a compiled program is drawn at a step")
+    if isinstance(code, CompiledProgram):
+        if view not in (None, "layout", "timeline"):
+            raise InputError(f"unknown view {view!r}; the choices for a program are layout and timeline")
+        return draw_timeline(code.score) if view == "timeline" else draw_layout(code.score, step)
     if view not in (None, *VIEWS):
         raise InputError(f"unknown view {view!r}; the choices are {', '.join(VIEWS)}")
     painter: Any = _draw_torus if code.kind == "torus" else draw_chip

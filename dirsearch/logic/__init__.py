@@ -1,0 +1,1 @@
+"""Computing with patches: from a program on logical qubits to a circuit on a grid, and its distance."""
