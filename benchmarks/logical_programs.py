@@ -16,8 +16,7 @@ def _targets(qubits: Iterable[int]) -> str:
 
 
 def operation(name: str, k: int, basis: str, is_idle: bool = False) -> stim.Circuit:
-    """All qubits are prepared and measured in `basis`. A measurement is of the other basis, and is made twice in
-    neither: its own result is random, and so it is observed in the program of the other basis."""
+    """All qubits are prepared and read in `basis`. A measured product is of X, so its result is fixed in that basis."""
     qubits, gate = {
         "product": (k, "MPP X0*X1*X2"),
         "joint measurement": (2 * k, f"MXX 0 {k}"),

@@ -73,15 +73,13 @@ def certificate_of(
 
 
 def _certificate(source: Any, distance: Distance | None, rounds: int | None, control: Control) -> bytes:
-    lower, is_noisy = distance.lower if distance else 1, rounds is not None or _is_stim(source)
+    is_noisy = rounds is not None or _is_stim(source)
     views: dict[str | None, list[hints.View]] = {}
     if is_noisy:
         problems = circuit_problems(source, rounds, BASES)
         for name, problem in problems.items():
             whole = hints.views_without_mixed_faults(Columns.from_problem(problem))
-            views[name] = [
-                view.without_time(distance, control).folded(lower, control) if distance else view for view in whole
-            ]
+            views[name] = [one for view in whole for one in (view.smaller(distance, control) if distance else [view])]
     else:
         for name, (columns, checks, logicals) in problems_for(source).items():
             stacked = gf2.from_supports(columns, checks + logicals).T.tocsr()

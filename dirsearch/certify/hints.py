@@ -19,6 +19,7 @@ from dirsearch.distance.solve import solve
 from dirsearch.distance.trellis.method import Trellis
 from dirsearch.parity import symmetry
 from dirsearch.parity.columns import Columns, Lists, connected_labels
+from dirsearch.parity.flags import bases_apart
 from dirsearch.parity.reduce import components, distinct_columns, reduced_parts
 from dirsearch.parity.rounds import fold_to_one_round
 
@@ -48,22 +49,34 @@ class View:
             "logicals": list(zip(self.logicals.tolist(), sums[self.height :], strict=True)),
         }
 
+    def smaller(self, distance: Distance, control: Control) -> list["View"]:
+        """Views that share out its logicals, and keep the bound."""
+        view = self.without_time(distance, control).folded(distance.lower, control)
+        return self.bases(distance.lower, control) if view is self else [view]
+
     def folded(self, lower: int, control: Control) -> "View":
         """To one round, if that keeps the bound."""
         if (fold := fold_to_one_round(self.columns)) is None:
             return self
-        if not fold.is_exact:
-            seconds = control.time_limit and max(control.seconds_left, 0)
-            limits: dict[str, Any] = {"max_weight": lower - 1, "time_limit": seconds, "jobs": control.jobs}
-            found = solve(fold.columns.problem(), rules=Rules(witnesses=False), **limits)
-            if found and found.interrupted:
-                raise KeyboardInterrupt
-            control.poll()
-            if found and found.lower < lower:
-                return self
+        if not fold.is_exact and not _keeps(fold.columns, lower, control):
+            return self
         kept = sparse.eye_array(self.rows.shape[0], dtype=np.uint8, format="csc")[:, self.height :]
         rows = gf2.product(sparse.hstack([fold.matrix, kept]), self.rows)
         return View(self.whole, rows[np.flatnonzero(np.diff(rows.indptr))], self.logicals)
+
+    def bases(self, lower: int, control: Control) -> list["View"]:
+        """One for each basis, if flags had tied them together and that keeps the bound."""
+        bases = bases_apart(self.columns)
+        if not bases or not all(_keeps(basis.columns, lower, control) for basis in bases):
+            return [self]
+        views = []
+        for basis in bases:
+            own = set(basis.rows.tolist())
+            for view in views_without_mixed_faults(basis.columns):
+                rows = np.array([row for row in view.rows.indices.tolist() if row in own], np.int64)
+                if len(logicals := self.logicals[rows[rows >= self.height] - self.height]):
+                    views.append(View(self.whole, self.rows[rows], logicals))
+        return views
 
     def without_time(self, distance: Distance, control: Control) -> "View":
         """With each check's rounds summed, if the trellis that proved the distance may have been that of this fold."""
@@ -79,6 +92,17 @@ class View:
                 if trellis.width < WIDEST_TRELLIS and trellis.fits and (trellis.distance() or 0) >= distance.lower:
                     return view
         return self
+
+
+def _keeps(columns: Columns, lower: int, control: Control) -> bool:
+    """Whether they have no logical error below the bound."""
+    seconds = control.time_limit and max(control.seconds_left, 0)
+    limits: dict[str, Any] = {"max_weight": lower - 1, "time_limit": seconds, "jobs": control.jobs}
+    found = solve(columns.problem(), rules=Rules(witnesses=False), **limits)
+    if found and found.interrupted:
+        raise KeyboardInterrupt
+    control.poll()
+    return not found or found.lower >= lower
 
 
 def plain_view(columns: Columns, checks: sparse.sparray | None = None) -> View:

@@ -21,7 +21,7 @@ def compile_command(
     gates: Annotated[str, typer.Option(metavar="cpswap|iswap", help="The two-qubit gate.")] = "cpswap",
     noise: options.NoiseOrNone = "uniform",
     p: options.OneP = 0.001,
-    rounds: Annotated[int | None, typer.Option(metavar="R", help="Of each step. Default: the patch's d_circ.")] = None,
+    rounds: Annotated[int | None, typer.Option(metavar="R", help="Of each step. Default: 1.5 d_circ.")] = None,
     prove: Annotated[bool, typer.Option("--prove", help="Settle each distinct operation exactly.")] = False,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For the proofs, in all.")] = None,
     chip: options.Chip = None,

@@ -16,9 +16,9 @@ from dirsearch.decode.decoder import Decoder, Decoding, costs_of
 from dirsearch.decode.effort import FAST, HINTED, HINTS, Hints
 from dirsearch.decode.graph import HIGHEST_COST, UNIT, Edge
 from dirsearch.parity.columns import Columns, Lists
+from dirsearch.parity.flags import FLAG, basis_labels
 from dirsearch.parity.problem import Problem
 from dirsearch.parity.reduce import row_classes
-from dirsearch.parity.rounds import other_basis_rows
 
 _U: Any = np.uint64
 _STEP, _BELOW, _ABOVE = 4, 256, 768  # The table of beliefs has an entry for every few steps of a marginal.
@@ -117,10 +117,11 @@ def _second_basis(columns: Columns) -> np.ndarray | None:
     """For the rows of H and then of L, whether they lie outside the class of the first observable."""
     if not (columns.logical_count and columns.check_count and len(columns.logicals.items)):
         return None
-    classes = row_classes(columns)
-    is_second = classes != classes[columns.check_count + columns.logicals.items.min()]
-    if 4 * np.count_nonzero(is_second[: columns.check_count]) < columns.check_count:
-        is_second = np.append(other_basis_rows(columns), np.zeros(columns.logical_count, bool))
+    classes, first = row_classes(columns), columns.check_count + columns.logicals.items.min()
+    is_second = classes != classes[first]
+    if 4 * np.count_nonzero(is_second[: columns.check_count]) < columns.check_count:  # Flags may tie them together.
+        labels = basis_labels(columns)
+        is_second = np.zeros_like(is_second) if labels is None else ~np.isin(labels, (labels[first], FLAG))
     checks = is_second[: columns.check_count]
     return is_second if checks.any() and not checks.all() else None
 

@@ -36,3 +36,4 @@ class Rules:
     trellis: bool = True
     sweep: bool = True
     sliding: bool = True
+    flags: bool = True

@@ -1,8 +1,9 @@
 """`compile_program`, and what it returns."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,6 @@ from dirsearch.base.limits import MAX_ROUNDS, require_between, require_seconds, 
 from dirsearch.base.reading import naming, read_text
 from dirsearch.base.storage import write_atomically
 from dirsearch.chips.chip import Chip
-from dirsearch.circuits.error_model import error_model, problem_of
 from dirsearch.circuits.native import in_native_gates
 from dirsearch.circuits.noise import NoiseModel, scaled_noise, with_noise
 from dirsearch.circuits.text import Block, circuit_of, lines_of
@@ -22,14 +22,19 @@ from dirsearch.codes.patch import Patch
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance.control import Progress
 from dirsearch.distance.result import Distance
+from dirsearch.logic.bracket import bracket
 from dirsearch.logic.floor import Tiles
 from dirsearch.logic.planning import Plan, Planner
 from dirsearch.logic.program import Program, read_program
 from dirsearch.logic.score import Score
-from dirsearch.logic.searches import Searches, with_lighter_witness
+from dirsearch.logic.searches import Searches
 
-_MOST_QUBIT_ROUNDS_SEARCHED = 50_000  # The error model of so large a circuit takes some seconds to build.
-_NODES_FOR_A_WHOLE_CIRCUIT = 5_000_000
+# A check's result is wrong far more often than a gate fails. With d_circ rounds, wrong products cause most failures.
+_ROUNDS_A_UNIT_OF_DISTANCE = 1.5
+
+
+def _silent(_text: str, _fraction: float | None) -> None:
+    """Reports no progress."""
 
 
 @dataclass(frozen=True)
@@ -51,8 +56,7 @@ class CompiledProgram:
     checks: dict[str, int]
     slots: dict[int, tuple[int, int]]
     score: Score = field(repr=False)
-    _is_native: bool = field(repr=False)
-    _noise: NoiseModel | None = field(repr=False)
+    _block: Callable[[Progress], Block] = field(repr=False)
 
     def __repr__(self) -> str:
         return f"<CompiledProgram: {self.qubits:,} qubits, {self.rounds:,} rounds, d_circ {self.d_circ}>"
@@ -60,9 +64,9 @@ class CompiledProgram:
     @cached_property
     def circuit(self) -> stim.Circuit:
         """It is built when first asked for. A long program is better written straight to a file."""
-        return circuit_of(self._block())
+        return circuit_of(self._block(_silent))
 
-    def write(self, path: str | Path, progress: Progress = lambda text, fraction: None) -> None:
+    def write(self, path: str | Path, progress: Progress = _silent) -> None:
         """As a stim file, without holding all of it in memory."""
 
         def text() -> Iterator[str]:
@@ -78,14 +82,6 @@ class CompiledProgram:
         slots = [{"qubit": qubit, "patch": patch, "slot": slot} for qubit, (patch, slot) in self.slots.items()]
         return {"code": self.code.id, **sizes, "d_circ": self.d_circ.to_json(), "checks": checks, "slots": slots}
 
-    def _block(self, progress: Progress = lambda text, fraction: None) -> Block:
-        block: Block = self.score.block(progress)
-        block = in_native_gates(block, self.qubits) if self._is_native else block
-        if seat := self.score.floor.seat:
-            block = seat.moved(block)
-        qubits = map(str, seat.qubits if seat else range(self.qubits))
-        return block if self._noise is None else with_noise(block, self._noise, qubits)
-
 
 def compile_program(
     program: stim.Circuit | str | Path,
@@ -99,13 +95,13 @@ def compile_program(
     chip: Chip | None = None,
     time_limit: float | None = None,
     jobs: int | None = None,
-    progress: Progress = lambda text, fraction: None,
+    progress: Progress = _silent,
 ) -> CompiledProgram:
     """Compile a circuit on logical qubits to copies of a planar patch. Observables keep their numbers and signs.
 
     `program` is a stim circuit, its text, or the `Path` of its file. `gates`, `noise` and `p` are as for
-    `memory_circuit`. Every step lasts `rounds` rounds, by default the patch's d_circ. With `prove`, each distinct
-    operation is settled exactly, on `jobs` cores and within `time_limit` seconds in all.
+    `memory_circuit`. Every step lasts `rounds` rounds, by default 1.5 times the patch's d_circ. With `prove`, each
+    distinct operation is settled exactly, on `jobs` cores and within `time_limit` seconds in all.
 
     >>> found = compile_program("RX 0\\nCX 0 1\\nM 0 1\\nOBSERVABLE_INCLUDE(0) rec[-1] rec[-2]", "N2ESEN2:patch:3,3")
     >>> found.patches, found.circuit.num_observables, str(found.d_circ)
@@ -119,24 +115,31 @@ def compile_program(
     parsed, tiles, searches = _read(program), Tiles(patch), Searches(time_limit, worker_count(jobs), progress)
     planner = Planner(parsed, tiles, chip, searches, prove)
     plan = planner.plan(memory := planner.memory_distance())
-    score = Score(plan.lowered, plan.surgery, rounds or memory)
-    compiled = CompiledProgram(
-        patch,
-        len(score.floor.extraction().positions),
-        score.floor.staircase.patches,
-        len(score.steps),
-        len(score.steps) * score.rounds,
-        _bracket(parsed, plan, score, memory),
-        min(plan.target, score.rounds) if plan.lowered.actions else plan.target,
-        {str(name): min(found.lower, plan.target) for name, found in plan.checks.items()},
-        plan.lowered.slots,
-        score,
-        gates != patch.gate_sets[0],
-        strengths,
+    rounds = rounds or math.ceil(_ROUNDS_A_UNIT_OF_DISTANCE * plan.idle_distance(memory))
+    score = Score(plan.lowered, plan.surgery, rounds)
+    is_native = gates != patch.gate_sets[0]
+    d_circ = bracket(planner, plan, score, lambda: circuit_of(_physical(score, False, scaled_noise("uniform", 0.001))))
+    return CompiledProgram(
+        code=patch,
+        qubits=len(score.floor.extraction().positions),
+        patches=score.floor.staircase.patches,
+        steps=len(score.steps),
+        rounds=len(score.steps) * score.rounds,
+        d_circ=replace(d_circ, warnings=_warnings(parsed, plan, memory)),
+        target=min(plan.target, score.rounds) if plan.lowered.actions else plan.target,
+        checks={str(name): min(found.lower, plan.target) for name, found in plan.checks.items()},
+        slots=plan.lowered.slots,
+        score=score,
+        _block=partial(_physical, score, is_native, strengths),
     )
-    if not compiled.d_circ.exact and parsed.is_deterministic and any(plan.lowered.observables):
-        compiled = replace(compiled, d_circ=_narrowed(compiled, searches, prove))
-    return replace(compiled, d_circ=replace(compiled.d_circ, interrupted=searches.is_interrupted))
+
+
+def _physical(score: Score, is_native: bool, noise: NoiseModel | None, progress: Progress = _silent) -> Block:
+    block: Block = score.block(progress)
+    seat, sites = score.floor.seat, len(score.floor.extraction().positions)
+    block = in_native_gates(block, sites) if is_native else block
+    block = seat.moved(block) if seat else block
+    return block if noise is None else with_noise(block, noise, map(str, seat.qubits if seat else range(sites)))
 
 
 def _usable_patch(code: CodeWithSchedule | str) -> Patch:
@@ -161,33 +164,12 @@ def _read(program: stim.Circuit | str | Path) -> Program:
     return read_program(str(program))
 
 
-def _bracket(program: Program, plan: Plan, score: Score, memory: int) -> Distance:
-    """With fewer faults than a step has rounds, every step has a round without one. So the checks are enough."""
-    lowers = [found.lower for found in plan.checks.values()] + [score.rounds] * bool(plan.lowered.actions)
-    upper = score.rounds if program.is_deterministic and score.hangs_on_a_result else None
-    warnings = {
-        f"no way was found to keep the patch's d_circ of {memory}": plan.target < memory,
+def _warnings(program: Program, plan: Plan, memory: int) -> tuple[str, ...]:
+    applies = {
+        f"this layout loses distance: the lone patch showed no error of under {memory} faults": plan.target < memory,
         "a detector or an observable of the program is random even without noise, so the circuit has no error model": (
             not program.is_deterministic
         ),
         "the program has no observable, so nothing counts as a logical error": not program.observables,
     }
-    seconds = sum(found.seconds for found in plan.checks.values())
-    return Distance(min(lowers), upper, None, "phases", seconds, warnings=tuple(filter(warnings.get, warnings)))
-
-
-def _narrowed(compiled: CompiledProgram, searches: Searches, prove: bool) -> Distance:
-    """By a search in the whole circuit, which also knows which logical operators the observables need."""
-    known = compiled.d_circ
-    is_worth_it = known.upper is None or known.upper > compiled.target
-    if not is_worth_it or compiled.qubits * compiled.rounds > _MOST_QUBIT_ROUNDS_SEARCHED:
-        return known
-    searches.progress("searching the whole circuit", None)
-    noisy = compiled if compiled._noise else replace(compiled, _noise=scaled_noise("uniform", 0.001))
-    problem = problem_of(error_model(noisy.circuit))
-    found = with_lighter_witness(known, problem, compiled.target, _NODES_FOR_A_WHOLE_CIRCUIT)
-    if prove and not found.exact:
-        found = searches.settled(found, problem, found.upper, "the whole circuit")
-    upper = min(filter(None, (known.upper, found.upper)), default=None)
-    witness = found.witness if compiled._noise and found.upper == upper else None
-    return replace(known, lower=found.lower, upper=upper, witness=witness)
+    return tuple(filter(applies.get, applies))

@@ -5,6 +5,7 @@ basis, and X on the rest. So a fault's rows are found by carrying one integer fo
 """
 
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,16 @@ from dirsearch.logic.floor import Floor, union_of
 from dirsearch.logic.staircase import Operation
 from dirsearch.logic.surgery import Surgery
 from dirsearch.parity.problem import Problem
+
+
+class _Watch(NamedTuple):
+    """The `checks` of one basis round some patches, the gap's checks of the other that are `on`, and the logicals."""
+
+    basis: str
+    patches: tuple[int, ...]
+    checks: list[int]
+    on: list[int]
+    logicals: list[int]
 
 
 class Folding:
@@ -34,51 +45,84 @@ class Folding:
 
     def of_idling(self, surgery: Surgery, patch: int, basis: str) -> Problem:
         """Its logical errors flip a logical operator of this basis."""
-        checks = self.floor.patches[patch].checks[basis].tolist()
-        return self._problem(basis, (patch,), checks, [], surgery.slots[patch][basis])
+        return self._folded(self._idling(surgery, patch, basis))
 
     def of_operation(self, surgery: Surgery, operation: Operation) -> Problem:
         """Its logical errors flip a product of the other basis that the operation should leave alone."""
-        (basis, patches), switching, floor = operation.joint, surgery.switching(operation), self.floor
-        basis, k, gap = other_basis(basis), floor.tiles.k, floor.gaps[operation.joint]
-        regions = [gap, *(floor.patches[patch] for patch in patches)]
+        watch, k = self._operation(surgery, operation), self.floor.tiles.k
+        slots = [gf2.overlaps(1 << slot % k, operation.products) for slot in range(len(watch.logicals))]
+        return self._folded(
+            watch._replace(logicals=[gf2.sum_of(watch.logicals, one) for one in gf2.Span(slots).relations])
+        )
+
+    def idle_round(self, surgery: Surgery, patch: int, basis: str) -> Problem:
+        """Real faults of a forward round, with a row of L for each slot."""
+        return self._real(self._idling(surgery, patch, basis))
+
+    def operation_round(self, surgery: Surgery, operation: Operation) -> Problem:
+        return self._real(self._operation(surgery, operation))
+
+    def _idling(self, surgery: Surgery, patch: int, basis: str) -> _Watch:
+        checks = self.floor.patches[patch].checks[basis].tolist()
+        return _Watch(basis, (patch,), checks, [], surgery.slots[patch][basis])
+
+    def _operation(self, surgery: Surgery, operation: Operation) -> _Watch:
+        basis, patches, switching = (
+            other_basis(operation.joint.basis),
+            operation.joint.patches,
+            surgery.switching(operation),
+        )
+        regions = [self.floor.gaps[operation.joint], *(self.floor.patches[patch] for patch in patches)]
         checks = [check for region in regions for check in region.checks[basis].tolist()]
         duals = [dual for patch in patches for dual in surgery.slots[patch][basis]]
         dressed = [dual ^ byproduct for dual, byproduct in zip(duals, switching.byproducts, strict=True)]
-        kept = gf2.Span([gf2.overlaps(1 << slot % k, operation.products) for slot in range(len(duals))]).relations
-        return self._problem(basis, patches, checks, switching.on, [gf2.sum_of(dressed, one) for one in kept])
+        return _Watch(basis, patches, checks, switching.on, dressed)
 
-    def _problem(
-        self, basis: str, patches: tuple[int, ...], checks: list[int], on: list[int], logicals: list[int]
-    ) -> Problem:
-        """The rows are the logicals, what is known of the gaps' data, each check in even and odd rounds, and flags."""
-        floor, sides = self.floor, [joint for joint in self.floor.joints if set(joint.patches) & set(patches)]
-        reach = union_of(floor.supports, [*checks, *on])
-        held = [q for joint in sides if joint.basis != basis for q in floor.gaps[joint].data.tolist() if reach >> q & 1]
-        watched = [*logicals, *_commuting(floor, held, on, checks)]
-        sources = {q: 0 for row in (*watched, *map(floor.supports.__getitem__, checks)) for q in gf2.set_bits(row)}
-        gates, columns = self._gates_near([*sources, *checks], basis), set[int]()
-        is_flag = self.kinds == "routing"
-        for joint in sides:
-            is_flag[floor.gaps[joint].checks[joint.basis]] = joint.basis != basis
+    def _folded(self, watch: _Watch) -> Problem:
+        (forward, _), (backward, _) = self._faults(watch, is_backward=False), self._faults(watch, is_backward=True)
+        return _problem(forward | backward, len(watch.logicals))
+
+    def _real(self, watch: _Watch) -> Problem:
+        """A fault that raises a flag or meets held data may also flip checks that have no row here."""
+        faults, alarms = self._faults(watch, is_backward=False)
+        return _problem({fault for fault in faults if not fault & alarms}, len(watch.logicals))
+
+    def _faults(self, watch: _Watch, is_backward: bool) -> tuple[set[int], int]:
+        """The rows of each, and the rows of the flags and of the data that is measured in every round.
+
+        The rows are the logicals, what is known of the gaps' data, each check in even and odd rounds, and the flags.
+        """
+        (basis, patches, checks, on, logicals), supports = watch, self.floor.supports
+        gaps = {
+            joint: gap
+            for joint, gap in self.floor.gaps.items()
+            if joint.basis != basis and set(joint.patches) & set(patches)
+        }
+        reach, opened = union_of(supports, [*checks, *on]), union_of(supports, on)
+        held = [qubit for gap in gaps.values() for qubit in gap.data.tolist() if reach >> qubit & 1]
+        watched = [*logicals, *_commuting(self.floor, held, on, checks)]
+        data = gf2.set_bits(union_of(watched, range(len(watched))) | union_of(supports, checks))
+        gates, is_flag = self._gates_near([*data, *checks], basis), self.kinds == "routing"
+        for gap in gaps.values():
+            is_flag[gap.checks[other_basis(basis)]] = True
         is_flag[on] = False
-        flags = dict(zip(sorted({to for _, to, spreads in gates if spreads and is_flag[to]}), count(), strict=False))
-        first_flag = len(watched) + 2 * len(checks)
-        for is_backward in (False, True):
-            ends = dict.fromkeys((qubit for gate in gates for qubit in gate[:2]), 0)
-            for row, operator in enumerate(watched):
-                _mark(ends, operator, row)
-            for row, check in zip(count(len(watched), 2), checks):
-                ends[check] = 0b11 << row
-                _mark(ends, floor.supports[check], row + (not is_backward))
-            order = gates if is_backward else gates[::-1]
-            # A backward round's flag is counted as a forward one's, plus all that a wrong reset of it would flip.
-            spread = _carried_back(ends.copy(), order, set()) if is_backward else dict.fromkeys(flags, 0)
-            ends |= {qubit: spread[qubit] ^ 1 << first_flag + flag for qubit, flag in flags.items()}
-            columns.update(ends.values())
-            _carried_back(ends, order, columns)
-        matrix = gf2.unpack(sorted(columns - {0}), first_flag + len(flags)).T.tocsr()
-        return Problem(matrix[len(logicals) :], matrix[: len(logicals)])
+        rows, first_flag = (
+            dict.fromkeys((qubit for gate in gates for qubit in gate[:2]), 0),
+            len(watched) + 2 * len(checks),
+        )
+        for row, operator in enumerate(watched):
+            _mark(rows, operator, row)
+        for row, check in zip(count(len(watched), 2), checks):
+            rows[check] = 0b11 << row
+            _mark(rows, supports[check], row + (not is_backward))
+        # A backward round's flag is counted as a forward one's, plus all that a wrong reset of it would flip.
+        spread = _carried_back(rows.copy(), gates, set()) if is_backward else rows
+        for row, flag in enumerate(sorted({to for _, to, spreads in gates if spreads and is_flag[to]}), first_flag):
+            rows[flag] = spread[flag] ^ 1 << row
+        faults = set(rows.values())
+        _carried_back(rows, gates if is_backward else gates[::-1], faults)
+        alarms = sum(1 << row for row in range(len(logicals), len(watched)) if not watched[row] & opened)
+        return faults - {0}, alarms | -1 << first_flag
 
     def _gates_near(self, qubits: list[int], basis: str) -> list[tuple[int, int, bool]]:
         """Each gate's two qubits, and whether a fault on the second before it is one on both after it."""
@@ -88,6 +132,11 @@ class Folding:
         spreads = feeds & np.isin(sources, qubits)
         is_near = np.isin(self.gates, [*qubits, *targets[spreads]]).all(axis=1)
         return list(zip(*(part[is_near].tolist() for part in (sources, targets, spreads)), strict=True))
+
+
+def _problem(faults: set[int], logicals: int) -> Problem:
+    matrix = gf2.unpack(sorted(faults), max(logicals, max(faults, default=0).bit_length())).T.tocsr()
+    return Problem(matrix[logicals:], matrix[:logicals])
 
 
 def _commuting(floor: Floor, held: list[int], on: list[int], checks: list[int]) -> list[int]:

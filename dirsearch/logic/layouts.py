@@ -29,8 +29,7 @@ def layouts(program: Program, k: int) -> Iterator[Layout]:
     batch, seen = max(pairs, key=len), []
     for capacity in range(k, max(k - _MOST_SPARES - 1, 0), -1):
         options = [Layout(link, _filled(program.wires, {}, count(), capacity)) for link in BASES]
-        # An empty patch is too much to spend on a few CNOTs.
-        if batch and len(program.wires) >= k and (batch[0].kind != "cnot" or 2 * len(batch) >= capacity):
+        if batch and len(program.wires) >= k:
             options += _facing(program.wires, batch[:capacity], capacity)
         for layout in options:
             if layout not in seen:
@@ -42,7 +41,8 @@ def _facing(wires: Sequence[int], batch: list[Gate], capacity: int) -> Iterator[
     """A block CNOT needs an empty patch between the two, with a Z link on the side of its controls."""
     link, stride = ("Z", 2) if batch[0].kind == "cnot" else (batch[0].basis, 1)
     slots = {gate.wires[side]: (side * stride, slot) for (slot, gate), side in product(enumerate(batch), (0, 1))}
-    yield Layout(link, _filled(wires, slots, count(2 * stride, stride), capacity))
+    if 2 * len(batch) >= capacity:  # Patches of their own are too much to spend on a few pairs.
+        yield Layout(link, _filled(wires, slots, count(2 * stride, stride), capacity))
     if stride == 1:
         yield Layout(link, _filled(wires, slots, count(), capacity))
 

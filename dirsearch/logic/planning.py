@@ -48,6 +48,10 @@ class Plan(NamedTuple):
     target: int
     checks: dict[Idling | Operation, Distance]
 
+    def idle_distance(self, memory: int) -> int:
+        """That of the lone patch's `memory`, unless an idle patch of the floor has shown a lighter error."""
+        return min(memory, *(found.upper or memory for name, found in self.checks.items() if isinstance(name, Idling)))
+
 
 @dataclass(frozen=True)
 class _Bad:
@@ -74,7 +78,7 @@ class Planner:
         """The weight of the lightest logical error that is found in the patch on its own."""
         surgery = Surgery(self._floor(Staircase(1, "X"), frozenset(), None), self._start(0))
         found = [self.searches.lightest(*self._problem(surgery, Idling(0, basis))) for basis in BASES]
-        return self._idling(surgery, min(one.upper or one.lower for one in found), self.prove)[1]
+        return min(one.upper or one.lower for one in found)
 
     def plan(self, target: int) -> Plan:
         """The cheapest layout that keeps the target. Failing that, one that loses as little as possible."""
@@ -136,7 +140,7 @@ class Planner:
                 if not surgery.switching(operation).is_faithful:
                     weights[_switched(surgery, operation)] = 0
                     continue
-                checks[operation] = found = self._search(surgery, operation, target, prove)
+                checks[operation] = found = self.search(surgery, operation, target, prove)
                 if found.upper is not None and found.upper < target:
                     weights[_switched(surgery, operation)] = found.upper
                     del checks[operation]
@@ -149,11 +153,11 @@ class Planner:
         names: list[Idling | Operation] = [
             Idling(patch, basis) for patch in range(surgery.floor.staircase.patches) for basis in BASES
         ]
-        checks = {name: self._search(surgery, name, target, prove) for name in names}
+        checks = {name: self.search(surgery, name, target, prove) for name in names}
         least = min(found.upper or target for found in checks.values())
         return (checks, target) if least >= target else self._idling(surgery, least, prove)
 
-    def _search(self, surgery: Surgery, name: Idling | Operation, target: int, prove: bool) -> Distance:
+    def search(self, surgery: Surgery, name: Idling | Operation, target: int, prove: bool) -> Distance:
         key, build = self._problem(surgery, name)
         return self.searches.proof(key, build, target, str(name)) if prove else self.searches.quick(key, build, target)
 

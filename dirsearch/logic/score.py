@@ -1,7 +1,7 @@
 """A program's steps as the phases of one circuit, with the records of its detectors and observables."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +53,20 @@ class Score:
         """Whether one check that is wrong in every round of its step is a logical error."""
         detectors = (1 << self._detectors) - 1
         return any(lever.is_a_check and lever.outputs and not lever.outputs & detectors for lever in self._levers())
+
+    def outputs_on(self, variables: Iterable[int]) -> list[int]:
+        """The outputs that each flips. Empty if none flips an observable."""
+        outputs = [self._outputs_of[variable] for variable in variables]
+        return outputs if any(own >> self._detectors for own in outputs) else []
+
+    def observes(self, basis: str) -> bool:
+        """Whether any observable holds a record of a measurement in this basis."""
+        k, variables = self.floor.tiles.k, list[int]()
+        for (joint, products), results, byproducts, *_ in self.lowered.actions:
+            first, count = (results, len(products)) if joint.basis == basis else (byproducts, k * len(joint.patches))
+            variables += range(first, first + count)
+        readouts = (readout for step in self.steps for readout in step.read.values() if readout.basis == basis)
+        return bool(self.outputs_on([*variables, *(at for _, first in readouts for at in range(first, first + k))]))
 
     def block(self, progress: Progress) -> Iterator[str | Loop]:
         """The noiseless circuit."""

@@ -1,7 +1,7 @@
 """The quick search and the proof that each operation gets. No decision of the quick one depends on a clock."""
 
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +11,9 @@ from dirsearch.distance.result import Distance
 from dirsearch.distance.solve import solve
 from dirsearch.distance.witness.search import WitnessSearch
 from dirsearch.parity.columns import Columns
+from dirsearch.parity.flags import bases_apart
 from dirsearch.parity.problem import Problem
-from dirsearch.parity.reduce import reduced_parts
+from dirsearch.parity.reduce import Part, reduced_parts
 
 _QUICKLY_RULED_OUT = 5  # This weight takes a few tenths of a second on a patch, and the next some seconds.
 _NODES_OF_A_QUICK_SEARCH = 1_000_000  # About as long again.
@@ -35,47 +36,58 @@ class Searches:
             if found.interrupted:
                 raise KeyboardInterrupt
             if _is_undecided(found, target):
-                found = with_lighter_witness(found, problem, target - 1, _NODES_OF_A_QUICK_SEARCH)
+                found = replace(found, upper=light_error(problem, found.upper, target - 1, _NODES_OF_A_QUICK_SEARCH))
             self.known[key] = found
         return self.known[key]
 
     def lightest(self, key: Hashable, build: Callable[[], Problem]) -> Distance:
         """Looks harder, and for the lightest of all."""
         found = self.quick(key, build, _QUICKLY_RULED_OUT + 1)
-        self.known[key] = with_lighter_witness(found, build(), found.lower, _NODES_FOR_A_MEMORY)
+        self.known[key] = replace(found, upper=light_error(build(), found.upper, found.lower, _NODES_FOR_A_MEMORY))
         return self.known[key]
 
     def proof(self, key: Hashable, build: Callable[[], Problem], target: int, name: str) -> Distance:
         """Rules out every weight below the target, or finds a witness there."""
         if _is_undecided(found := self.quick(key, build, target), target):
-            self.known[key] = self.settled(found, build(), target, name)
+            self.known[key] = self._settled(found, build(), target, name)
         return self.known[key]
 
-    def settled(self, found: Distance, problem: Problem, target: int | None, name: str) -> Distance:
+    def _settled(self, found: Distance, problem: Problem, target: int, name: str) -> Distance:
         if self.is_interrupted or self._seconds_left <= 0:
             return found
         started = time.monotonic()
         more = solve(
             problem,
-            max_weight=target and target - 1,
+            max_weight=target - 1,
             time_limit=self._seconds_left,
             jobs=self.jobs,
-            witnesses=[found.witness or ()],
             progress=lambda text, fraction: self.progress(f"proving {name}: {text}", fraction),
         )
         self._seconds_left -= time.monotonic() - started
         self.is_interrupted |= (more := _bracket(more, problem)).interrupted
-        return replace(more, lower=max(more.lower, found.lower), seconds=found.seconds + more.seconds)
+        upper = min(filter(None, (found.upper, more.upper)), default=None)
+        return replace(more, lower=max(more.lower, found.lower), upper=upper, seconds=found.seconds + more.seconds)
 
 
-def with_lighter_witness(found: Distance, problem: Problem, enough: int, nodes: float) -> Distance:
-    """After a search of so many nodes in each part, which stops at a witness of `enough` faults."""
-    for columns, origin in reduced_parts(Columns.from_problem(problem)):
-        if (upper := found.upper or np.inf) > enough and columns.check_count and columns.logical_count:
-            witness = WitnessSearch(columns).lightest(upper, enough, nodes)
-            if witness is not None and problem.is_witness(faults := tuple(sorted(origin[witness].tolist()))):
-                found = replace(found, upper=len(faults), witness=faults)
-    return found
+def light_error(problem: Problem, upper: int | None, enough: int, nodes: float) -> int | None:
+    """The weight of the lightest that is found, or else `upper`. The search stops at one of `enough` faults."""
+    for columns, origin in _pure_parts(problem):
+        if upper is None or upper > enough:
+            is_seen = columns.checks.lengths().all()
+            witness = WitnessSearch(columns).lightest(upper or np.inf, enough, nodes) if is_seen else np.zeros(1, int)
+            if witness is not None and problem.is_witness(origin[witness].tolist()):
+                upper = len(witness)
+    return upper
+
+
+def _pure_parts(problem: Problem) -> Iterator[Part]:
+    """Where flags tie the bases together, the faults that keep to one."""
+    for part in reduced_parts(Columns.from_problem(problem)):
+        bases = bases_apart(part.columns)
+        yield from [part] * (not bases)
+        for basis in bases:
+            pure = basis.real[basis.columns.checks.lengths() == part.columns.checks.lengths()[basis.real]]
+            yield from (Part(own, part.origin[pure[at]]) for own, at in reduced_parts(part.columns.take(pure)))
 
 
 def _is_undecided(found: Distance, target: int) -> bool:

@@ -7,6 +7,8 @@ import numpy as np
 from dirsearch.base.jit import inlined, kernel, random_words, table_size
 from dirsearch.parity.columns import Columns, Lists, class_of, connected_labels, entries, hash_table, same_entries
 
+_NEVER = 2**32
+
 
 class Part(NamedTuple):
     """Some columns of a problem, without the rows that they miss. `origin` has their numbers in the whole problem."""
@@ -21,18 +23,22 @@ def reduced_parts(columns: Columns) -> list[Part]:
     return components(columns, distinct[~_split(columns.take(distinct))[0]])
 
 
-def row_classes(columns: Columns) -> np.ndarray:
-    """A label for each row of H and then of L, such that each column's piece in each class is itself a column."""
-    parent = _split(columns.take(distinct_columns(columns)))[1]
+def row_classes(columns: Columns, large: int = _NEVER) -> np.ndarray:
+    """A label for each row of H and then of L, such that each column's piece in each class is itself a column.
+
+    Two classes of `large` rows or more are joined only when all lighter columns have had their say. That is slower.
+    """
+    parent = _split(columns.take(distinct_columns(columns)), large)[1]
     return connected_labels(len(parent), np.arange(len(parent)), parent)
 
 
-def _split(columns: Columns) -> tuple[np.ndarray, np.ndarray]:
+def _split(columns: Columns, large: int = _NEVER) -> tuple[np.ndarray, np.ndarray]:
     stacked = columns.stacked()
     degrees = stacked.lengths()
     by_degree = np.argsort(degrees.astype(np.uint16) if degrees.max(initial=0) < 2**16 else degrees, kind="stable")
     words = random_words(columns.check_count + columns.logical_count)
-    return _mixed_columns(stacked, by_degree, words, hash_table(stacked.hashes(words), table_size(stacked.size)))
+    table = hash_table(stacked.hashes(words), table_size(stacked.size))
+    return _mixed_columns(stacked, by_degree, words, table, large)
 
 
 def distinct_columns(columns: Columns) -> np.ndarray:
@@ -83,7 +89,7 @@ def _is_a_column(stacked: Lists, table: np.ndarray, words: np.ndarray, rows: np.
 
 @kernel
 def _mixed_columns(
-    stacked: Lists, by_degree: np.ndarray, words: np.ndarray, table: np.ndarray
+    stacked: Lists, by_degree: np.ndarray, words: np.ndarray, table: np.ndarray, large: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Join the rows into classes until each column's piece in each class is itself a column.
 
@@ -92,6 +98,7 @@ def _mixed_columns(
     """
     parent, mixed = np.arange(len(words)), np.ones(len(by_degree), np.bool_)
     piece, classes = np.zeros(len(words), np.uint32), np.zeros(len(words), np.int64)
+    sizes = np.ones(len(words), np.int64)
     position, joined, degree = 0, False, 0
     while position < len(by_degree) or joined:
         if joined and (position == len(by_degree) or len(entries(stacked, by_degree[position])) > degree):
@@ -115,8 +122,15 @@ def _mixed_columns(
                 mixed[column] = False
             elif length:
                 splits = _is_a_column(stacked, table, words, piece[:length])
-        if not splits:
-            for row in rows:
-                parent[class_of(parent, row)] = class_of(parent, rows[0])
-            mixed[column], joined = False, True
+        if splits:
+            continue
+        giant, waits = -1, False
+        for row in rows:
+            if joined and sizes[class_of(parent, row)] >= large:
+                waits |= giant >= 0 and giant != class_of(parent, row)
+                giant = class_of(parent, row)
+        for row in rows[: 0 if waits else degree]:
+            own, root = class_of(parent, row), class_of(parent, rows[0])
+            sizes[root] += sizes[own] if own != root else 0
+            parent[own], mixed[column], joined = root, False, True
     return mixed, parent

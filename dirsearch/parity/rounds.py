@@ -37,16 +37,6 @@ def fold_to_one_round(columns: Columns) -> OneRound | None:
     return next(filter(None, (fold_by_twins(columns, twins) for twins in guesses)), None)
 
 
-def other_basis_rows(columns: Columns) -> np.ndarray:
-    """A guess at the checks that a memory's observables do not need, for when flags tie the bases together."""
-    seen = columns.take(np.flatnonzero(columns.checks.lengths()))
-    return max(
-        (twins == DROPPED for twins in _guesses(seen)),
-        key=np.count_nonzero,
-        default=np.zeros(columns.check_count, bool),
-    )
-
-
 def fold_by_twins(columns: Columns, twins: np.ndarray) -> OneRound | None:
     """`twins` has the row of the first round that each row goes to. A later round's flag is LOOSE."""
     first = np.flatnonzero(~_meeting((twins != np.arange(len(twins))) & (twins != DROPPED), columns))

@@ -27,6 +27,8 @@ CORRECTIONS = {
     ("dirsearch-careful", 3): "c02e7ef0d619df73",
     ("dirsearch-correlated", 3): "98336d1ef9b319ca",
     ("windows", 3): "02257640b6adab70",
+    ("dirsearch-correlated", 4): "98336d1ef9b319ca",
+    ("with flags", 4): "6d96cc8cedf20f90",
 }
 
 
@@ -44,15 +46,16 @@ def test_the_corrections_are_those_of_the_revision(name):
     assert hasher.hexdigest()[:16] == CORRECTIONS[name, REVISIONS[name]]
 
 
-def test_the_correlated_predictions_are_those_of_the_revision():
-    circuit = memory_circuit(code_from_id("NE3N:1:18,0,4"), rounds=2, gates="iswap", noise="si1000", p=0.005)
+@pytest.mark.parametrize(("name", "code"), [(CORRELATED, "NE3N:1:18,0,4"), ("with flags", "N2ESEN2:patch:2,2")])
+def test_the_correlated_predictions_are_those_of_the_revision(name, code):
+    circuit = memory_circuit(code_from_id(code), rounds=2, gates="iswap", noise="si1000", p=0.005)
     problem, chances = merged_faults(circuit.detector_error_model())
     faults = np.random.RandomState(0).rand(300, problem.size) < np.linspace(0.3, 3, 300)[:, None] * chances
     events = np.packbits((problem.checks @ faults.T.astype(int)).T % 2, axis=1, bitorder="little")
     decoder = correlated_decoder(problem, chances)
     assert isinstance(decoder, CorrelatedDecoder)
     digest = hashlib.sha256(decoder.predict(events).tobytes()).hexdigest()
-    assert digest[:16] == CORRECTIONS[CORRELATED, REVISIONS[CORRELATED]]
+    assert digest[:16] == CORRECTIONS[name, REVISIONS[CORRELATED]]
 
 
 def test_so_are_those_in_windows():

@@ -24,7 +24,7 @@ def test_the_output_serves_every_other_command(cli, bell):
     circuit = stim.Circuit.from_file("chip.stim")
     assert circuit == ds.compile_program(stim.Circuit(BELL), UPRIGHT, gates="iswap", noise="si1000", p=0.0005).circuit
     assert (report["qubits"], report["patches"]) == (circuit.num_qubits, 1)
-    assert report["rounds"] == 3 * report["steps"] == max(t for *_, t in circuit.get_detector_coordinates().values())
+    assert report["rounds"] == 5 * report["steps"] == max(t for *_, t in circuit.get_detector_coordinates().values())
     assert (
         cli("distance chip.stim --certificate proof.zip --json").json()["d_circ"]["lower"] == report["d_circ"]["upper"]
     )
@@ -48,7 +48,7 @@ def test_the_summary_and_the_pictures(cli, bell, tmp_path):
     outcome = cli(bell, "--draw-layout layout.svg --step 1 --draw-timeline timeline.svg")
     assert re.search(r"2 logical qubits in 1 patch .*\nd_circ 3\nProved .* (\d+) of \1 distinct", outcome.out, re.S)
     assert "switched on" in (tmp_path / "layout.svg").read_text()
-    assert "of 3 rounds each" in (tmp_path / "timeline.svg").read_text()
+    assert "of 5 rounds each" in (tmp_path / "timeline.svg").read_text()
 
 
 def test_the_layout_marks_the_checks_that_are_on():

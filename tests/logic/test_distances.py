@@ -2,11 +2,17 @@
 
 import random
 
+import numpy as np
 import pytest
 
 import dirsearch as ds
 from dirsearch.base import gf2
+from dirsearch.circuits.error_model import error_model, merged_faults, problem_of
 from dirsearch.circuits.text import circuit_of
+from dirsearch.decode.correlated import correlated_decoder
+from dirsearch.distance import parts
+from dirsearch.distance.rules import Rules
+from dirsearch.logic import bracket
 from dirsearch.logic.floor import Floor, Tiles
 from dirsearch.logic.folded import Folding
 from dirsearch.logic.layouts import Layout
@@ -14,6 +20,9 @@ from dirsearch.logic.lowering import lowered
 from dirsearch.logic.program import read_program
 from dirsearch.logic.score import Score
 from dirsearch.logic.surgery import Surgery
+from dirsearch.parity import flags
+from dirsearch.parity.columns import Columns
+from dirsearch.parity.reduce import reduced_parts
 from tests.logic.programs import TILTED, UPRIGHT, all_of, observed, random_program, with_fixed_observables
 
 SLANTED = "NE3S3E3N:3:1,1,1,9:0,1,0,9"
@@ -74,17 +83,27 @@ def test_too_few_rounds_are_the_distance():
 def test_a_programs_detector_can_catch_a_wrong_result():
     program = "RX 0 1\nMXX 0 1\nOBSERVABLE_INCLUDE(0) rec[-1]\nMXX 0 1\nDETECTOR rec[-1] rec[-2]"
     compiled = ds.compile_program(program, UPRIGHT, rounds=1, prove=True)
-    assert str(compiled.d_circ) == str(ds.circuit_distance(compiled.circuit)) == "2"
+    assert (str(compiled.d_circ), str(ds.circuit_distance(compiled.circuit))) == ("1..2", "2")
 
 
-def test_a_witness_from_the_whole_circuit_indexes_its_error_model():
-    compiled = ds.compile_program(observed(f"M {all_of(4)}"), UPRIGHT, rounds=5)
-    assert len(ds.explain_witness(compiled.circuit, compiled.d_circ.witness)) == compiled.d_circ.lower == 3
+@pytest.mark.parametrize("gates", ["", "CX 0 1", "MXX 0 1 2 3", "MZZ 0 1\nDETECTOR rec[-1]", "CX 0 4\nM 4"])
+def test_the_upper_end_of_a_long_circuit_comes_from_single_rounds(monkeypatch, gates):
+    monkeypatch.setattr(bracket, "_MOST_QUBIT_ROUNDS_SEARCHED", 0)
+    compiled = ds.compile_program(with_fixed_observables(f"{gates}\nM {all_of(4)}"), UPRIGHT)
+    found = ds.circuit_distance(compiled.circuit, jobs=1)
+    assert compiled.d_circ.lower <= found.lower <= compiled.d_circ.upper
+    assert compiled.d_circ.exact or "DETECTOR" in gates
+
+
+@pytest.mark.slow
+def test_a_basis_that_no_observable_needs_does_not_count():
+    found = [ds.compile_program(observed(f"R{b} {all_of(18)}\nM{b} {all_of(18)}"), SLANTED, prove=True) for b in "XZ"]
+    assert [str(one.d_circ) for one in found] == ["7", "6"]
 
 
 @pytest.mark.slow
 def test_what_is_only_searched_is_not_called_proved():
-    program, code = observed("RX 0\nMX 0\nMX 0"), "NE3S3E3N:3:1,1,1,9:0,1,0,10"
+    program, code = with_fixed_observables(f"MX 0\nM {all_of(18)}"), "NE3S3E3N:3:1,1,1,9:0,1,0,10"
     searched, late = (ds.compile_program(program, code, **more) for more in ({}, {"prove": True, "time_limit": 0}))
     assert (searched.target, str(searched.d_circ), str(late.d_circ)) == (7, "6..7", "6..7")
     assert not all(check["proved"] for check in searched.to_json()["checks"])
@@ -96,3 +115,31 @@ def test_a_program_without_a_fixed_observable_has_no_upper_bound(program, warnin
     found = ds.compile_program(program, UPRIGHT).d_circ
     assert found.upper is None
     assert warning in found.warnings[0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_taking_the_bases_apart_changes_no_distance(seed):
+    program = with_fixed_observables(random_program(random.Random(seed), 3, 3) + "\nMX 0\nM 0 0")
+    circuit = ds.compile_program(program, TILTED, rounds=3).circuit
+    problem = problem_of(error_model(circuit))
+    apart, whole = (ds.solve(problem, jobs=1, rules=Rules(flags=rule)) for rule in (True, False))
+    assert any(flags.bases_apart(part.columns) for part in reduced_parts(Columns.from_problem(problem)))
+    assert (apart.lower, apart.upper) == (whole.lower, whole.upper)
+
+
+def test_a_wrong_guess_at_the_bases_only_costs_time(monkeypatch):
+    circuit = ds.compile_program(observed("RX 0 1\nMXX 0 1"), TILTED).circuit
+
+    def without_a_third_of_the_checks(columns):
+        is_kept = np.arange(columns.check_count + columns.logical_count) % 3 > 0
+        is_kept[columns.check_count :] = True
+        return [flags._on_rows(columns, is_kept)]
+
+    monkeypatch.setattr(parts, "bases_apart", without_a_third_of_the_checks)
+    assert str(ds.circuit_distance(circuit, jobs=1)) == "3"
+
+
+def test_the_correlated_decoder_takes_them_apart_too():
+    model = ds.compile_program(observed("RX 0 1\nCX 0 1\nMX 0 1"), TILTED).circuit.detector_error_model()
+    sizes = [len(basis.rows) for basis in correlated_decoder(*merged_faults(model)).bases]
+    assert min(sizes) > model.num_detectors / 8
