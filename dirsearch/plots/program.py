@@ -44,12 +44,10 @@ def draw_layout(score: Score, step: int | None) -> Figure:
     dots(points[list(forward.routing_before)], 0.22, "routing qubit", color=_UNUSED)
     ancillas = np.split(np.arange(floor.n, len(starts)), [floor.checks("X").shape[0]])
     for basis, own in zip(BASES, ancillas, strict=True):
-        colour, switches = COLOURS[basis], np.intersect1d(own, floor.switches)
-        dots(starts[np.setdiff1d(own, switches)], 0.3, f"{basis} check", color=colour, marker="s", alpha=0.5)
-        dots(
-            starts[np.setdiff1d(switches, on)], 0.3, f"{basis} check, off", color="white", edgecolors=colour, marker="s"
-        )
-        dots(starts[np.intersect1d(switches, on)], 0.62, f"{basis} check, switched on", color=colour, marker="s")
+        colour, is_on, is_switch = COLOURS[basis], np.isin(own, on), np.isin(own, floor.switches)
+        dots(starts[own[~is_switch]], 0.3, f"{basis} check", color=colour, marker="s", alpha=0.5)
+        dots(starts[own[is_switch & ~is_on]], 0.3, f"{basis} check, off", color="white", edgecolors=colour, marker="s")
+        dots(starts[own[is_on]], 0.62, f"{basis} check, switched on", color=colour, marker="s")
     for number, patch in enumerate(floor.patches):
         box = {"boxstyle": "round", "facecolor": "white", "edgecolor": COLOURS["data"]}
         x, y = starts[patch.data].mean(axis=0)

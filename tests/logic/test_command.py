@@ -37,7 +37,7 @@ def test_the_output_serves_every_other_command(cli, bell):
 
 @pytest.mark.slow
 def test_and_sinter_and_the_estimator():
-    circuit = ds.compile_program(BELL, UPRIGHT, p=0.0005).circuit
+    circuit = ds.compile_program(observed("RX 0 1\nMXX 0 1"), UPRIGHT, rounds=3).circuit
     options = {"decoders": ["dirsearch"], "custom_decoders": ds.sinter_decoders(), "num_workers": 1}
     (count,) = sinter.collect(tasks=[sinter.Task(circuit=circuit)], max_errors=40, max_shots=10**6, **options)
     (estimate,) = ds.estimate_error_rates(circuit, repeats=4, seed=1, jobs=1)
@@ -49,6 +49,11 @@ def test_the_summary_and_the_pictures(cli, bell, tmp_path):
     assert re.search(r"2 logical qubits in 1 patch .*\nd_circ 3\nProved .* (\d+) of \1 distinct", outcome.out, re.S)
     assert "switched on" in (tmp_path / "layout.svg").read_text()
     assert "of 5 rounds each" in (tmp_path / "timeline.svg").read_text()
+
+
+@pytest.mark.parametrize("view", ["layout", "timeline"])
+def test_a_program_that_only_idles_can_be_drawn(view):
+    assert ds.draw(ds.compile_program("M 0", UPRIGHT), view)._repr_png_().startswith(b"\x89PNG")
 
 
 def test_the_layout_marks_the_checks_that_are_on():

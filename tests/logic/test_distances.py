@@ -26,6 +26,7 @@ from dirsearch.parity.reduce import reduced_parts
 from tests.logic.programs import TILTED, UPRIGHT, all_of, observed, random_program, with_fixed_observables
 
 SLANTED = "NE3S3E3N:3:1,1,1,9:0,1,0,9"
+CAUGHT = "MZZ 0 1\nMXX 0 1\nMZZ 0 1\nDETECTOR rec[-1] rec[-3]"
 
 
 def test_the_shortest_gaps():
@@ -86,7 +87,7 @@ def test_a_programs_detector_can_catch_a_wrong_result():
     assert (str(compiled.d_circ), str(ds.circuit_distance(compiled.circuit))) == ("1..2", "2")
 
 
-@pytest.mark.parametrize("gates", ["", "CX 0 1", "MXX 0 1 2 3", "MZZ 0 1\nDETECTOR rec[-1]", "CX 0 4\nM 4"])
+@pytest.mark.parametrize("gates", ["", "CX 0 1", "MXX 0 1 2 3", CAUGHT, "CX 0 4\nM 4"])
 def test_the_upper_end_of_a_long_circuit_comes_from_single_rounds(monkeypatch, gates):
     monkeypatch.setattr(bracket, "_MOST_QUBIT_ROUNDS_SEARCHED", 0)
     compiled = ds.compile_program(with_fixed_observables(f"{gates}\nM {all_of(4)}"), UPRIGHT)
