@@ -17,7 +17,6 @@ _display.picture_of = lambda code: __getattr__("draw")(code)._repr_png_()
 
 _MODULES = {
     "analysis": ("circuit_distance", "code_distance", "lightest_errors", "sector_distance"),
-    "catalog.advice": ("recommend",),
     "catalog.catalog": ("Catalog",),
     "catalog.fronts": ("pareto_front",),
     "catalog.verify": ("verify_record",),
@@ -59,6 +58,7 @@ _MODULES = {
     "catalog.rates": ("Setting",),
     "simulate.sinter_adapter": ("sinter_decoders",),
     "simulate.user_decoder": ("Decoder",),
+    "simulate.recommending": ("recommend",),
     "simulate.ranking": ("rank_codes",),
     "simulate.sampling": ("sample_error_rates",),
     "simulate.statistics": ("qubit_savings", "read_points"),

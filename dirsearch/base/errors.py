@@ -30,6 +30,10 @@ class CountWarning(UserWarning):
     """Something to know before quoting a count. The command line prints it as one line."""
 
 
+class InputWarning(UserWarning):
+    """Some of the input was left unused. The command line prints it as one line."""
+
+
 def excerpt(text: str) -> str:
     """The start of a user's text, for a message. A cut is marked, and falls between words if there are two."""
     if len(text) <= _LONGEST_EXCERPT:

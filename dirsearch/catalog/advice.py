@@ -1,7 +1,7 @@
 """Which codes are worth running on a budget of qubits or on a chip, and which reach a target on the fewest."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -34,16 +34,10 @@ def recommend(
     setting: Setting | None = None,
     logical: int | None = None,
     target: float | None = None,
-    chip: "Chip | str | Path | None" = None,
+    chip: "Chip | str | Path | Sequence[str | Path] | None" = None,
     progress: Callable[[str, float | None], None] = lambda text, fraction: None,
 ) -> Choices:
-    """The codes that fail less often than any that gives as many logical qubits, lowest rate first.
-
-    With a `target` rate per round and logical qubit, they are those that reach it for `logical` qubits, fewest qubits
-    first. A `chip`, or what `read_chip` takes, admits only the patches that fit it. A square grid can run hexagonal
-    codes too. At most `limit` are kept. `catalog` defaults to the shipped ones, and `setting` to the standard
-    experiment. A rate is a count where there is one, or else an estimate.
-    """
+    """`dirsearch.recommend`, by the catalogues alone. On a chip, the choices are placed but not tried."""
     setting, planar = setting or Setting(), planar or chip is not None
     _require_a_question(qubits, logical, target, chip is not None, setting.p)
     require_between("the limit", limit, 1, _MOST_QUBITS)
@@ -59,6 +53,7 @@ def recommend(
         choices = _thinned(_front(rated, room, logical or 1, surfaces), limit)
     else:
         choices = _smallest(rated, room, logical or 1, target, surfaces, limit)
+    choices[:] = map(room.placed, choices)
     if not choices:
         name = "patch" if planar else "torus"
         closest = _closest(name, rated, room, logical or 1, target, setting.p)
@@ -107,8 +102,8 @@ class _Room:
     def holds_surface_codes(self, d: int, count: int) -> bool:
         return count * (2 * d * d - 1) <= self.qubits
 
-    def details(self, record: Findings, copies: int) -> dict[str, Any]:
-        return {}
+    def placed(self, choice: Choice) -> Choice:
+        return choice
 
     def nearest(self, records: list[Findings]) -> str:
         smallest = min(records, key=lambda record: record.qubits)
@@ -117,18 +112,27 @@ class _Room:
 
 class _ChipRoom(_Room):
     def __init__(
-        self, chip: "Chip | str | Path", connectivity: str, progress: Callable[[str, float | None], None]
+        self,
+        chip: "Chip | str | Path | Sequence[str | Path]",
+        connectivity: str,
+        progress: Callable[[str, float | None], None],
     ) -> None:
+        from dirsearch.chips.chip import Chip
+        from dirsearch.chips.choosing import most_places
         from dirsearch.chips.placing import Fitting
         from dirsearch.chips.reading import read_chip
         from dirsearch.chips.surface import surface_copies
 
-        name = str(chip) if isinstance(chip, str | Path) else "CHIP"
-        self.options = ("--chip", name) + ("--connectivity", "hex") * (connectivity == "hex")
-        real = read_chip(chip, connectivity) if isinstance(chip, str | Path) else chip
+        self.chip = real = chip if isinstance(chip, Chip) else read_chip(chip, connectivity)
+        names = real.sources or ("CHIP",)
+        self.options = (
+            *(word for name in names for word in ("--chip", name)),
+            *("--connectivity", "hex") * (connectivity == "hex"),
+        )
+        self.options += ("--scale", f"{real.scale:g}") * (real.scale != 1)
         super().__init__(len(real))
         self.fitting = cache(lambda record: Fitting(record.cutout(), real))
-        self.placements = cache(lambda record: self.fitting(record).placements())
+        self.placements = cache(lambda record: most_places(self.fitting(record)))
         self.surface_copies, self.progress = cache(lambda d: surface_copies(d, real)), progress
 
     def holds_surface_codes(self, d: int, count: int) -> bool:
@@ -139,9 +143,18 @@ class _ChipRoom(_Room):
         may_fit = super().copies(record, wanted) >= wanted and self.fitting(record).likely_copies() >= wanted
         return len(self.placements(record)) if may_fit else 0
 
-    def details(self, record: Findings, copies: int) -> dict[str, Any]:
-        rerouted = sum(placement.is_rerouted for placement in self.placements(record)[:copies])
-        return {"rerouted": rerouted, "chip_options": self.options}
+    def placed(self, choice: Choice) -> Choice:
+        from dirsearch.chips.choosing import best_places
+        from dirsearch.chips.placed import Copies, PlacedPatch
+
+        self.progress(f"placing {choice.record.id}", None)
+        patch: Any = choice.record.code()
+        places = best_places(self.fitting(choice.record), choice.copies, packed=self.placements(choice.record))
+        copies = Copies(PlacedPatch(patch, placing) for placing in places)
+        # Where the copies differ, the commands write them all.
+        differ = self.chip.is_calibrated or any(copy.detours for copy in copies)
+        options = self.options + ("--copies", str(len(copies))) * (differ and len(copies) > 1)
+        return choice._replace(rerouted=sum(copy.is_rerouted for copy in copies), chip_options=options, placed=copies)
 
     def nearest(self, records: list[Findings]) -> str:
         small = sorted(records, key=lambda record: record.qubits)[:_MOST_NEAR_MISSES]
@@ -161,7 +174,7 @@ def _front(rated: Rated, room: _Room, logical: int, surfaces: Rated) -> Choices:
                 one for one, _ in surfaces if one.n <= d * d and room.holds_surface_codes(math.isqrt(one.n), count)
             )
             surface = max(fitting, key=lambda one: one.n, default=None)
-            front.append(Choice(record, rate, copies, d if d >= 3 else None, surface, **room.details(record, copies)))
+            front.append(Choice(record, rate, copies, d if d >= 3 else None, surface))
     return front
 
 
@@ -187,7 +200,7 @@ def _smallest(rated: Rated, room: _Room, logical: int, target: float, surfaces: 
     d = math.isqrt(surface.n) if surface else 0
     for record, rate, copies in islice(_reaching(rated, room, logical, target), limit):
         beside = d if good else None, surface, target, logical
-        choices.append(Choice(record, rate, copies, *beside, **room.details(record, copies)))
+        choices.append(Choice(record, rate, copies, *beside))
     if surface and figure:
         need = f"{logical * surface.qubits:,} qubits"
         need = f"{need}, at d = {d}" if good else f"over {need}: d = {d}, the largest with a rate, falls short"

@@ -2,11 +2,15 @@
 
 import math
 import shlex
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dirsearch.base.display import Table
 from dirsearch.catalog.findings import Findings, Rate
 from dirsearch.catalog.rates import RATE_UNIT
+from dirsearch.distance.result import Distance
+
+if TYPE_CHECKING:
+    from dirsearch.chips.placed import Copies
 
 _FILES = {"X": "memory.stim", "Z": "memory_z.stim"}
 
@@ -17,6 +21,8 @@ class Choice(NamedTuple):
     On a budget or a chip, as many intact surface codes fit at `surface_d`, if that is 3 or more. `surface` is the
     largest with a rate that fits, which may be smaller. Given a target, `surface_d` is the least distance known to
     reach it, and `surface` is that code, or else the largest with a rate.
+
+    On a chip, `placed` has the copies. Unless the choice `is_measured` there, `rate` is that of a perfect chip.
     """
 
     record: Findings
@@ -28,6 +34,23 @@ class Choice(NamedTuple):
     logical: int | None = None
     rerouted: int | None = None  # On a chip: how many of the copies go round what it lacks.
     chip_options: tuple[str, ...] = ()
+    placed: "Copies" = ()  # type: ignore[assignment]
+    own_d_circ: Distance | None = None
+    is_measured: bool = False
+    surface_rate: Rate | None = None  # Of the surface codes, if they were measured on the chip.
+
+    @property
+    def d_circ(self) -> Distance | None:
+        """A rerouted copy has its own, if any."""
+        return self.own_d_circ if self.rerouted else self.record.d_circ
+
+    @property
+    def has_its_own_rate(self) -> bool:
+        return self.is_measured or not (self.rerouted or self._is_calibrated)
+
+    @property
+    def _is_calibrated(self) -> bool:
+        return bool(self.placed) and self.placed[0].chip.is_calibrated
 
     @property
     def logical_qubits(self) -> int:
@@ -60,9 +83,15 @@ class Choice(NamedTuple):
         if self.surface and (rate := self.surface.best_rate(self.rate.setting)):
             figures = rate.to_json()
             surface["estimated" if figures.get("estimate") else "measured"] = self.surface.description() | figures
-        fit = {"copies": self.copies, "logical_qubits": self.logical_qubits, "total_qubits": self.total_qubits}
+        fit: dict[str, Any] = {
+            "copies": self.copies,
+            "logical_qubits": self.logical_qubits,
+            "total_qubits": self.total_qubits,
+        }
         if self.rerouted is not None:
-            fit["rerouted"] = self.rerouted
+            fit |= {"rerouted": self.rerouted, "detours": sum(len(copy.detours) for copy in self.placed)}
+            fit |= {"rate_is_its_own": self.has_its_own_rate, "d_circ": self.d_circ and self.d_circ.to_json()}
+            surface["on_the_chip"] = self.surface_rate and self.surface_rate.to_json()
         if self.target is not None:
             surface["total_qubits"] = self.surface_qubits
         beside = surface if self.surface_d or self.target else None
@@ -74,21 +103,25 @@ class Choice(NamedTuple):
         record, rate = self.record, self.rate
         code = {"id": record.id, "grid": record.connectivity, "qubits": record.qubits, "k": record.k}
         copies = f"{self.copies}" + f" ({self.rerouted} rerouted)" * bool(self.rerouted)
-        row = code | {"d_circ": record.d_circ or "-", "copies": copies, "logical qubits": self.logical_qubits}
-        figures = {f"rate {RATE_UNIT} (95%)": rate, "failures/shots": rate.evidence}
+        row = code | {"d_circ": self.d_circ or "-", "copies": copies, "logical qubits": self.logical_qubits}
+        shown = rate if self.has_its_own_rate else f"on a perfect chip, {rate}"
+        figures = {f"rate {RATE_UNIT} (95%)": shown, "failures/shots": rate.evidence}
         if self.target is None:
             return row | figures | {"as many surface codes": self._surface_that_fits()}
         margin = "reached" if rate.interval[1] <= self.target else "within the interval"
+        margin = "missed" if rate.interval[0] > self.target else margin if self.has_its_own_rate else "not measured"
         return row | {"total qubits": self.total_qubits} | figures | {"target": margin}
 
     def _surface_that_fits(self) -> str:
         if self.surface_d is None:
             return "none of d = 3 fits"
+        if self.surface_rate:
+            return f"d = {self.surface_d}: {self.surface_rate}, {self.surface_rate.evidence}"
         if self.surface is None or (rate := self.surface.best_rate(self.rate.setting)) is None:
             return f"d = {self.surface_d}: not measured"
         measured = math.isqrt(self.surface.n)
         stand_in = "" if measured == self.surface_d else f"d = {self.surface_d} fits; "
-        return f"{stand_in}d = {measured}: {rate}, {rate.evidence}"
+        return f"{stand_in}d = {measured}: {'on a perfect chip, ' * self._is_calibrated}{rate}, {rate.evidence}"
 
 
 class Choices(list[Choice]):

@@ -68,7 +68,8 @@ class _Pose:
         self.fitting, self.motion, self.gates = fitting, motion.shifted(shift), _parts(starts + shift, ends + shift)
         sites, *couplers = map(fitting.bits, self.gates)
         self.gate_sites, self.places = sites, 0
-        if (np.ptp(self.gates[0], axis=0) < (fitting.chip.width, fitting.chip.height)).all():
+        self.is_small_enough = (np.ptp(self.gates[0], axis=0) < (fitting.chip.width, fitting.chip.height)).all()
+        if self.is_small_enough:
             self.places = _eroded(fitting.live[0], sites)
             for live, bits in zip(fitting.live[1:], couplers, strict=True):
                 self.places = _eroded(live, bits, self.places)
@@ -117,8 +118,12 @@ class Fitting:
         return sorted(set((sites @ (1, self.stride)).ravel().tolist()))
 
     def likely_copies(self) -> int:
-        """As `placements` counts them, but by the gates alone. That is quick, and seldom too few."""
-        return max((len(self._packing(pose, by_gates=True)) for pose in self.poses), default=0)
+        """By the gates alone, and where there may be detours by their qubits alone. It is seldom too few."""
+        counts = [len(self._packing(pose, by_gates=True)) for pose in self.poses]
+        for pose in self.all_poses if self.chip.has_ways_round else ():
+            if pose.is_small_enough and (places := _eroded(self.live[0], pose.gate_sites)):
+                counts.append(len(_first_fit(pose.gate_sites, places, -1, self.live[0])[0]))
+        return max(counts, default=0)
 
     def placements(self) -> list[Placement]:
         """Disjoint copies. The packing is greedy, so a cleverer one may hold more."""
@@ -140,11 +145,6 @@ class Fitting:
             else:
                 break
         return sorted(placed, key=lambda one: one.is_rerouted)
-
-    def one_placement(self) -> Placement | None:
-        """With its own routes, if there is room for them."""
-        options = self._squeezes(self.live[0])[:_MOST_FAILURES]
-        return next(filter(None, (self._placed(pose, at, self.live[0]) for pose, at in options)), None)
 
     def _packing(self, favourite: _Pose, by_gates: bool = False) -> list[tuple[_Pose, int]]:
         """First fit, where all of the patch's own sites are free."""
@@ -206,23 +206,25 @@ def _first_fit(sites: list[int], places: int, preferred: int, free: int) -> tupl
     return taken, free
 
 
-def intact_copies(gates: np.ndarray, chip: Chip) -> int:
-    """How many copies were found to fit, of a circuit whose i-th gate joins the sites gates[0, i] and gates[1, i]."""
+def intact_copies(gates: np.ndarray, chip: Chip) -> list[Motion]:
+    """As many copies as were found to fit, of a circuit whose i-th gate joins the sites gates[0, i] and gates[1, i]."""
     stride = chip.width + int(np.ptp(gates, axis=(0, 1)).max()) + 1
     live, shapes = [_mask_of(part @ (1, stride)) for part in _chip_parts(chip)], []
     for motion in square_motions():
         moved = motion(gates)
         parts = [np.unique(part @ (1, stride)).tolist() for part in _parts(*moved - moved.min(axis=(0, 1)))]
-        shapes.append((parts[0], _eroded(live[1], parts[1]) & _eroded(live[2], parts[2])))
+        places = _eroded(live[1], parts[1]) & _eroded(live[2], parts[2])
+        shapes.append((motion.shifted(-moved.min(axis=(0, 1))), parts[0], places))
 
-    def count(first: tuple[list[int], int]) -> int:
-        free, copies = live[0], 0
-        for sites, places in (first, *shapes):
+    def packing(first: int) -> list[tuple[Motion, int]]:
+        free, copies = live[0], []
+        for motion, sites, places in (shapes[first], *shapes):
             taken, free = _first_fit(sites, _eroded(free, sites, places), -1, free)
-            copies += len(taken)
+            copies += [(motion, at) for at in taken]
         return copies
 
-    return max(map(count, shapes))
+    best = max(map(packing, range(len(shapes))), key=len)
+    return [motion.shifted(np.array(divmod(at, stride)[::-1])) for motion, at in best]
 
 
 def _eroded(board: int, bits: Iterable[int], places: int = -1) -> int:

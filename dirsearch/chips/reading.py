@@ -1,43 +1,118 @@
 """A chip from its size, or from a CSV, JSON or stim file."""
 
-import json
+import os
 import re
+import warnings
+from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 from statistics import mode
-from typing import Any
+from typing import Any, cast
 
-from dirsearch.base.errors import InputError, excerpt
+from dirsearch.base.errors import InputError, InputWarning, excerpt
+from dirsearch.base.limits import require_between
 from dirsearch.base.reading import naming, read_text
 from dirsearch.chips.chip import Chip
+from dirsearch.chips.entries import Entry
 from dirsearch.chips.grid import Point, text_of
-from dirsearch.chips.table import NUMBER, Couplers, read_table
+from dirsearch.chips.json_chip import read_json
+from dirsearch.chips.keyed_table import read_keyed_table
+from dirsearch.chips.table import read_table
 
 _RECTANGLE = re.compile(r"\s*([0-9]{1,9})\s*[xX\N{MULTIPLICATION SIGN}]\s*([0-9]{1,9})\s*")
-_REMARKS = {"name", "title", "description", "comment"}
+_NUMBERED_ID = re.compile(r"(?:[qQ](?:ubit|b)?[ _-]?)?0*([0-9]{1,18})(?:\.0+)?")
+_HIGHEST_ID = 2**24 - 1  # stim's.
 _ROUNDING = Fraction(1, 10**9)  # Of the largest coordinate.
 
 
-def read_chip(source: str | Path, connectivity: str = "square") -> Chip:
-    """The chip in a file, or a full rectangle such as "24x30", which with `connectivity` "hex" is a honeycomb.
+def read_chip(source: str | Path | Sequence[str | Path], connectivity: str = "square") -> Chip:
+    """The chip in a file or in a pair of files, or a full rectangle such as "24x30".
+
+    With `connectivity` "hex", a rectangle is a honeycomb. A warning names the columns that are ignored.
 
     >>> read_chip("4x3"), read_chip("4x3", "hex")
     (<Chip of 12 qubits and 17 couplers>, <Chip of 12 qubits and 13 couplers>)
     """
-    if isinstance(source, str) and (sides := _RECTANGLE.fullmatch(source)):
-        return Chip.rectangle(int(sides[1]), int(sides[2]), connectivity)
-    with naming(path := Path(source)):
-        if not path.suffix and not path.exists():
-            raise InputError("a chip is a rectangle such as 24x30, or a CSV, JSON or stim file")
-        text = read_text(path)
-        if path.suffix.lower() == ".stim" or re.search(r"(?im)^\s*QUBIT_COORDS", text):
-            return _from_stim(text)
-        is_json = path.suffix.lower() == ".json" or text.lstrip().startswith(("{", "["))
-        points, couplers = _from_json(text) if is_json else read_table(text)
-        return Chip(_numbered(dict(enumerate(points or _ends_of(couplers or [])))), couplers)
+    sources = tuple(map(str, [source] if isinstance(source, str | Path) else source))
+    if len(sources) == 1 and not isinstance(source, Path) and (sides := _RECTANGLE.fullmatch(sources[0])):
+        chip = Chip.rectangle(int(sides[1]), int(sides[2]), connectivity)
+    else:
+        is_a_pair = len(sources) == 1 and not os.path.exists(sources[0])
+        chip = _from_files(sources[0].split(",") if is_a_pair else sources)
+    chip.sources = sources
+    return chip
 
 
-def _ends_of(couplers: Couplers) -> list[Point]:
+def _from_files(sources: Sequence[str]) -> Chip:
+    entries = list[Entry]()
+    for path in map(Path, sources):
+        with naming(path):
+            if not path.suffix and not os.path.exists(path):
+                raise InputError("a chip is a rectangle such as 24x30, or a CSV, JSON or stim file")
+            text = read_text(path)
+            if path.suffix.lower() == ".stim" or re.search(r"(?im)^\s*QUBIT_COORDS", text):
+                own, ignored = _from_stim(text), list[str]()
+            elif path.suffix.lower() == ".json" or text.lstrip().startswith(("{", "[")):
+                own, ignored = read_json(text)
+            else:
+                own, ignored = read_keyed_table(text) or (_from_table(text), [])
+        entries += own
+        if ignored:
+            names = ", ".join(repr(excerpt(title)) for title in dict.fromkeys(ignored))
+            warnings.warn(f"{path}: ignoring {names}", InputWarning, stacklevel=3)
+    with naming(Path(" and ".join(sources))):
+        return _chip_of(entries)
+
+
+def _from_table(text: str) -> list[Entry]:
+    points, couplers = read_table(text)
+    return [*(Entry((point,)) for point in points), *map(Entry, couplers or ())]
+
+
+def _chip_of(entries: list[Entry]) -> Chip:
+    """A coupler of a dead qubit is dead. If only dead couplers are listed, all the others are alive."""
+    qubits, couplers = ([entry for entry in entries if len(entry.ends) == count] for count in (1, 2))
+    named: dict[Point | str, Point] = {}
+    for qubit in qubits:
+        if qubit.name is not None and named.setdefault(_plain(qubit.name), _place(qubit)) != _place(qubit):
+            raise InputError(f"two qubits have the id {excerpt(qubit.name)}")
+    if unknown := [end for one in couplers for end in one.ends if isinstance(end, str) and _plain(end) not in named]:
+        raise InputError(f"a coupler ends at the id {excerpt(str(unknown[0]))}, which no qubit has")
+    pairs = [tuple(named[_plain(end)] if isinstance(end, str) else end for end in one.ends) for one in couplers]
+    qubits = qubits or [Entry((point,)) for point in _ends_of(pairs)]
+    numbers = _numbered(dict(zip(_numbers_of(qubits), map(_place, qubits), strict=True)))
+    parts = [((_place(qubit),), qubit) for qubit in qubits] + list(zip(pairs, couplers, strict=True))
+    return Chip(
+        numbers,
+        [(a, b) for (a, b), one in zip(pairs, couplers, strict=True) if one.is_alive] or None,
+        dead=[ends for ends, entry in parts if not entry.is_alive],
+        errors=[(ends, entry.errors) for ends, entry in parts if entry.errors],
+    )
+
+
+def _place(qubit: Entry) -> Point:
+    return cast(Point, qubit.ends[0])
+
+
+def _plain(name: str) -> str:
+    """Q7, 007 and 7.0 are all qubit 7."""
+    return number[1] if (number := _NUMBERED_ID.fullmatch(name)) else name.lower()
+
+
+def _numbers_of(qubits: list[Entry]) -> list[int]:
+    """Their ids if those are numbers, and otherwise their places in the file."""
+    names = [_plain(qubit.name) for qubit in qubits if qubit.name is not None]
+    if names and len(names) < len(qubits):
+        raise InputError(f"the qubit at {text_of(next(_place(one) for one in qubits if one.name is None))} has no id")
+    if not names or not all(name.isdecimal() for name in names):
+        return list(range(len(qubits)))
+    if len(set(names)) < len(names):
+        raise InputError(f"the qubit {mode(names)} is given twice")
+    require_between("a qubit's id", max(map(int, names)), 0, _HIGHEST_ID)
+    return list(map(int, names))
+
+
+def _ends_of(couplers: Sequence[Sequence[Point]]) -> list[Point]:
     """Each once, though two couplers may round it differently."""
     ends = [end for pair in couplers for end in pair]
     step = _ROUNDING * max((abs(Fraction(value)) for end in ends for value in end), default=Fraction(0)) or 1
@@ -52,62 +127,7 @@ def _numbered(points: dict[int, Point]) -> dict[Point, int]:
     return numbers
 
 
-def _from_json(text: str) -> tuple[list[Point], Couplers | None]:
-    try:
-        content = json.loads(text, parse_float=_fraction, object_pairs_hook=_without_repeats)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"it is not valid JSON ({error})") from None
-    content = content if isinstance(content, dict) else {"qubits": content}
-    if unknown := content.keys() - {"qubits", "couplers", *_REMARKS}:
-        raise InputError(
-            f"{excerpt(min(unknown))!r} is no part of a chip; list the live ones as 'qubits' and 'couplers'"
-        )
-    qubits, couplers = content.get("qubits", []), content.get("couplers")
-    if not isinstance(qubits, list) or not isinstance(couplers, list | None):
-        raise InputError("'qubits' and 'couplers' must be lists")
-    points = list(map(_point, qubits))
-    return points, None if couplers is None else [_ends(coupler, points) for coupler in couplers]
-
-
-def _fraction(text: str) -> Fraction | int:
-    if not NUMBER.fullmatch(text):
-        raise ValueError(f"{excerpt(text)} is too long for a coordinate")
-    return int(value) if (value := Fraction(text)).denominator == 1 else value
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(entries := {key.lower(): value for key, value in pairs}) < len(pairs):
-        raise ValueError(f"an object has the key {mode(key.lower() for key, _ in pairs)!r} twice")
-    return entries
-
-
-def _quoted(value: Any) -> str:
-    return excerpt(json.dumps(value, default=float))
-
-
-def _point(value: Any) -> Point:
-    if isinstance(value, dict) and (unknown := value.keys() - {"x", "y"}):
-        raise InputError(f"a qubit has the unknown key {excerpt(min(unknown))!r}; it takes 'x' and 'y' alone")
-    pair = [value["x"], value["y"]] if isinstance(value, dict) and value.keys() == {"x", "y"} else value
-    if not isinstance(pair, list) or len(pair) != 2 or not all(type(one) in (int, Fraction) for one in pair):
-        raise InputError(f'a qubit is [x, y] or {{"x": x, "y": y}}, not {_quoted(value)}')
-    return Fraction(pair[0]), Fraction(pair[1])
-
-
-def _ends(coupler: Any, points: list[Point]) -> tuple[Point, Point]:
-    if isinstance(coupler, list) and len(coupler) == 4:
-        return _point(coupler[:2]), _point(coupler[2:])
-    if isinstance(coupler, list) and len(coupler) == 2:
-        if all(type(end) is int and 0 <= end < len(points) for end in coupler):
-            return points[coupler[0]], points[coupler[1]]
-        if all(isinstance(end, list | dict) for end in coupler):
-            return _point(coupler[0]), _point(coupler[1])
-    if isinstance(coupler, dict) and coupler:
-        raise InputError(f"a coupler is a list of two qubits, and takes no key such as {excerpt(min(coupler))!r}")
-    raise InputError(f"a coupler is two qubits, or their two places in 'qubits' from 0, not {_quoted(coupler)}")
-
-
-def _from_stim(text: str) -> Chip:
+def _from_stim(text: str) -> list[Entry]:
     """If the circuit has gates on two qubits, only their couplers are known to be live."""
     import stim
 
@@ -130,4 +150,5 @@ def _from_stim(text: str) -> Chip:
         raise InputError("its only joint operations are products of over two qubits, which name no couplers")
     if unplaced := {qubit for pair in pairs for qubit in pair} - points.keys():
         raise InputError(f"qubit {min(unplaced)} has a gate, but no QUBIT_COORDS")
-    return Chip(_numbered(points), [(points[a], points[b]) for a, b in sorted(pairs)] or None)
+    qubits = [Entry((point,), str(qubit)) for qubit, point in points.items()]
+    return qubits + [Entry((points[a], points[b])) for a, b in sorted(pairs)]

@@ -1,19 +1,45 @@
-"""How many rotated surface codes fit a chip, each with all its qubits and couplers alive."""
+"""Rotated surface codes on a chip, each with all its qubits and couplers alive."""
 
 import numpy as np
 
 from dirsearch.chips.chip import Chip
+from dirsearch.chips.motions import Motion, square_motions
 from dirsearch.chips.placing import intact_copies
-from dirsearch.codes.comparison import planar_code
+from dirsearch.chips.prices import Shape, prices_of
+from dirsearch.codes.comparison import ScheduledCode, planar_code
 from dirsearch.codes.css import BASES
+from dirsearch.codes.schedule import Extraction
+
+
+def on_the_grid(points: np.ndarray) -> np.ndarray:
+    """The code's own coordinates have its couplers on the diagonals."""
+    return points @ np.array([[1, -1], [1, 1]]) // 2
 
 
 def surface_copies(d: int, chip: Chip) -> int:
-    if 2 * d - 1 > min(chip.width, chip.height):
-        return 0
-    code, ends = planar_code(d), []
+    return 0 if 2 * d - 1 > min(chip.width, chip.height) else len(intact_copies(_gates(planar_code(d)), chip))
+
+
+def surface_places(code: ScheduledCode, chip: Chip, count: int | None) -> list[Motion]:
+    """As many as fit, or the best `count`. On a calibrated chip, the better come first."""
+    gates, prices = _gates(code), prices_of(chip)
+    packed = intact_copies(gates, chip)[: None if chip.errors else count]
+    if not chip.errors:
+        return packed
+    shape, free, best = Shape(gates, gates[:, :0], 4, square_motions()), set(chip.numbers), list[Motion]()
+    while len(best) < (count or len(packed)) and (motion := next(prices.ranked(shape, free, may_detour=False), None)):
+        best.append(motion)
+        free -= set(map(tuple, motion(gates).reshape(-1, 2).tolist()))
+    if len(best) >= len(packed[:count]):
+        return best
+    positions, cycle = code.extraction()
+    sites = on_the_grid(np.array(positions))
+    return sorted(packed, key=lambda motion: prices.of(Extraction(motion(sites).tolist(), cycle)))[:count]
+
+
+def _gates(code: ScheduledCode) -> np.ndarray:
+    ends = []
     for basis in BASES:
         checks, qubits = code.checks(basis).nonzero()
         ends.append([code.check_points(basis)[checks], code.data_points[qubits]])
-    # The code's own coordinates have its couplers on the diagonals.
-    return intact_copies(np.concatenate(ends, axis=1) @ np.array([[1, -1], [1, 1]]) // 2, chip)
+    return on_the_grid(np.concatenate(ends, axis=1))

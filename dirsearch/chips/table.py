@@ -6,11 +6,10 @@ from fractions import Fraction
 from itertools import pairwise
 
 from dirsearch.base.errors import InputError, excerpt
+from dirsearch.chips.entries import is_a_number
 from dirsearch.chips.grid import Point
 
 Couplers = list[tuple[Point, Point]]
-
-NUMBER = re.compile(r"[+-]?([0-9]{1,15}(\.[0-9]{0,20})?|\.[0-9]{1,20})([eE][+-]?[0-9]{1,2})?")
 
 _HEADERS = [["x", "y"], ["x1", "y1", "x2", "y2"], ["x", "y", "x2", "y2"], ["row", "col"], ["row", "column"]]
 _HEADERS += [["row1", "col1", "row2", "col2"]]
@@ -19,6 +18,7 @@ _BEFORE_NAMES = re.compile(r"\A[#%/\s]*(?:[\w ]+:)?")  # As in "# columns: y, x"
 _UNIT = re.compile(
     r"\s*[(\[][^()\[\],;]*[)\]]|(?:[_/]| in | )(?:[nu\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}mc]m|microns?)\b"
 )
+_LENGTH = re.compile(r"[(\[]?([nu\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}mc]?m|microns?|-|)[)\]]?")
 _AXIS = re.compile(r"(?<![a-z])(x|y|row|col(?:umn)?)(?:pos|coord)?(?:ition|inate)?(?![a-z])")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 
@@ -32,11 +32,13 @@ def read_table(text: str) -> tuple[list[Point], Couplers | None]:
         where, is_first = f"line {place} is {excerpt(line)!r}", not (points or couplers)
         if header := _order_in(line.lower()):
             order, complaint = header, ""
-        elif not cells or (is_first and not any(map(_is_a_number, cells))):
+        elif order and not any(map(is_a_number, cells)) and (_is_prose(cells) or all(map(_LENGTH.fullmatch, cells))):
+            continue  # A remark, or a row of units.
+        elif not cells or (is_first and not any(map(is_a_number, cells))):
             complaint = _fault_of_a_title(where, line.lower(), cells, bool(order)) or complaint
         elif complaint and is_first:
             raise InputError(complaint)
-        elif len(cells) not in (2, 4) or not all(map(_is_a_number, cells)):
+        elif len(cells) not in (2, 4) or not all(map(is_a_number, cells)):
             raise InputError(f"{where}, but a row is a qubit x,y or a coupler x1,y1,x2,y2")
         elif len(order) != len(cells) and order != sorted(order):
             raise InputError(f"line {place} has other columns than its header, so their order is not known")
@@ -64,8 +66,8 @@ def _cells(line: str) -> list[str]:
     return [] if line.lower().startswith("sep=") else cells
 
 
-def _is_a_number(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell.replace(",", ".")))
+def _is_prose(cells: list[str]) -> bool:
+    return any(re.search(r"[a-z]{2}.* [a-z]", cell) for cell in cells) or (len(cells) > 4 and cells[0].isalpha())
 
 
 def _require_decimal_commas(lines: list[tuple[int, str, list[str]]]) -> None:

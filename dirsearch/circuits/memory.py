@@ -41,7 +41,7 @@ def memory_circuit(
     circuit = circuit_of(_one_phase(code, basis, rounds, (basis,) if basis_detectors_only else BASES))
     if gates == native:
         circuit = compile_to_native(circuit)
-    return circuit if noise is None else add_noise(circuit, noise, p)
+    return circuit if noise is None else add_noise(circuit, noise, p, code.calibration)
 
 
 class DetectorLayout(NamedTuple):

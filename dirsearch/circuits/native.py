@@ -25,7 +25,7 @@ _LAYERS_IN_HAND = 200
 
 
 def compile_to_native(circuit: stim.Circuit) -> stim.Circuit:
-    """Rewrite a noiseless circuit of R, RX, M, MX, CX, CZ, CXSWAP and CZSWAP layers.
+    """Rewrite a noiseless circuit of R, RX, M, MX, H, CX, CZ, CXSWAP and CZSWAP layers.
 
     A loop is unrolled until its pending gates recur, and the rest of it stays a loop.
     """
@@ -85,7 +85,7 @@ class _Gate(NamedTuple):
 @lru_cache(_REMEMBERED_LINES)
 def _gate(line: str) -> _Gate:
     name, _, targets = line.partition(" ")
-    if name not in (*_TWO_QUBIT, "R", "RX", "M", "MX"):
+    if name not in (*_TWO_QUBIT, "R", "RX", "M", "MX", "H"):
         raise InputError(f"cannot compile the gate {name}")
     return _Gate(name, targets, np.fromstring(targets.replace("!", ""), np.int64, sep=" "))
 
@@ -133,6 +133,9 @@ class _Compiler:
             for line in waiting
             if not line.startswith("QUBIT_COORDS")
         ]
+        for turn in [item for item in items if isinstance(item, _Gate) and item.name == "H"]:
+            self.rotate(turn.qubits)
+            items = [item for item in items if item is not turn]
         needs_z = np.zeros(len(self.pending), bool)
         for name, _, qubits in (item for item in items if isinstance(item, _Gate)):
             self.rotate(qubits[1::2] if name in ("CX", "CXSWAP") else qubits if name == "MX" else qubits[:0])

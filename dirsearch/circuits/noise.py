@@ -1,14 +1,16 @@
 """Circuit-level Pauli noise, added layer by layer to any noiseless stim circuit. A TICK ends a layer."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import filterfalse, pairwise
+from itertools import filterfalse, groupby, pairwise
 from typing import NamedTuple
 
 import stim
 
 from dirsearch.base.errors import InputError
 from dirsearch.circuits.text import Block, Instruction, Loop, block_of, circuit_of, name_of, qubits_in
+from dirsearch.codes.schedule import Calibration
 
 
 class NoiseModel(NamedTuple):
@@ -41,15 +43,22 @@ def scaled_noise(model: str, p: float) -> NoiseModel:
     return NoiseModel(*(float(f"{multiple * p:.12g}") for multiple in NOISE_MODELS[model]))
 
 
-def add_noise(circuit: stim.Circuit, model: str = "si1000", p: float = 0.001) -> stim.Circuit:
-    """A copy of a noiseless circuit with "si1000" or "uniform" noise, preparation and readout included."""
+def add_noise(
+    circuit: stim.Circuit, model: str = "si1000", p: float = 0.001, calibration: Calibration | None = None
+) -> stim.Circuit:
+    """A copy of a noiseless circuit with "si1000" or "uniform" noise, preparation and readout included.
+
+    A chip's `calibration()` replaces the model's probabilities, wherever it has its own.
+    """
     block = block_of(circuit)
-    return circuit_of(with_noise(block, scaled_noise(model, p), _qubits_of(block)))
+    return circuit_of(with_noise(block, scaled_noise(model, p), _qubits_of(block), calibration))
 
 
-def with_noise(block: Block, noise: NoiseModel, qubits: Iterable[str]) -> Iterator[str | Loop]:
+def with_noise(
+    block: Block, noise: NoiseModel, qubits: Iterable[str], calibration: Calibration | None = None
+) -> Iterator[str | Loop]:
     """`qubits` are those that get noise while they idle."""
-    writer = _NoisyWriter(noise, qubits)
+    writer = _NoisyWriter(noise, qubits, calibration or Calibration({}))
     yield from writer.block(block)
     yield from writer.end_layer()
 
@@ -87,8 +96,14 @@ class _NoisyGate(NamedTuple):
 
 
 class _NoisyWriter:
-    def __init__(self, noise: NoiseModel, qubits: Iterable[str]) -> None:
-        self.noise, self.qubits = noise, sorted(qubits, key=int)
+    def __init__(self, noise: NoiseModel, qubits: Iterable[str], calibration: Calibration) -> None:
+        def scaled(probability: float) -> float:
+            return float(f"{probability * calibration.scale:.12g}")
+
+        self.noise, self.qubits = NoiseModel(*map(scaled, noise)), sorted(qubits, key=int)
+        self.own = {key: scaled(probability) for key, probability in calibration.errors.items()}
+        if (highest := max(*self.noise, *self.own.values())) > 0.5:
+            raise InputError(f"a scale of {calibration.scale:g} gives a probability of {highest:g}, which is over 0.5")
         self.layer: list[_NoisyGate] = []
         self.gate = lru_cache(_REMEMBERED_LINES)(self._gate)
         self.others = lru_cache(_REMEMBERED_LINES)(self._others)
@@ -120,7 +135,7 @@ class _NoisyWriter:
         layer, self.layer = self.layer, []
         if layer:
             idle = self.others(*(gate.qubits for gate in layer))
-            yield from self.channel("DEPOLARIZE1", self.noise.one_qubit_gate_or_idle, idle)
+            yield from self.channel("DEPOLARIZE1", self.noise.one_qubit_gate_or_idle, idle, "idle")
         if collapsed := [gate.qubits for gate in layer if gate.collapses]:
             yield from self.channel("DEPOLARIZE1", self.noise.waiting_for_measurement_or_reset, self.others(*collapsed))
 
@@ -132,9 +147,12 @@ class _NoisyWriter:
         name, gate, lines, busy = operation.name, operation.gate, [], set()
         if name.startswith("HERALDED") or not (gate.is_unitary or gate.is_reset or gate.produces_measurements):
             return _NoisyGate((line,), frozenset(), False)
-        head = name + operation.tag + f"({self.noise.result_flip})" * gate.produces_measurements
         for run in _disjoint_runs(operation.applications()):
-            lines.append(f"{head} {' '.join(run)}")
+            lines += (
+                self.results(operation, run)
+                if gate.produces_measurements
+                else [f"{name}{operation.tag} {' '.join(run)}"]
+            )
             # A gate controlled by a record or a sweep bit is done in software.
             groups = [application for application in run if "[" not in application]
             busy.update(qubits := qubits_in(" ".join(groups)))
@@ -143,15 +161,30 @@ class _NoisyWriter:
                 products = [list(dict.fromkeys(qubits_in(group))) for group in groups]
                 singles = [product[0] for product in products if len(product) == 1]
                 pairs = [qubit for product in products for pair in pairwise(product) for qubit in pair]
-            lines += self.channel("DEPOLARIZE2", self.noise.two_qubit_gate, pairs)
+            lines += self.channel("DEPOLARIZE2", self.noise.two_qubit_gate, pairs, "gate")
             if gate.is_reset:
-                lines += self.channel("Z_ERROR" if name.endswith("X") else "X_ERROR", self.noise.reset_flip, qubits)
+                flip = "Z_ERROR" if name.endswith("X") else "X_ERROR"
+                lines += self.channel(flip, self.noise.reset_flip, qubits, "reset")
             if gate.is_unitary:
-                lines += self.channel("DEPOLARIZE1", self.noise.one_qubit_gate_or_idle, singles)
+                lines += self.channel("DEPOLARIZE1", self.noise.one_qubit_gate_or_idle, singles, "gate")
         return _NoisyGate(tuple(lines), frozenset(busy), not gate.is_unitary)
 
-    def channel(self, name: str, probability: float, qubits: list[str]) -> list[str]:
-        return [f"{name}({probability}) {' '.join(qubits)}"] if probability and qubits else []
+    def results(self, measurement: Instruction, run: list[str]) -> list[str]:
+        """They keep their order, which numbers the records. A product has the worst readout of its qubits."""
+
+        def flip(application: str) -> float:
+            return max(self.own.get(("readout", qubit), self.noise.result_flip) for qubit in qubits_in(application))
+
+        groups = groupby(run, flip) if self.own and run else [(self.noise.result_flip, iter(run))]
+        return [f"{measurement.name}{measurement.tag}({chance}) {' '.join(own)}" for chance, own in groups]
+
+    def channel(self, name: str, probability: float, qubits: list[str], kind: str = "") -> list[str]:
+        groups = {probability: qubits}
+        if self.own and kind:
+            groups, size = defaultdict(list), 1 + (name == "DEPOLARIZE2")
+            for part in (qubits[at : at + size] for at in range(0, len(qubits), size)):
+                groups[self.own.get((kind, *sorted(part)), probability)] += part
+        return [f"{name}({chance}) {' '.join(own)}" for chance, own in groups.items() if chance and own]
 
 
 def _require_noiseless(operation: Instruction) -> None:

@@ -26,6 +26,7 @@ def compile_command(
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For the proofs, in all.")] = None,
     chip: options.Chip = None,
     connectivity: options.ChipGrid = "square",
+    scale: options.Scale = 1,
     layout_picture: Annotated[
         Path | None, typer.Option("--draw-layout", metavar="PATH", help="A picture of the patches and gaps.")
     ] = None,
@@ -72,7 +73,7 @@ def compile_command(
             p=p,
             rounds=rounds,
             prove=prove,
-            chip=options.chip_of(chip, connectivity),
+            chip=options.chip_of(chip, connectivity, scale),
             time_limit=time_limit,
             jobs=jobs,
             progress=show,

@@ -37,6 +37,7 @@ def draw(
     ] = None,
     chip: options.Chip = None,
     connectivity: options.ChipGrid = "square",
+    copies: Annotated[str | None, typer.Option(metavar="N|all", help="With --chip: so many. Default: all.")] = None,
 ) -> None:
     """Draw a code, or plot the atlas with the paper's codes marked.
 
@@ -54,8 +55,9 @@ def draw(
     view = view and view.lower()
     if (word is None) != (atlas or bool(catalog)):
         raise InputError("give either a code or --atlas")
-    if (chip is not None and word is None) or (chip is None and connectivity != "square"):
-        raise InputError("--chip needs a patch, and --connectivity needs --chip")
+    if chip and word is None:
+        raise InputError("--chip needs a patch or a surface code")
+    real = options.chip_of(chip, connectivity, 1, copies)
     with progress("drawing"):
         if word is None:
             from dirsearch.catalog.catalog import Catalog
@@ -69,10 +71,6 @@ def draw(
                 save(plot_atlas(Catalog.load(*catalog) if catalog else Catalog.shipped("atlas", "atlas-heavy")), output)
             else:
                 raise InputError(f"unknown view {view!r}; the choices for --atlas are distances, rates and full-rates")
-        elif chip is None:
-            save(pictures.draw(options.any_code(word, v1, v2, layout, family, d), view, time_limit=time_limit), output)
         else:
-            from dirsearch.plots.placement import draw_placement
-
-            copies = options.copies_on(options.any_code(word, v1, v2, layout, family, d), chip, connectivity)
-            save(pictures.draw(copies[0], view, time_limit=time_limit) if view else draw_placement(copies), output)
+            code, count = options.any_code(word, v1, v2, layout, family, d), options.count_of_copies(copies)
+            save(pictures.draw(code, view, time_limit=time_limit, chip=real, copies=count), output)

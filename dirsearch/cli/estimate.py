@@ -49,6 +49,11 @@ def estimate(
     ] = Path("estimates.json"),
     plot: Annotated[Path | None, typer.Option(metavar="PATH", help="Draw the curve, as .svg, .png or .pdf.")] = None,
     catalog: Annotated[Path | None, typer.Option(metavar="PATH", help="Store a code's curve in this one.")] = None,
+    chip: options.Chip = None,
+    connectivity: options.ChipGrid = "square",
+    scale: options.Scale = 1,
+    copy: options.Copy = None,
+    copies: options.Copies = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
@@ -67,6 +72,10 @@ def estimate(
     code_options = v1, v2, layout, family, d
     is_a_file = options.is_a_file(target, any(option is not None for option in code_options))
     given = Path(target) if is_a_file else options.any_code(target, *code_options)
+    if real := options.chip_of(chip, connectivity, scale, copy, copies):
+        if catalog is not None:
+            raise InputError("a catalogue holds the rates of perfect chips, so --catalog does not go with --chip")
+        given = options.with_chip(given, real, copy, copies)
     on_both = all_detectors or takes_both_bases(decoder)
     if catalog is not None:
         _require_storable(catalog, output, is_a_file or on_both != takes_both_bases(decoder))
@@ -74,7 +83,7 @@ def estimate(
         from dirsearch.plots.files import require_picture_path
 
         require_picture_path(plot)
-    subject = partial(_subject, given, options.probabilities(p), rounds, noise.lower(), on_both, plot is not None)
+    subject = partial(_subject, given, options.probabilities(p), rounds, noise.lower(), on_both, plot is not None, real)
     try:
         with progress("loading the kernels") as show:
             results = session.estimate(subject, decoder, output, repeats, time_limit, jobs, scheduler, show, seed)
@@ -93,10 +102,12 @@ def estimate(
         raise OutOfTime("the time limit passed before any shot or repeat was done; raise it")
 
 
-def _subject(given: Any, ps: list[float], rounds: int | None, noise: str, on_both: bool, is_plotted: bool) -> "Subject":
+def _subject(
+    given: Any, ps: list[float], rounds: int | None, noise: str, on_both: bool, is_plotted: bool, chip: Any
+) -> "Subject":
     from dirsearch.estimate.subjects import subject_of
 
-    subject = subject_of(given, ps, rounds, noise, on_both)
+    subject = subject_of(given, ps, rounds, noise, on_both, chip)
     if is_plotted and subject.probabilities == [None]:
         raise InputError("a file with its own noise has no curve to plot; give a noiseless circuit")
     return subject

@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from dirsearch.base.errors import InputError
-from dirsearch.base.limits import require_between
 from dirsearch.base.storage import require_writable
 from dirsearch.cli import options
 from dirsearch.cli.output import note, progress
@@ -36,7 +34,9 @@ def export(
     ] = None,
     chip: options.Chip = None,
     connectivity: options.ChipGrid = "square",
-    copy: Annotated[int, typer.Option(metavar="N", help="With --chip: which copy, as `draw` numbers them.")] = 1,
+    scale: options.Scale = 1,
+    copy: options.Copy = None,
+    copies: options.Copies = None,
 ) -> None:
     """Write a code's circuit, error model, matrices or integer program.
 
@@ -51,15 +51,11 @@ def export(
     require_writable(output)
     with progress("building the code and its circuit"):
         code = options.any_code(word, v1, v2, layout, family, d)
-        if chip is not None:
-            copies = options.copies_on(code, chip, connectivity)
-            require_between("--copy", copy, 1, len(copies))
-            if (code := copies[copy - 1]).is_rerouted:
-                note(
-                    "Its routes were changed to fit, so its d_circ may differ; `dirsearch distance` proves the file's."
-                )
-        elif (connectivity, copy) != ("square", 1):
-            raise InputError("--connectivity and --copy need --chip")
+        if real := options.chip_of(chip, connectivity, scale, copy, copies):
+            code = placed = options.on_chip(code, real, copy, copies)
+            if placed.is_rerouted:
+                changes = f"Its routes were changed to fit, with {len(placed.detours)} detours round dead couplers"
+                note(f"{changes}. So it has a d_circ of its own, which `dirsearch distance` proves from the file.")
         write.export(
             code,
             output,

@@ -1,11 +1,13 @@
 """Options that several commands share, among them those that name a directional code."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from dirsearch.base.errors import InputError
+from dirsearch.base.limits import require_between
 from dirsearch.geometry.coupling import require_connectivity
 from dirsearch.geometry.layout import LAYOUTS
 from dirsearch.geometry.names import (
@@ -21,7 +23,7 @@ from dirsearch.geometry.word import Word
 
 if TYPE_CHECKING:
     from dirsearch.chips import chip as chips
-    from dirsearch.chips.placed import PlacedPatch
+    from dirsearch.chips.placed import OnChip
     from dirsearch.codes.directional import DirectionalCode
     from dirsearch.codes.schedule import CodeWithSchedule
 
@@ -45,8 +47,16 @@ Solver = Annotated[
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Then stop, with the bracket so far.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Chip = Annotated[
-    str | None,
-    typer.Option(metavar="WxH|PATH", help="A rectangle of qubits, or a CSV, JSON or stim file of the live ones."),
+    list[str] | None,
+    typer.Option(
+        metavar="WxH|PATH",
+        help="A rectangle of qubits, or a chip's CSV, JSON or stim file. Repeat it for tables of qubits and couplers.",
+    ),
+]
+Scale = Annotated[float, typer.Option(metavar="F", help="With --chip: multiply every error probability by F.")]
+Copy = Annotated[int | None, typer.Option(metavar="N", help="With --chip: this one of the copies that `draw` shows.")]
+Copies = Annotated[
+    str | None, typer.Option(metavar="N|all", help="With --chip: so many copies, in the best places, as one circuit.")
 ]
 ChipGrid = Annotated[str, typer.Option(metavar="hex|square", help="With --chip WxH: hex makes it a honeycomb.")]
 Window = Annotated[int | None, typer.Option(metavar="ROUNDS", help="Of a sliding window. Default: only on a long run.")]
@@ -90,21 +100,40 @@ def noise_model(name: str) -> str | None:
     return None if name.lower() == "none" else name.lower()
 
 
-def chip_of(chip: str | None, connectivity: str) -> "chips.Chip | None":
+def chip_of(chip: list[str] | None, connectivity: str, scale: float = 1, *copying: object) -> "chips.Chip | None":
+    require_connectivity(connectivity.lower())
+    if not chip:
+        if connectivity != "square" or scale != 1 or any(option is not None for option in copying):
+            raise InputError("--connectivity, --scale, --copy and --copies need --chip")
+        return None
     from dirsearch.chips.reading import read_chip
 
-    require_connectivity(connectivity.lower())
-    if chip is None and connectivity != "square":
-        raise InputError("--connectivity needs --chip")
-    return None if chip is None else read_chip(chip, connectivity.lower())
+    return read_chip(chip, connectivity.lower()).scaled(scale)
 
 
-def copies_on(code: "CodeWithSchedule", chip: str, connectivity: str) -> list["PlacedPatch"]:
+def count_of_copies(copies: str | None) -> int | None:
+    """None for all."""
+    if copies is not None and not re.fullmatch(r"[0-9]{1,9}|all", copies.lower()):
+        raise InputError(f"--copies is a number or 'all', not {copies!r}")
+    return None if copies is None or copies.lower() == "all" else int(copies)
+
+
+def on_chip(code: "CodeWithSchedule", chip: "chips.Chip", copy: int | None, copies: str | None) -> "OnChip":
+    """By default, one copy in the best place."""
     from dirsearch.chips.placed import place
-    from dirsearch.chips.reading import read_chip
 
-    require_connectivity(connectivity.lower())
-    return place(code, read_chip(chip, connectivity.lower()))
+    if copy is None:
+        return place(code, chip, 1 if copies is None else count_of_copies(copies)).together()
+    placed = place(code, chip, count_of_copies(copies))
+    require_between("--copy", copy, 1, len(placed))
+    return placed[copy - 1]
+
+
+def with_chip(given: Any, chip: "chips.Chip", copy: int | None, copies: str | None) -> Any:
+    """A file has its place already."""
+    if isinstance(given, Path) and (copy is not None or copies is not None):
+        raise InputError("--copy and --copies place a code, and a file has its place already")
+    return given if isinstance(given, Path) else on_chip(given, chip, copy, copies)
 
 
 def possible_ids(text: str, *code_options: Any) -> list[str]:

@@ -13,7 +13,7 @@ from typing import Any, TextIO
 from dirsearch.base.display import Table, printable
 from dirsearch.base.display import print_json as print_json
 from dirsearch.base.display import print_json_array as print_json_array
-from dirsearch.base.errors import CountWarning
+from dirsearch.base.errors import CountWarning, InputWarning
 
 EXIT_VERIFICATION_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -73,9 +73,11 @@ def plain_warnings() -> Iterator[None]:
         show_other = warnings.showwarning
 
         def show(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
-            note(f"warning: {message}") if category is CountWarning else show_other(message, category, *place, **more)
+            is_ours = category in (CountWarning, InputWarning)
+            note(f"warning: {message}") if is_ours else show_other(message, category, *place, **more)
 
         warnings.simplefilter("always", CountWarning)
+        warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show
         yield
 

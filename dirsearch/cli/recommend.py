@@ -6,11 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
-from dirsearch.catalog import advice
 from dirsearch.catalog.catalog import Catalog
+from dirsearch.catalog.choices import Choices
 from dirsearch.catalog.rates import STANDARD_P, Setting
 from dirsearch.cli import options
 from dirsearch.cli.output import note, print_json, progress
+from dirsearch.simulate import recommending
 
 
 def recommend(
@@ -29,6 +30,11 @@ def recommend(
         list[Path] | None, typer.Option("--catalog", metavar="PATH", help="Repeatable. Default: the shipped ones.")
     ] = None,
     p: Annotated[float, typer.Option("-p", metavar="P", help="The physical error rate.")] = STANDARD_P,
+    scale: options.Scale = 1,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="With --chip: measure the choices on it for so long.")
+    ] = None,
+    jobs: options.Jobs = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Show the few codes worth running on a budget or a chip, or those that reach a target on the fewest qubits.
@@ -38,12 +44,14 @@ def recommend(
       dirsearch recommend --qubits 600 --connectivity hex --planar
       dirsearch recommend --logical 100 --target 1e-7
       dirsearch recommend --chip 24x30
+      dirsearch recommend --chip qubits.csv --chip couplers.csv --time-limit 300
     """
     setting, catalog = Setting(p), Catalog.load(*paths) if paths else None
-    question: dict[str, Any] = {"logical": logical, "target": target, "chip": chip, "planar": planar, "limit": limit}
+    question: dict[str, Any] = {"logical": logical, "target": target, "planar": planar, "limit": limit, "jobs": jobs}
     with progress("reading the chip" if chip else "reading the catalogues") as show:
         question |= {"connectivity": connectivity.lower(), "catalog": catalog, "setting": setting, "progress": show}
-        choices = advice.recommend(qubits, **question)
+        real = options.chip_of(chip, connectivity if chip else "square", scale)
+        choices = recommending.recommend(qubits, chip=real, time_limit=time_limit, **question)
     if as_json:
         print_json([choice.to_json() for choice in choices])
     if not choices:
@@ -53,7 +61,7 @@ def recommend(
         print(choices.table(), "", *choices.remarks, *_caveats(choices, setting), "", *commands, sep="\n")
 
 
-def _caveats(choices: advice.Choices, setting: Setting) -> Iterator[str]:
+def _caveats(choices: Choices, setting: Setting) -> Iterator[str]:
     experiment = f"under SI1000 noise at p = {setting.p:g}, over {setting.rounds} rounds"
     yield f"Rates are per round and logical qubit, {experiment}, decoded on one basis."
     yield "Each is the mean of the X and the Z memory, which can differ several times over."
@@ -63,5 +71,15 @@ def _caveats(choices: advice.Choices, setting: Setting) -> Iterator[str]:
         yield "A torus needs long couplers."
     elif choices[0].rerouted is None:
         yield "Qubits are counted; --chip fits them to an outline."
-    elif any(choice.rerouted for choice in choices):
-        yield "A rerouted copy's d_circ and rate may differ: `distance` and `estimate` take its exported circuit."
+    else:
+        yield from _chip_caveats(choices)
+
+
+def _chip_caveats(choices: Choices) -> Iterator[str]:
+    if not all(choice.has_its_own_rate for choice in choices):
+        yield "On this chip, a rerouted or calibrated copy has a rate of its own. --time-limit measures it."
+    if any(choice.is_measured for choice in choices):
+        yield "The choices were ranked by their rates on a perfect chip, and then measured on this one."
+    if choices[0].placed[0].chip.dead or choices[0].placed[0].chip.has_ways_round:
+        yield "Patches go round dead couplers, but must keep clear of dead qubits."
+    yield "Surface codes are placed only intact. Published methods repair them round dead parts, and would do better."

@@ -66,6 +66,11 @@ def simulate(
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Share this time among the unfinished points.")
     ] = None,
+    chip: options.Chip = None,
+    connectivity: options.ChipGrid = "square",
+    scale: options.Scale = 1,
+    copy: options.Copy = None,
+    copies: options.Copies = None,
     jobs: options.Jobs = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -92,11 +97,15 @@ def simulate(
         chosen += [record.code() for record in Catalog.load(catalog)]
     if not chosen:
         raise InputError("name at least one code, or give --catalog")
+    ps, real = options.probabilities(p), options.chip_of(chip, connectivity, scale, copy, copies)
     try:
         with progress() as show:
+            if real:
+                show("placing", None)
+                chosen = [options.with_chip(one, real, copy, copies) for one in chosen]
             samples = sample_error_rates(
                 chosen,
-                options.probabilities(p),
+                ps,
                 output,
                 decoders=decoder and [name for group in decoder for name in group.split(",")],
                 rounds=rounds,
@@ -109,6 +118,7 @@ def simulate(
                 jobs=jobs,
                 window=window,
                 commit=commit,
+                chip=real,
                 confidences=discard is not None,
                 progress=show,
             )

@@ -1,7 +1,7 @@
 """What circuits, distances, pictures and catalogues ask of a code that can be run."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -33,12 +33,24 @@ class Extraction(NamedTuple):
     cycle: tuple[Round, ...]
 
 
+class Calibration(NamedTuple):
+    """A chip's own error probabilities. A key is "gate", "readout", "reset" or "idle", and then the qubits as text.
+
+    `scale` multiplies them, and those of the noise model too.
+    """
+
+    errors: Mapping[tuple[str, ...], float]
+    scale: float = 1
+
+
 class CodeWithSchedule(CSSCode, ABC):
     """A CSS code whose qubits have places, and whose checks meet their qubits in a fixed order."""
 
     kind: str  # "torus", "patch" or "comparison".
     gate_sets: tuple[str, str]  # The names of its plain gates, and of its native ones.
     circuit_rounds = 1  # Of the circuit that defines its d_circ.
+    calibration: Calibration | None = None  # Of the chip that it lies on, by the numbers of its extraction.
+    placement: str | None = None  # A digest of where it lies there.
     data_points: np.ndarray  # Row q is the starting position (x, y) of data qubit q.
 
     @property

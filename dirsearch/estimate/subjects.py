@@ -9,7 +9,9 @@ import stim
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_ROUNDS, require_between
 from dirsearch.base.reading import naming
-from dirsearch.catalog.rates import STANDARD_ROUNDS
+from dirsearch.catalog.rates import STANDARD_P, STANDARD_ROUNDS
+from dirsearch.chips.chip import Chip
+from dirsearch.chips.seat import calibration_for
 from dirsearch.circuits.error_model import problem_of, require_modest_size
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import add_noise, scaled_noise
@@ -37,13 +39,18 @@ def subject_of(
     rounds: int | None,
     noise: str,
     all_detectors: bool,
+    chip: Chip | None = None,
 ) -> Subject:
     for p in probabilities:
         scaled_noise(noise, p)
     require_between("the number of rounds", 1 if rounds is None else rounds, 1, MAX_ROUNDS)
-    ordered: list[float | None] = [*sorted(set(probabilities or _DEFAULT_PROBABILITIES), reverse=True)]
+    calibration = given.calibration if isinstance(given, CodeWithSchedule) else chip.calibration() if chip else None
+    usual = (STANDARD_P,) if calibration and calibration.errors else _DEFAULT_PROBABILITIES
+    if len(usual) == 1 < len(set(probabilities)):
+        raise InputError("a chip's own errors do not change with p, so give one -p; --scale multiplies them all")
+    ordered: list[float | None] = [*sorted(set(probabilities or usual), reverse=True)]
     if isinstance(given, Path | Source):
-        return _own(given, ordered, bool(probabilities), rounds, noise)
+        return _own(given, ordered, bool(probabilities), rounds, noise, chip)
     if not isinstance(given, CodeWithSchedule):
         raise InputError(
             f"an estimate needs a code with a circuit, a stim circuit, an error model or a Path, not {given!r}"
@@ -62,7 +69,12 @@ def subject_of(
 
 
 def _own(
-    given: Source | Path, probabilities: list[float | None], has_p: bool, rounds: int | None, noise: str
+    given: Source | Path,
+    probabilities: list[float | None],
+    has_p: bool,
+    rounds: int | None,
+    noise: str,
+    chip: Chip | None,
 ) -> Subject:
     source, path = (read_file(given), given) if isinstance(given, Path) else (given, Path("circuit"))
     with naming(path):
@@ -73,11 +85,14 @@ def _own(
         if is_noisy and has_p:
             raise InputError("it already has its noise, so -p does not apply; give a noiseless circuit, or no -p")
         _require_independent_faults(source)
+        calibration = calibration_for(source, is_noisy, chip)
     parcel = Parcel(source)
     subject = Subject(path.name, source.num_observables, rounds or 1, [None], lambda _: parcel(), rounds is None)
     if is_noisy:
         return subject
-    return subject._replace(probabilities=probabilities, memories=lambda p: [add_noise(parcel()[0], noise, p or 0)])
+    return subject._replace(
+        probabilities=probabilities, memories=lambda p: [add_noise(parcel()[0], noise, p or 0, calibration)]
+    )
 
 
 def _require_independent_faults(source: Source) -> None:

@@ -138,8 +138,9 @@ def _physical(score: Score, is_native: bool, noise: NoiseModel | None, progress:
     block: Block = score.block(progress)
     seat, sites = score.floor.seat, len(score.floor.extraction().positions)
     block = in_native_gates(block, sites) if is_native else block
-    block = seat.moved(block) if seat else block
-    return block if noise is None else with_noise(block, noise, map(str, seat.qubits if seat else range(sites)))
+    if noise is not None:
+        block = with_noise(block, noise, map(str, range(sites)), seat.calibration if seat else None)
+    return seat.moved(block) if seat else block
 
 
 def _usable_patch(code: CodeWithSchedule | str) -> Patch:

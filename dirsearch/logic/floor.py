@@ -11,8 +11,9 @@ from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_FLOOR_QUBITS, require_between
 from dirsearch.chips.chip import Chip
-from dirsearch.chips.placed import Seat
+from dirsearch.chips.choosing import Placing, best_places
 from dirsearch.chips.placing import Fitting
+from dirsearch.chips.seat import Seat
 from dirsearch.codes.css import BASES, other_basis
 from dirsearch.codes.cutout import Piece
 from dirsearch.codes.patch import Patch
@@ -98,26 +99,31 @@ class Floor:
 
     @cached_property
     def seat(self) -> Seat | None:
+        return Seat(self._placement.chip, self._placement.routes.sites) if self._placement else None
+
+    @cached_property
+    def _placement(self) -> Placing | None:
+        """The proofs know no detours, so every gate needs its own coupler."""
         if self.chip is None:
             return None
-        if (placement := (fitting := Fitting(self.piece, self.chip)).one_placement()) is None:
+        if not (found := best_places(fitting := Fitting(self.piece, self.chip), 1, may_detour=False)):
             count = f"{self.staircase.patches} patch{'es' * (self.staircase.patches > 1)}"
             raise InputError(f"the program's {count} and gaps do not fit the chip: {fitting.shortfall()}")
-        return Seat(self.chip, placement)
+        return found[0]
 
     def checks(self, basis: str) -> sparse.csr_array:
         return self._checks[basis]
 
     def check_points(self, basis: str) -> np.ndarray:
         points = self.piece.check_points[basis]
-        return points if self.seat is None else self.seat.motion(points)
+        return points if self._placement is None else self._placement.motion(points)
 
     def extraction(self) -> Extraction:
         return self._extraction
 
     @cached_property
     def _extraction(self) -> Extraction:
-        return self.piece.extraction((self.seat or self.piece).routes)
+        return self.piece.extraction((self._placement or self.piece).routes)
 
     @cached_property
     def _reach(self) -> dict[Joint, int]:

@@ -16,7 +16,7 @@ from dirsearch.plots.style import COLOURS, LABELLED_VIEWS, add_legend, fault_wit
 def draw_chip(code: CodeWithSchedule, view: str, time_limit: float | None) -> Figure:
     """Qubits are shown where they start a forward round."""
     chip = _Chip(code)
-    count = len(chip.round.layers) if view == "schedule" else 1
+    count = len(chip.layers) if view == "schedule" else 1
     figure, axes, chip.unit = panels(np.ptp(chip.points, axis=0) + 2, count, view in LABELLED_VIEWS)
     if view == "schedule":
         caption = chip.schedule(axes)
@@ -39,7 +39,8 @@ class _Chip:
         self.ancillas = dict(
             zip(BASES, np.split(np.array(self.round.ancillas_before), [code.hx.shape[0]]), strict=True)
         )
-        gates = [qubit for layer in self.round.layers for _, targets in layer for qubit in targets]
+        self.layers = [layer for layer in self.round.layers if layer[0][0] != "H"]  # Detours have layers of H.
+        gates = [qubit for layer in self.layers for _, targets in layer for qubit in targets]
         self.couplers = np.unique(np.sort(np.reshape(gates, (-1, 2))), axis=0)
 
     def dots(self, axes: Axes, qubits: Any, size: float, **style: Any) -> None:
@@ -85,7 +86,7 @@ class _Chip:
 
     def schedule(self, layers: list[Axes]) -> str:
         holds = dict.fromkeys(self.data.tolist(), "data") | {q: b for b in BASES for q in self.ancillas[b].tolist()}
-        for index, (axes, layer) in enumerate(zip(layers, self.round.layers, strict=True), 1):
+        for index, (axes, layer) in enumerate(zip(layers, self.layers, strict=True), 1):
             for kind in ("data", *BASES, "routing"):
                 held = [qubit for qubit in range(len(self.points)) if holds.get(qubit, "routing") == kind]
                 self.dots(

@@ -1,12 +1,17 @@
 """Pictures of one code. A torus is drawn here, and any other code as a flat chip."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from dirsearch.base.errors import InputError
+from dirsearch.chips.chip import Chip
+from dirsearch.chips.placed import OnChip, Together, place
+from dirsearch.chips.reading import read_chip
 from dirsearch.codes.css import BASES
 from dirsearch.codes.directional import DirectionalCode
 from dirsearch.codes.schedule import CodeWithSchedule
@@ -14,6 +19,7 @@ from dirsearch.geometry.coupling import coupler_directions
 from dirsearch.logic.compiler import CompiledProgram
 from dirsearch.plots.canvas import Canvas, extent
 from dirsearch.plots.chip import draw_chip
+from dirsearch.plots.placement import draw_placement
 from dirsearch.plots.program import draw_layout, draw_timeline
 from dirsearch.plots.style import COLOURS, LABELLED_VIEWS, add_legend, fault_witness, logical_witness, panels
 
@@ -21,16 +27,19 @@ VIEWS = ("torus", "chip", "schedule", "couplers", "logical", "faults")
 
 
 def draw(
-    code: CodeWithSchedule | CompiledProgram,
+    code: CodeWithSchedule | CompiledProgram | Sequence[OnChip],
     view: str | None = None,
     *,
     time_limit: float | None = None,
     step: int | None = None,
+    chip: Chip | str | Path | Sequence[str | Path] | None = None,
+    copies: int | None = None,
 ) -> Figure:
     """`view` is "torus" or "chip" (the default: the qubits and two stabilisers), "schedule", "couplers", "logical" or
     "faults". The last two solve for a witness.
 
-    A compiled program has the views "layout", which shows one `step`, and "timeline".
+    With a `chip`, or what `read_chip` takes, it shows so many `copies` on that chip, or with a view the first alone.
+    It also takes what `place` returns. A compiled program has the views "layout", of one `step`, and "timeline".
     """
     if step is not None and not (isinstance(code, CompiledProgram) and view in (None, "layout")):
         raise InputError("only the layout of a compiled program is drawn at a step")
@@ -38,6 +47,15 @@ def draw(
         if view not in (None, "layout", "timeline"):
             raise InputError(f"unknown view {view!r}; the choices for a program are layout and timeline")
         return draw_timeline(code.score) if view == "timeline" else draw_layout(code.score, step)
+    if chip is not None and isinstance(code, CodeWithSchedule):
+        code = place(code, chip if isinstance(chip, Chip) else read_chip(chip), copies)
+    elif chip is not None or copies is not None:
+        raise InputError("a chip goes with a code that is not yet placed, and copies with a chip")
+    code = code.copies if isinstance(code, Together) else code
+    if not isinstance(code, CodeWithSchedule):
+        if view is None:
+            return draw_placement(code)
+        code = code[0]
     if view not in (None, *VIEWS):
         raise InputError(f"unknown view {view!r}; the choices are {', '.join(VIEWS)}")
     painter: Any = _draw_torus if code.kind == "torus" else draw_chip

@@ -17,6 +17,8 @@ from dirsearch.base.reading import naming
 from dirsearch.base.storage import exclusive, require_writable
 from dirsearch.base.workers import Clock, Pool, worker_pool
 from dirsearch.catalog.rates import STANDARD_DECODER, STANDARD_P, Engine
+from dirsearch.chips.chip import Chip
+from dirsearch.chips.seat import calibration_for
 from dirsearch.circuits.error_model import require_modest_size, require_sampleable
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import add_noise, scaled_noise, used_qubits
@@ -84,6 +86,7 @@ def sample_error_rates(
     window: int | None = None,
     commit: int | None = None,
     confidences: bool = False,
+    chip: Chip | None = None,
     progress: Callable[[str, float | None], None] = lambda text, fraction: None,
 ) -> Samples:
     """Sample every code at every p with every decoder, in native gates, adding to the sinter CSV at `path`.
@@ -92,7 +95,8 @@ def sample_error_rates(
     `max_shots` or `max_errors`, counting what the file already holds. `time_limit` is shared evenly among the
     unfinished points; if it passes during set-up, that is a TimeoutError. `rounds` defaults to each code's distance,
     and `decoders` to those of the file. `window` and `commit` are as for `Decoder`. With `confidences`, the
-    counts allow `Point.after_discarding`.
+    counts allow `Point.after_discarding`. A noiseless circuit on the qubits of a `chip` gets that chip's noise. A code
+    gets it from `place`.
     """
     for name in decoders or ():
         require_decoder(name)
@@ -114,7 +118,9 @@ def sample_error_rates(
         earlier = read_samples(path) if path.exists() else []
         for code in codes:
             progress(f"setting up {getattr(code, 'id', code if isinstance(code, Path) else 'a circuit')}", None)
-            circuits += _of_code(code, choices, clock) if isinstance(code, CodeWithSchedule) else _own(code, choices)
+            circuits += (
+                _of_code(code, choices, clock) if isinstance(code, CodeWithSchedule) else _own(code, choices, chip)
+            )
         if probabilities and circuits and all(one.description["noise"] == OWN_NOISE for one in circuits):
             raise InputError("the file already has its noise, so -p does not apply; give a noiseless circuit, or no -p")
         points, renamed = {}, {}
@@ -177,6 +183,7 @@ def _of_code(code: CodeWithSchedule, choices: _Choices, clock: Clock) -> Iterato
         raise OutOfTime(f"the time limit passed while {step}; raise it")
     d, k = distance.lower, code.logicals("Z").shape[0]
     description = {"code": code.id, "family": code.family(d), "n": code.n, "k": k, "d": d, "qubits": code.qubits}
+    description |= {"chip": code.placement} if code.placement else {}
     settings: dict[str, Any] = {"rounds": choices.rounds or d, "basis": choices.basis, "noise": choices.noise}
     only = choices.basis_detectors_only
     for p in choices.probabilities:
@@ -186,7 +193,7 @@ def _of_code(code: CodeWithSchedule, choices: _Choices, clock: Clock) -> Iterato
         yield _Circuit(Parcel(circuit), description | settings | {"p": p, "detectors": "basis" if only else "all"}, {})
 
 
-def _own(given: Source | Path, choices: _Choices) -> Iterator[_Circuit]:
+def _own(given: Source | Path, choices: _Choices, chip: Chip | None) -> Iterator[_Circuit]:
     """A user's circuit or error model. Its rate is per shot, unless its rounds are given."""
     source, name = (read_file(given), given.name) if isinstance(given, Path) else (given, "circuit")
     with naming(Path(name)):
@@ -198,6 +205,7 @@ def _own(given: Source | Path, choices: _Choices) -> Iterator[_Circuit]:
         is_noisy = require_sampleable(source) or not is_circuit
         if not is_noisy:
             require_modest_size(source)  # Adding noise may unroll it.
+        calibration = calibration_for(source, is_noisy, chip)
     description = {"code": name, "k": source.num_observables, "rounds": choices.rounds}
     description |= (
         {"source": "circuit", "qubits": len(used_qubits(source))}
@@ -205,6 +213,7 @@ def _own(given: Source | Path, choices: _Choices) -> Iterator[_Circuit]:
         else {"source": "error model", "qubits": None}
     )
     description["digest"] = hashlib.sha256(str(source).encode()).hexdigest()[:8]  # Two files may share a name.
+    description |= {"chip": hashlib.sha256(repr(calibration).encode()).hexdigest()[:8]} if calibration else {}
     formerly = {
         "qubits": max(source.num_qubits if is_circuit else source.num_detectors, 1),
         "rounds": choices.rounds or 1,
@@ -213,7 +222,9 @@ def _own(given: Source | Path, choices: _Choices) -> Iterator[_Circuit]:
         yield _Circuit(Parcel(source), description | {"noise": OWN_NOISE}, formerly)
     for p in () if is_noisy else choices.probabilities:
         yield _Circuit(
-            Parcel(add_noise(source, choices.noise, p)), description | {"noise": choices.noise, "p": p}, formerly
+            Parcel(add_noise(source, choices.noise, p, calibration)),
+            description | {"noise": choices.noise, "p": p},
+            formerly,
         )
 
 

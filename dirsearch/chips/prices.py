@@ -1,0 +1,106 @@
+"""What a place on a chip costs a circuit, in faults a round. Missing errors are SI1000's at p = 0.001."""
+
+import heapq
+from collections import Counter
+from collections.abc import Collection, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from dirsearch.chips.chip import Chip, Part
+from dirsearch.chips.motions import Motion
+from dirsearch.circuits.noise import scaled_noise
+from dirsearch.codes.schedule import Extraction
+from dirsearch.geometry.word import Vector
+
+_USUAL = scaled_noise("si1000", 0.001)
+_MARGIN = 4  # Routing qubits may start off the chip, by so many sites, and be rerouted.
+_GATES_OF_A_DETOUR, _LAYERS_OF_A_DETOUR = 10, 8
+_SHARE_THAT_DELAYS = 0.4  # Of a patch's detours: the others overlap with them in time.
+_GATES_FOR_A_LOST_SITE = 4
+
+
+class Shape(NamedTuple):
+    """A circuit's gates, and its moves past routing qubits, which could go another way. Each has starts, then ends."""
+
+    gates: np.ndarray
+    moves: np.ndarray
+    layers: int
+    motions: list[Motion]
+
+
+class Prices:
+    """Arrays over the chip and a margin. `couplers` has those that lead along x, and those along y."""
+
+    def __init__(self, chip: Chip) -> None:
+        self.chip, shape = chip, (chip.width + 2 * _MARGIN, chip.height + 2 * _MARGIN)
+        self.is_live, self.can_detour = np.zeros(shape, bool), np.zeros((2, *shape), bool)
+        self.fixed, self.a_layer, self.couplers = np.zeros(shape), np.zeros(shape), np.full((2, *shape), np.nan)
+        for site in chip.numbers:
+            own, at = chip.errors.get((site,), {}), (site[0] + _MARGIN, site[1] + _MARGIN)
+            self.is_live[at] = True
+            # About half of the qubits are measured, and each has a one-qubit gate in every other layer.
+            self.fixed[at] = (own.get("readout", _USUAL.result_flip) + own.get("reset", _USUAL.reset_flip)) / 2
+            self.a_layer[at] = sum(own.get(kind, _USUAL.one_qubit_gate_or_idle) for kind in ("gate", "idle")) / 2
+        for a, b in chip.couplers:
+            self.couplers[_index(a, b)] = self._gate((a, b))
+        for a, b in chip.missing_couplers:
+            self.can_detour[_index(a, b)] = bool(chip.ways_round(a, b))
+
+    def ranked(
+        self, shape: Shape, free: Collection[Vector], may_detour: bool, is_packed: bool = False
+    ) -> Iterator[Motion]:
+        """The places where its gates have their qubits, and their couplers or a way round.
+
+        The cheapest come first or, if copies are to be packed, those furthest to the left.
+        """
+        each = (self._places(shape, motion, free, may_detour, is_packed) for motion in shape.motions)
+        return (motion for _, motion in heapq.merge(*each, key=lambda place: place[0]))
+
+    def _places(
+        self, shape: Shape, motion: Motion, free: Collection[Vector], may_detour: bool, is_packed: bool
+    ) -> Iterator[tuple[float, Motion]]:
+        gates, moves, layers = motion(shape.gates), motion(shape.moves), shape.layers
+        low, high = (end(np.concatenate([gates, moves], axis=1), axis=(0, 1)) for end in (np.min, np.max))
+        width, height = np.maximum(self.is_live.shape - (high - low), 0)
+        is_free, total = np.zeros_like(self.is_live), np.zeros((width, height))
+        is_free[tuple(np.array(list(free), int).reshape(-1, 2).T + _MARGIN)] = True
+        lost, own = _GATES_FOR_A_LOST_SITE * _USUAL.two_qubit_gate, self.fixed + layers * self.a_layer
+        needed, others = (set(map(tuple, (steps - low).reshape(-1, 2).tolist())) for steps in (gates, moves))
+        for sites, table in ((needed, np.where(is_free, own, np.inf)), (others - needed, np.where(is_free, own, lost))):
+            for x, y in sites if np.isfinite(total).any() else ():
+                total += table[x : x + width, y : y + height]
+        waiting = _SHARE_THAT_DELAYS * 2 * _LAYERS_OF_A_DETOUR * len(needed) * _USUAL.one_qubit_gate_or_idle
+        detour = np.where(self.can_detour & may_detour, _GATES_OF_A_DETOUR * _USUAL.two_qubit_gate + waiting, np.inf)
+        for steps, dead in ((gates, detour), (moves, lost)) if np.isfinite(total).any() else ():
+            table = np.where(np.isnan(self.couplers), dead, self.couplers)
+            keys = np.column_stack([steps[0, :, 0] == steps[1, :, 0], steps.min(axis=0) - low])
+            for (axis, x, y), uses in Counter(map(tuple, keys.tolist())).items():
+                total += uses * table[axis, x : x + width, y : y + height]
+        if is_packed:
+            x, y = np.indices(total.shape) + (gates.mean(axis=(0, 1)) - low)[:, None, None]
+            total = np.where(np.isfinite(total), x + y / self.is_live.shape[1], np.inf)
+        order = np.argsort(total.round(9), axis=None, kind="stable")[: np.isfinite(total).sum()]
+        for at in order.tolist():
+            yield round(total.flat[at], 9), motion.shifted(np.array(divmod(at, height)) - _MARGIN - low)
+
+    def of(self, extraction: Extraction) -> float:
+        """Of a circuit whose positions are the chip's sites."""
+        sites, layers = extraction.positions, [layer for layer in extraction.cycle[0].layers if layer[0][0] != "H"]
+        pairs = np.array(sites)[np.reshape([site for layer in layers for _, own in layer for site in own], (-1, 2))]
+        at, (x, y) = tuple(np.array(sites).T + _MARGIN), pairs.min(axis=1).T + _MARGIN
+        gates = self.couplers[(pairs[:, 0, 0] == pairs[:, 1, 0]).astype(int), x, y].sum()
+        return float(gates + self.fixed[at].sum() + 2 * len(layers) * self.a_layer[at].sum())
+
+    def _gate(self, coupler: Part) -> float:
+        return self.chip.errors.get(coupler, {}).get("gate", _USUAL.two_qubit_gate)
+
+
+@lru_cache(maxsize=1)
+def prices_of(chip: Chip) -> Prices:
+    return Prices(chip)
+
+
+def _index(a: Vector, b: Vector) -> tuple[int, int, int]:
+    return int(a[0] == b[0]), a[0] + _MARGIN, a[1] + _MARGIN

@@ -1,0 +1,64 @@
+"""`recommend`: the catalogues' advice, tried on the chip if there is one."""
+
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dirsearch.base.errors import InputError
+from dirsearch.base.limits import require_seconds, worker_count
+from dirsearch.catalog import advice
+from dirsearch.catalog.catalog import Catalog
+from dirsearch.catalog.choices import Choices
+from dirsearch.catalog.rates import Setting
+
+if TYPE_CHECKING:
+    from dirsearch.chips.chip import Chip
+
+_SECONDS_WITHOUT_SAMPLING = 6  # Proofs get what placing leaves of these, so that the answer comes within ten.
+_SHARE_FOR_PROOFS = 0.2
+
+
+def recommend(
+    qubits: int | None = None,
+    *,
+    connectivity: str = "square",
+    planar: bool = False,
+    limit: int = 5,
+    catalog: Catalog | None = None,
+    setting: Setting | None = None,
+    logical: int | None = None,
+    target: float | None = None,
+    chip: "Chip | str | Path | Sequence[str | Path] | None" = None,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    progress: Callable[[str, float | None], None] = lambda text, fraction: None,
+) -> Choices:
+    """The codes that fail less often than any that gives as many logical qubits, lowest rate first.
+
+    With a `target` rate per round and logical qubit, they are those that reach it for `logical` qubits, fewest qubits
+    first. A `chip`, or what `read_chip` takes, admits only the patches that fit it. A square grid can run hexagonal
+    codes too. At most `limit` are kept. `catalog` defaults to the shipped ones, and `setting` to the standard
+    experiment. A rate is a count where there is one, or else an estimate.
+
+    With a `time_limit` in seconds, the choices are also measured on that chip, on `jobs` cores.
+    """
+    require_seconds(time_limit)
+    worker_count(jobs)
+    if time_limit is not None and chip is None:
+        raise InputError("--time-limit measures the choices on a chip, so it needs --chip")
+    started = time.monotonic()
+    question = {"connectivity": connectivity, "planar": planar, "limit": limit, "catalog": catalog, "setting": setting}
+    question |= {"logical": logical, "target": target, "chip": chip, "progress": progress}
+    choices = advice.recommend(qubits, **question)  # type: ignore[arg-type]
+    if choices and (time_limit is not None or any(choice.rerouted for choice in choices)):
+        from dirsearch.simulate.trials import with_own_distances, with_own_rates
+
+        placed = time.monotonic()
+        deadline = (
+            started + _SECONDS_WITHOUT_SAMPLING if time_limit is None else placed + _SHARE_FOR_PROOFS * time_limit
+        )
+        with_own_distances(choices, deadline, time_limit is None, jobs, progress)
+        if time_limit is not None:
+            with_own_rates(choices, choices[0].placed[0].chip, placed + time_limit, jobs, progress)
+    return choices
