@@ -6,13 +6,11 @@ Each result is a line of a file in benchmarks/results. A second run does only wh
 import argparse
 import math
 import statistics
-import tempfile
 import time
-from pathlib import Path
 
 import dirsearch as ds
 from benchmarks.exact_models import exact_model
-from benchmarks.measure import RESULTS, kept, print_markdown
+from benchmarks.measure import kept, print_markdown, run_a_check
 from dirsearch.catalog.rates import clopper_pearson
 
 _EXACT_MODELS, _SECONDS_A_MODEL, _REPEATS = 40, 120, 16
@@ -106,16 +104,8 @@ def against_itself(settings: argparse.Namespace) -> None:
 def main() -> None:
     checks = {"sums": against_sums, "counts": against_counts, "seeds": against_itself}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("check", choices=checks)
     parser.add_argument("--seed", type=int, default=1, help="of the exact models. The estimator was developed on 0")
-    parser.add_argument("--only", type=int, nargs="*", help="measure just the cases in these places")
-    parser.add_argument("--results", type=Path, default=RESULTS, help="the folder of results")
-    parser.add_argument("--scratch", type=Path, help="a folder that keeps the shots and repeats")
-    settings = parser.parse_args()
-    settings.results.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as folder:
-        settings.scratch = settings.scratch or Path(folder)
-        checks[settings.check](settings)
+    run_a_check(checks, parser)
 
 
 if __name__ == "__main__":

@@ -6,14 +6,12 @@ Each result is a line of a file in benchmarks/results. A second run does only wh
 import argparse
 import json
 import math
-import tempfile
 import time
 from itertools import product
-from pathlib import Path
 
 import dirsearch as ds
 from benchmarks.logical_programs import OPERATIONS, operation, random_cnots
-from benchmarks.measure import DIRSEARCH, RESULTS, kept, print_markdown, run
+from benchmarks.measure import DIRSEARCH, kept, print_markdown, run, run_a_check
 from dirsearch.catalog.rates import clopper_pearson
 from dirsearch.logic.floor import Floor, Tiles
 from dirsearch.logic.staircase import Joint, Staircase
@@ -159,15 +157,7 @@ def cnots(settings: argparse.Namespace) -> None:
 
 def main() -> None:
     checks = {check.__name__: check for check in (proofs, certificates, failures, speed, cnots)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("check", choices=checks)
-    parser.add_argument("--only", type=int, nargs="*", help="measure just the cases in these places")
-    parser.add_argument("--results", type=Path, default=RESULTS, help="the folder of results")
-    parser.add_argument("--scratch", type=Path, help="a folder that keeps the shots")
-    settings = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        settings.scratch = settings.scratch or Path(folder)
-        checks[settings.check](settings)
+    run_a_check(checks, argparse.ArgumentParser(description=__doc__))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Timing a child process, keeping results, and printing tables as Markdown."""
 
+import argparse
 import json
 import os
 import signal
@@ -61,6 +62,19 @@ def kept(path: Path, cases: list, measure: Callable[..., dict], only: list[int] 
             with path.open("a") as file:
                 print(json.dumps(line), file=file)
     return sorted((line for line in read() if line["case"] in cases), key=lambda line: cases.index(line["case"]))
+
+
+def run_a_check(checks: dict[str, Callable[[argparse.Namespace], None]], parser: argparse.ArgumentParser) -> None:
+    """The command line of a benchmark whose results are `kept`."""
+    parser.add_argument("check", choices=checks)
+    parser.add_argument("--only", type=int, nargs="*", help="measure just the cases in these places")
+    parser.add_argument("--results", type=Path, default=RESULTS, help="the folder of results")
+    parser.add_argument("--scratch", type=Path, help="a folder that keeps the shots and repeats")
+    settings = parser.parse_args()
+    settings.results.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder:
+        settings.scratch = settings.scratch or Path(folder)
+        checks[settings.check](settings)
 
 
 def print_markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,7 +1,7 @@
 """Pareto fronts over fewer n, more k and more distance, within a class of weight and connectivity; and of rates."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from dirsearch.catalog.findings import Findings, Rated, Records
@@ -67,14 +67,16 @@ def pareto_front(
     runners_up: int = 0,
     by_witness: bool = False,
     per_qubit: bool = False,
+    size: Callable[[Any], int] | None = None,
 ) -> Records:
     """The records of distance 3 or more that at most `runners_up` others of their class beat.
 
     `metric` is "d" or "d_circ". A patch's class is its grid, and its size is that of its chip. `by_witness` ranks by
-    upper bounds, and `per_qubit` by k / n in place of k.
+    upper bounds, and `per_qubit` by k / n in place of k. `size` gives a record another measure than its qubits.
     """
     fronts: dict[CodeClass | str, list[Entry]] = defaultdict(list)
     entries = [(entry_of(record, metric, cap, by_witness, per_qubit), record) for record in records]
+    entries = [(entry._replace(n=size(record)), record) for entry, record in entries] if size else entries
     kept = Records()
     for entry, record in sorted(entries, key=lambda pair: pair[0].rank):
         rivals = fronts[record.connectivity if record.kind == "patch" else class_of(record.word)]

@@ -15,7 +15,10 @@ _STEEPEST = 5
 
 @dataclass(frozen=True)
 class PlanarSpace:
-    """The patches of some words on up to `max_qubits`, whose strips have |P|, |Q| <= `max_slope`."""
+    """The patches of some words on up to `max_qubits`, whose strips have |P|, |Q| <= `max_slope`.
+
+    If they go `by_rectangle`, a patch's size is that of the smallest full rectangular chip that holds it.
+    """
 
     max_qubits: int
     max_weight: int | None = None
@@ -25,6 +28,7 @@ class PlanarSpace:
     min_k: int = 1
     max_circuit_distance: int | None = None
     max_slope: int = 2
+    by_rectangle: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "word", self._tori().word)
@@ -71,21 +75,23 @@ class PlanarSearch:
         if self.method == "strips":
             progress["method"] = self.method
             unfinished["ks"] = self.ks
-        return (
-            {"planar": True, "screened": True} | asdict(self.space) | progress | ({} if self.complete else unfinished)
-        )
+        space = asdict(self.space)
+        if space.pop("by_rectangle"):
+            progress["method"] = "rectangles"  # Earlier releases refuse this, where they would ignore a new key.
+        return {"planar": True, "screened": True} | space | progress | ({} if self.complete else unfinished)
 
     @classmethod
     def from_json(cls, entry: Any) -> "PlanarSearch":
         required = {"max_qubits": int, "min_weight": int, "min_k": int, "max_slope": int}
         optional = {"max_weight": int, "word": str, "layout": int, "max_circuit_distance": int}
         space = PlanarSpace(
-            **{key: field(entry, key, kind, key in optional) for key, kind in (required | optional).items()}
+            **{key: field(entry, key, kind, key in optional) for key, kind in (required | optional).items()},
+            by_rectangle=entry.get("method") == "rectangles",
         )
         kept, adopted = tuple(field(entry, "kept", list)), field(entry, "adopted", list, optional=True) or ()
         if not all(isinstance(name, str) for name in (*kept, *adopted)):
             raise InputError("'kept' and 'adopted' must be lists of ids")
-        if (method := entry.get("method", "pairs")) not in ("pairs", "strips"):
+        if (method := "strips" if space.by_rectangle else entry.get("method", "pairs")) not in ("pairs", "strips"):
             raise InputError("a planar search has an unknown 'method'")
         promise, ks = (integers(entry.get(key, []), key) for key in ("promise", "ks"))
         cuts, climbed = field(entry, "cuts", int), field(entry, "climbed", int)

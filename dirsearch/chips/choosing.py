@@ -16,7 +16,7 @@ from dirsearch.codes.schedule import Extraction
 from dirsearch.geometry.word import Vector
 
 _PLACES_COMPARED = 16  # In all, by their real circuits. A guess at a place's price does not know which detours overlap.
-_MOST_PLACES_TRIED = 3  # For each that is compared.
+_SPARE_TRIES, _PLACES_FOR_EACH_REFINED = 3, 6
 _MOST_SHARE_OF_DEAD_COUPLERS = 0.05  # Of a copy's. With more, a round takes so long that the copy is worthless.
 
 
@@ -25,7 +25,7 @@ class Placing:
 
     def __init__(self, fitting: Fitting, placement: Placement, free: Collection[Vector] = ()) -> None:
         self.chip, self._piece, self.motion = fitting.chip, fitting.cutout, placement.motion
-        self._paths, self.is_rerouted, self.detours = placement.paths, placement.is_rerouted, list[list[Vector]]()
+        self.paths, self.is_rerouted, self.detours = placement.paths, placement.is_rerouted, list[list[Vector]]()
         self.routes = self._routes([])
         sites = [(x, y) for x, y in self.routes.sites.tolist()]
         pairs = ((sites[a], sites[b]) for a, b in sorted(couplers_of(self.routes.places)) if free)
@@ -51,9 +51,9 @@ class Placing:
         return {(x, y) for x, y in self.routes.sites.tolist()}
 
     def _routes(self, further: list[Vector]) -> Routes:
-        walked = self._paths.reshape(-1, 2)
+        walked = self.paths.reshape(-1, 2)
         sites, places = np.unique(np.array([*walked.tolist(), *further]), axis=0, return_inverse=True)
-        return Routes(sites, places.ravel()[: len(walked)].reshape(self._paths.shape[:2]))
+        return Routes(sites, places.ravel()[: len(walked)].reshape(self.paths.shape[:2]))
 
     def _take_detours(self) -> None:
         """A way outside the patch needs two more routing qubits, and is then the shorter."""
@@ -89,7 +89,7 @@ def best_places(
     if is_complete and not fitting.chip.errors and not any(one.detours for one in packed[:count]):
         return packed[:count]
     best = _greedily(fitting, [], count or len(packed) or 1, may_detour, is_packed=False)
-    options = (sorted(option, key=lambda one: round(one.price, 9))[:count] for option in (best, packed))
+    options = (sorted(option, key=_price)[:count] for option in (best, packed))
     return min(options, key=lambda option: (-len(option), sum(one.price for one in option)))
 
 
@@ -107,25 +107,38 @@ def _greedily(
         free = set(fitting.chip.numbers).difference(*(one.sites for one in placed))
         motions = prices.ranked(shape, free, may_detour, is_packed)
         tried = (
-            _realised(fitting, one, one(paths), free, may_detour)
-            for one in islice(motions, _MOST_PLACES_TRIED * (compared + 1))
+            _roughly(fitting, one, one(paths), free, may_detour) for one in islice(motions, compared + _SPARE_TRIES)
         )
         if not (options := list(islice(filter(None, tried), compared))):
             break
-        placed.append(min(options, key=lambda one: round(one.price, 9)) if compared > 1 else options[0])
+        if not is_packed:
+            options = sorted(options, key=_price)[: 1 + compared // _PLACES_FOR_EACH_REFINED]
+            options += filter(
+                None, [_with_other_routes(fitting, one.motion, one.paths, free) for one in options if one.detours]
+            )
+        placed.append(options[0] if is_packed else min(options, key=_price))
     return placed
 
 
-def _realised(
+def _price(placing: Placing) -> float:
+    return round(placing.price, 9)  # So that equal places tie on every machine.
+
+
+def _roughly(
     fitting: Fitting, motion: Motion, paths: np.ndarray, free: set[Vector], may_detour: bool
 ) -> Placing | None:
-    """Moves go round what is missing by other routes. Where there are none, they take detours as gates do."""
-    is_whole = (
-        free.issuperset(map(tuple, paths.reshape(-1, 2).tolist()))
-        and np.abs(np.diff(paths, axis=0)).sum(axis=2).max() <= 1
-    )
-    found = rerouted(paths, fitting.meets, fitting.chip.neighbours, free)
-    if found is None and not (is_whole and may_detour):
+    """With the patch's own routes and detours if those will do, since other routes are slow to find."""
+    is_rigid = np.abs(np.diff(paths, axis=0)).sum(axis=2).max() <= 1
+    if is_rigid and free.issuperset(map(tuple, motion(fitting.cutout.routes.sites).tolist())):
+        placing = Placing(fitting, Placement(motion, paths, False), free)
+        if placing.is_possible and (may_detour or not placing.detours):
+            return placing
+    return _with_other_routes(fitting, motion, paths, free)
+
+
+def _with_other_routes(fitting: Fitting, motion: Motion, paths: np.ndarray, free: set[Vector]) -> Placing | None:
+    """Only gates then need detours."""
+    if (found := rerouted(paths, fitting.meets, fitting.chip.neighbours, free)) is None:
         return None
-    placement = Placement(motion, paths if found is None else found, found is None or not np.array_equal(found, paths))
-    return placing if (placing := Placing(fitting, placement, free)).is_possible else None
+    placing = Placing(fitting, Placement(motion, found, True), free)
+    return placing if placing.is_possible else None

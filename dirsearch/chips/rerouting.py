@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -25,7 +26,7 @@ def rerouted(
     """
     layers, qubits = np.nonzero(meets)
     gates = set(zip(layers.tolist(), map(tuple, paths[layers, qubits].tolist()), strict=True))
-    gaps, own = list(gaps_of(meets)), set(map(tuple, paths.reshape(-1, 2).tolist()))
+    gaps, own = _gaps(meets.tobytes(), len(meets)), set(map(tuple, paths.reshape(-1, 2).tolist()))
     walks: list[list[Vector]] = [[(x, y) for x, y in paths[gap.times, gap.qubit].tolist()] for gap in gaps]
     users: dict[Slot, set[int]] = defaultdict(set)
     grudges, waiting = Counter[Slot](), deque[int]()
@@ -43,12 +44,13 @@ def rerouted(
 
     def cheapest(gap: Gap, first: Vector, last: Vector) -> list[Vector] | None:
         best = {first: (0, [first])}
-        for layer in gap.layers:
+        for left, layer in zip(reversed(range(len(gap.layers))), gap.layers, strict=True):
             earlier, best = best, {}
             for site, (cost, walk) in earlier.items():
                 cost += price(layer, site)
                 for target in (site, *neighbours[site]) if (layer, site) not in gates else ():
-                    if target in free and (layer, target) not in gates:
+                    is_too_far = gap.closed and abs(target[0] - last[0]) + abs(target[1] - last[1]) > left
+                    if target in free and (layer, target) not in gates and not is_too_far:
                         option = cost + (target != site and 1 + price(layer, target)), [*walk, target]
                         best[target] = min(best.get(target, option), option)
         ends = [option for site, option in best.items() if site == last or not gap.closed]
@@ -71,6 +73,11 @@ def rerouted(
             waiting += sorted(users[slot].difference(waiting))
             users[slot].add(index)
     return None
+
+
+@lru_cache(maxsize=1)  # One patch is tried in many places.
+def _gaps(meets: bytes, layers: int) -> list[Gap]:
+    return list(gaps_of(np.frombuffer(meets, bool).reshape(layers, -1)))
 
 
 def _slots(gap: Gap, walk: list[Vector]) -> set[Slot]:

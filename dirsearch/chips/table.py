@@ -19,6 +19,7 @@ _UNIT = re.compile(
     r"\s*[(\[][^()\[\],;]*[)\]]|(?:[_/]| in | )(?:[nu\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}mc]m|microns?)\b"
 )
 _LENGTH = re.compile(r"[(\[]?([nu\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}mc]?m|microns?|-|)[)\]]?")
+_PROSE = re.compile(r"\w{2} +\w+ +\w")
 _AXIS = re.compile(r"(?<![a-z])(x|y|row|col(?:umn)?)(?:pos|coord)?(?:ition|inate)?(?![a-z])")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 
@@ -32,7 +33,7 @@ def read_table(text: str) -> tuple[list[Point], Couplers | None]:
         where, is_first = f"line {place} is {excerpt(line)!r}", not (points or couplers)
         if header := _order_in(line.lower()):
             order, complaint = header, ""
-        elif order and not any(map(is_a_number, cells)) and (_is_prose(cells) or all(map(_LENGTH.fullmatch, cells))):
+        elif order and not any(map(is_a_number, cells)) and (_PROSE.search(line) or all(map(_LENGTH.fullmatch, cells))):
             continue  # A remark, or a row of units.
         elif not cells or (is_first and not any(map(is_a_number, cells))):
             complaint = _fault_of_a_title(where, line.lower(), cells, bool(order)) or complaint
@@ -64,10 +65,6 @@ def _cells(line: str) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return [] if line.lower().startswith("sep=") else cells
-
-
-def _is_prose(cells: list[str]) -> bool:
-    return any(re.search(r"[a-z]{2}.* [a-z]", cell) for cell in cells) or (len(cells) > 4 and cells[0].isalpha())
 
 
 def _require_decimal_commas(lines: list[tuple[int, str, list[str]]]) -> None:

@@ -18,6 +18,9 @@ def search(
     max_n: Annotated[int | None, typer.Option(metavar="N", help="The most data qubits of a torus.")] = None,
     planar: Annotated[bool, typer.Option("--planar", help="Search planar patches, not tori.")] = False,
     max_qubits: Annotated[int | None, typer.Option(metavar="Q", help="With --planar: the largest chip.")] = None,
+    by_rectangle: Annotated[
+        bool, typer.Option("--by-rectangle", help="With --planar: a patch's size is the rectangle that holds it.")
+    ] = False,
     max_slope: Annotated[int, typer.Option(metavar="S", help="With --planar: the largest |P| and |Q|.")] = 2,
     funnel: Annotated[
         bool, typer.Option("--funnel", help="Screen tori by witnesses, rank them by sampling, and prove the best.")
@@ -62,6 +65,8 @@ def search(
         raise InputError("--planar needs --max-qubits, and takes no --max-n, --all or --max-distance")
     if not planar and (max_n is None or max_qubits is not None):
         raise InputError("give --max-n for tori, or --planar with --max-qubits")
+    if by_rectangle and not planar:
+        raise InputError("--by-rectangle needs --planar")
     if planar and (funnel or runners_up is not None or max_overhead is not None):
         raise InputError("--funnel, --runners-up and --max-overhead are for tori, not --planar")
     if not funnel and (p is not None or sampling_limit is not None):
@@ -76,6 +81,7 @@ def search(
     space |= {name: value for name, value in given.items() if value is not None}
     if planar:
         space |= {"max_qubits": max_qubits, "max_slope": max_slope, "proof_limit": proof_limit}
+        space["by_rectangle"] = by_rectangle
     else:
         space |= {"max_n": max_n, "circuit": circuit, "keep_all": keep_all, "max_distance": max_distance}
     try:

@@ -14,6 +14,12 @@ from dirsearch.geometry.strips import Strips, Trim, crossing_box
 from dirsearch.geometry.word import Word
 
 
+def rectangle_of(sites: np.ndarray) -> tuple[int, int]:
+    """The sides of the smallest along the grid that holds them, the longer first."""
+    short, long = sorted((np.ptp(sites, axis=0) + 1).tolist())
+    return long, short
+
+
 class Piece:
     """Some of the plane's data qubits and ancillas. `check_points` and `schedules` have an entry for each basis."""
 
@@ -27,10 +33,15 @@ class Piece:
         return len(self.data_points)
 
     @cached_property
-    def fewest_qubits(self) -> int:
-        """A quick lower bound on the size of the chip: the sites where its gates must happen."""
+    def gate_sites(self) -> np.ndarray:
+        """The (x, y) at which its gates must happen, with repeats."""
         paths, meets = self.paths()
-        x, y = np.concatenate([paths[:-1][meets], paths[1:][meets]]).T
+        return np.concatenate([paths[:-1][meets], paths[1:][meets]])
+
+    @cached_property
+    def fewest_qubits(self) -> int:
+        """A quick lower bound on the size of the chip."""
+        x, y = self.gate_sites.T
         return len(np.unique(y * (np.ptp(x) + 1) + x))
 
     @cached_property

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from dirsearch.catalog.fronts import LOWEST_DISTANCE, Entry, capped
 from dirsearch.catalog.planar_space import PlanarSpace
 from dirsearch.codes.css import BASES
-from dirsearch.codes.cutout import Cutout
+from dirsearch.codes.cutout import Cutout, rectangle_of
 from dirsearch.geometry.coupling import connectivity
 from dirsearch.geometry.names import patch_id
 from dirsearch.geometry.strips import Strips, Trim
@@ -102,7 +102,7 @@ def probe(space: PlanarSpace, word: Word, layout: int) -> tuple[int, list[int]]:
         if table.keys() >= set(pair):
             _, widths, weights = zip(*map(table.__getitem__, pair), strict=True)
             if (patch := Cutout(word, layout, next(Cut(word, layout, pair).strips(widths)))).n:
-                promises[-1] = round(100 * k * math.prod(weights) / patch.fewest_qubits)
+                promises[-1] = round(100 * k * math.prod(weights) / _least_size(space, patch))
     return k, promises
 
 
@@ -111,7 +111,7 @@ def climb(space: PlanarSpace, cut: Cut, k: int, rivals: Sequence[Entry], earlier
     hopes, cap, rungs = list[Hope](), space.max_circuit_distance, Rungs()
     for distance in count(LOWEST_DISTANCE) if cap is None else range(LOWEST_DISTANCE, max(cap, 2) + 2):
         x, z = (fewest_lines(heading, distance, math.sqrt(_room(space))) for heading in cut.headings)
-        if not (x and z) or _least_qubits(cut, (x, z)) > _room(space):
+        if not (x and z) or _least_qubits(space, cut, (x, z)) > _room(space):
             break
         for more_x, more_z in _WIDENINGS:
             known, best = [*rivals, *(hope.entry for hope in hopes)], 0
@@ -130,14 +130,23 @@ def climb(space: PlanarSpace, cut: Cut, k: int, rivals: Sequence[Entry], earlier
     return hopes, rungs
 
 
+def size_of(space: PlanarSpace, patch: Cutout) -> int:
+    return math.prod(rectangle_of(patch.routes.sites)) if space.by_rectangle else len(patch.routes.sites)
+
+
+def _least_size(space: PlanarSpace, patch: Cutout) -> int:
+    """A lower bound that needs no routes."""
+    return math.prod(rectangle_of(patch.gate_sites)) if space.by_rectangle else patch.fewest_qubits
+
+
 def _room(space: PlanarSpace) -> float:
     """The most qubits that a patch may have before it is trimmed."""
     return space.max_qubits + _MOST_SIDES_TRIMMED * math.sqrt(space.max_qubits)
 
 
-def _least_qubits(cut: Cut, lines: Sequence[int]) -> float:
+def _least_qubits(space: PlanarSpace, cut: Cut, lines: Sequence[int]) -> float:
     patches = (Cutout(cut.word, cut.layout, strips) for strips in cut.strips(lines))
-    return (1 - _MOST_SAVED_BY_MENDING) * min((patch.fewest_qubits for patch in patches if patch.n), default=0)
+    return (1 - _MOST_SAVED_BY_MENDING) * min((_least_size(space, patch) for patch in patches if patch.n), default=0)
 
 
 def _candidates(
@@ -148,24 +157,26 @@ def _candidates(
         whole = Sketch(cut.word, cut.layout, strips)
         if whole.k < max(space.min_k, 1):
             continue
-        if distance >= _distance_wanted(known, whole.fewest_qubits, whole.k) and whole.has_distance_3:
+        if distance >= _distance_wanted(known, _least_size(space, whole), whole.k) and whole.has_distance_3:
             yield whole
-        if whole.k > k and distance >= _distance_wanted(known, (1 - _MOST_SAVED_BY_MENDING) * whole.fewest_qubits, k):
+        if whole.k > k and distance >= _distance_wanted(
+            known, (1 - _MOST_SAVED_BY_MENDING) * _least_size(space, whole), k
+        ):
             patch = mended(whole, k)
-            if patch and distance >= _distance_wanted(known, patch.fewest_qubits, k) and patch.has_distance_3:
+            if patch and distance >= _distance_wanted(known, _least_size(space, patch), k) and patch.has_distance_3:
                 yield patch
 
 
 def _examined(space: PlanarSpace, patch: Sketch, known: Sequence[Entry], rung: Rung | None, distance: int) -> Rung:
     """Ever dearer tests, for as long as the patch may join the front."""
     if rung is None:
-        wanted = _distance_wanted(known, patch.fewest_qubits, patch.k)
+        wanted = _distance_wanted(known, _least_size(space, patch), patch.k)
         x = patch.lightest_seen("X", wanted, nodes_to_doubt(distance))
         rung = Rung(
-            (x, patch.lightest_seen("Z", wanted, nodes_to_doubt(distance) * (x >= wanted))), patch.fewest_qubits
+            (x, patch.lightest_seen("Z", wanted, nodes_to_doubt(distance) * (x >= wanted))), _least_size(space, patch)
         )
     if not rung.is_routed and _may_join(space, rung, patch.k, known):
-        rung = rung._replace(qubits=len(patch.routes.sites), is_routed=True)
+        rung = rung._replace(qubits=size_of(space, patch), is_routed=True)
     for basis in BASES[rung.bases_searched :]:  # A false hope would cost its circuits, and another climb.
         if _may_join(space, rung, patch.k, known):
             hoped = capped(min(rung.weights), space.max_circuit_distance)

@@ -30,7 +30,7 @@ from dirsearch.distance.solve import load_kernels
 from dirsearch.geometry.coupling import CONNECTIVITIES
 from dirsearch.geometry.word import Word
 from dirsearch.search.candidates import distinct_families
-from dirsearch.search.ladders import Cut, Hope, Rungs, climb, pairs_of_normals, probe
+from dirsearch.search.ladders import Cut, Hope, Rungs, climb, pairs_of_normals, probe, size_of
 from dirsearch.search.sketch import Sketch
 from dirsearch.search.solving import uninterrupted
 from dirsearch.search.trimming import trimmed
@@ -53,7 +53,8 @@ def search_patches(
     """Search a space of patches into the catalogue at `path`, going on from where an earlier run stopped.
 
     The space is `max_qubits` with `max_weight` (and `min_weight`) or `word` (and `layout`); then `min_k`,
-    `max_circuit_distance` and `max_slope`. A proof that takes over `proof_limit` seconds leaves a bracket.
+    `max_circuit_distance` and `max_slope`. With `by_rectangle`, a patch counts all the qubits of the smallest rectangle
+    that holds it. A proof that takes over `proof_limit` seconds leaves a bracket.
     """
     wanted, path = PlanarSpace(**space), Path(path)
     require_seconds(proof_limit)
@@ -86,6 +87,7 @@ class _Search:
         )
         if state.cuts != len(cuts) or not (state.complete or is_whole):
             raise InputError(f"{path}: its planar search does not match the {len(cuts):,} cuts of this space")
+        self.sizes: dict[str, int] = {}
         self.set_front([catalog[name] for name in state.kept])
         self.save_after = 0.0
 
@@ -171,11 +173,16 @@ class _Search:
     def is_matched(self, hope: Hope) -> bool:
         return any(rival.matches(hope.entry) for rival in self.rivals[hope.cut.grid])
 
+    def size(self, record: Any) -> int:
+        if record.id not in self.sizes:
+            self.sizes[record.id] = size_of(self.space, record.cutout()) if self.space.by_rectangle else record.qubits
+        return self.sizes[record.id]
+
     def set_front(self, front: list[Any]) -> None:
         """Hopes are not yet trimmed, so their rivals count as they were before that."""
         self.front, self.rivals = front, {grid: list[Entry]() for grid in CONNECTIVITIES}
         for record in front:
-            entry = entry_of(record, "d_circ", self.space.max_circuit_distance)
+            entry = entry_of(record, "d_circ", self.space.max_circuit_distance)._replace(n=self.size(record))
             self.rivals[record.connectivity].append(
                 entry._replace(n=entry.n + int(_TRIMMED_SHARE * entry.n * bool(record.trim)))
             )
@@ -185,7 +192,7 @@ class _Search:
         if known := self.catalog.get(record.id):
             record = known.merged(record)
         before = [one for one in self.front if one.id != record.id]
-        self.set_front(pareto_front([*before, record], "d_circ", self.space.max_circuit_distance))
+        self.set_front(pareto_front([*before, record], "d_circ", self.space.max_circuit_distance, size=self.size))
         protected = {*self.state.adopted, *self._kept_by_others()}
         for one in before:
             if one not in self.front and not (one.rates or one.curves) and one.id not in protected:
@@ -236,8 +243,9 @@ def _prove(space: PlanarSpace, hope: Hope, seconds: float | None) -> tuple[Hope,
     """The patch is trimmed first, and taken as it was if that has cost distance. None if neither fits."""
     (word, layout, _), cap = hope.cut, space.max_circuit_distance
     smaller = trimmed(Sketch(word, layout, hope.strips, hope.trim), hope.entry.distance)
-    qubits = len(smaller.routes.sites)
-    sizes = [(smaller.trim, qubits)] * (qubits < hope.entry.n) + [(hope.trim, hope.entry.n)]
+    qubits = size_of(space, smaller)
+    is_smaller = qubits < hope.entry.n or (space.by_rectangle and qubits == hope.entry.n and smaller.trim != hope.trim)
+    sizes = [(smaller.trim, qubits)] * is_smaller + [(hope.trim, hope.entry.n)]
     if not (trims := [trim for trim, size in sizes if size <= space.max_qubits]):
         return hope, None
     for trim in trims:

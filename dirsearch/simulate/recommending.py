@@ -15,7 +15,7 @@ from dirsearch.catalog.rates import Setting
 if TYPE_CHECKING:
     from dirsearch.chips.chip import Chip
 
-_SECONDS_WITHOUT_SAMPLING = 6  # Proofs get what placing leaves of these, so that the answer comes within ten.
+_SECONDS_WITHOUT_SAMPLING = 7  # Proofs get what placing leaves of these, so that the answer comes within ten.
 _SHARE_FOR_PROOFS = 0.2
 
 

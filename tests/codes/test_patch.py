@@ -213,3 +213,13 @@ def test_mending_removes_the_logical_qubits_of_the_corners():
     code = ds.Patch(cut.word, whole.strips, 3, mended(whole, 18).trim)
     assert (whole.k, whole.has_distance_3, code.logicals("X").shape[0]) == (20, False, 18)
     assert ds.code_distance(code, max_weight=2).lower >= 3
+
+
+def test_a_search_by_rectangle_keeps_its_own_front(tmp_path):
+    space = {"word": "NESEN", "max_qubits": 160, "max_slope": 1, "by_rectangle": True, "jobs": 1}
+    ds.search_patches(path := tmp_path / "a.json", **space)
+    (search,) = (catalog := ds.Catalog.load(path)).planar_searches
+    points = [(-np.prod(np.ptp(one.code().routes.sites, axis=0) + 1), one.k, one.d_circ.lower) for one in catalog]
+    assert (search.space.by_rectangle, search.complete, len(points) > 1) == (True, True, True)
+    assert min(points)[0] >= -160
+    assert not any(a != b and (np.array(a) >= b).all() for a in points for b in points)
