@@ -15,6 +15,8 @@ FLAG = -1
 
 _MOST_FAULTS_OF_A_FLAG = 64  # Each gate of a routing qubit gives it about three. A check has hundreds.
 _LEAST_SHARE_OF_FLAGS = 0.1  # A patch has a quarter or more. Other circuits have a few such rows, at their edges.
+# Other models can fall into classes by chance. In a circuit of two bases, some seven faults in ten reach both.
+_FEWEST_FAULTS, _LEAST_SHARE_OF_MIXED_FAULTS = 200, 0.4
 _SHARE_OF_A_LARGE_CLASS = 1 / 64  # Of the rows. Each join of two may cost a pass over the light columns.
 _MOST_SHARE_OF_THE_COLUMNS = 0.5  # One basis alone has about a fifth.
 
@@ -40,8 +42,13 @@ def basis_labels(columns: Columns, least_share_of_flags: float = 0) -> np.ndarra
     if np.count_nonzero(is_flag) <= least_share_of_flags * columns.check_count or lengths.max() <= 2:
         return None
     flags = np.bincount(columns.checks.owners(), is_flag[columns.checks.items], columns.size)
-    large = 1 + int(_SHARE_OF_A_LARGE_CLASS * len(is_flag))
-    return np.where(is_flag, FLAG, row_classes(columns.take(np.flatnonzero(flags == 0)), large))
+    unflagged = columns.take(np.flatnonzero((flags == 0) & (lengths > 0)))
+    if unflagged.size < _FEWEST_FAULTS:
+        return None
+    labels = row_classes(unflagged, large=1 + int(_SHARE_OF_A_LARGE_CLASS * len(is_flag)))
+    own, starts = labels[unflagged.checks.items], unflagged.checks.start[:-1].astype(np.int64)
+    is_mixed = np.minimum.reduceat(own, starts) < np.maximum.reduceat(own, starts)
+    return np.where(is_flag, FLAG, labels) if is_mixed.mean() >= _LEAST_SHARE_OF_MIXED_FAULTS else None
 
 
 def bases_apart(columns: Columns) -> list[OneBasis]:

@@ -188,6 +188,7 @@ def noisy_chip(tmp_path, monkeypatch):
     return "--chip chip.csv"
 
 
+@pytest.mark.slow
 def test_simulate_and_export_use_the_chips_noise(cli, noisy_chip):
     def failures(target, options=""):
         (point,) = cli("simulate", target, options, "--rounds 3 --max-shots 300 -j 1 -o a.csv --json").json()
@@ -199,6 +200,7 @@ def test_simulate_and_export_use_the_chips_noise(cli, noisy_chip):
     assert max(failures("planar:3"), failures("planar:3", f"{noisy_chip} --scale 0.01")) < 10
 
 
+@pytest.mark.slow
 def test_and_so_does_estimate(cli, noisy_chip):
     (found,) = cli("estimate planar:3 --rounds 1 --time-limit 2 -j 1 --json", noisy_chip).json()["estimates"]
     assert found["floor"] > 0.05

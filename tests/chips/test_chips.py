@@ -211,7 +211,7 @@ def test_routing_qubits_go_round_a_dead_site_and_gates_cannot():
 @pytest.mark.parametrize("flags", ["--chip 20x16", "--chip 20x20 --connectivity hex", "--chip chip.json"])
 def test_each_recommended_patch_is_exported_and_drawn(cli, tmp_path, monkeypatch, flags):
     monkeypatch.chdir(tmp_path)
-    sites = [[x + 3, y - 9] for x, y in product(range(18), repeat=2) if (x, y) != (2, 2)]
+    sites = [[x + 3, y - 9] for x, y in product(range(21), repeat=2) if (x, y) != (2, 2)]
     (tmp_path / "chip.json").write_text(json.dumps({"qubits": sites}))
     choices = cli(f"recommend {flags} --limit 2 --json").json()
     assert len(choices) == 2

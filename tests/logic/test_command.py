@@ -19,6 +19,7 @@ def bell(tmp_path, monkeypatch):
     return f"compile bell.stim --code {UPRIGHT} -o chip.stim"
 
 
+@pytest.mark.slow
 def test_the_output_serves_every_other_command(cli, bell):
     report = cli(bell, "--gates iswap --noise si1000 -p 0.0005 --prove --json").json()
     circuit = stim.Circuit.from_file("chip.stim")

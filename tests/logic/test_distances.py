@@ -35,7 +35,7 @@ def test_the_shortest_gaps():
     assert sizes == [(66, 48, 18), (72, 54, 18)]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [1, 3, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (0, 2, 4, 5))])
 def test_the_bracket_holds_the_distance(seed):
     rng = random.Random(seed)
     program = with_fixed_observables(random_program(rng, rng.randint(2, 6), 5))

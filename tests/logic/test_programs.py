@@ -34,6 +34,7 @@ def test_a_random_program_has_the_same_outcomes(seed):
 
 
 @pytest.mark.parametrize("code", ["NE3S3E3N:3:1,1,1,5:0,1,0,7", "NE2N2WN2E2N:2:1,0,0,7:1,-1,1,13"])
+@pytest.mark.slow
 def test_so_does_one_in_another_layout_of_slanted_strips(code):
     compiled_alike(observed(random_program(random.Random(1), 20, 8)), code, rounds=2)
 
