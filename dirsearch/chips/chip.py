@@ -18,7 +18,7 @@ _WIDEST = 500
 Part = tuple[Vector, ...]  # A qubit's site, or a coupler's two in rising order.
 
 
-def _beside(site: Vector) -> set[Vector]:
+def beside(site: Vector) -> set[Vector]:
     return {(site[0] + dx, site[1] + dy) for dx, dy in DIRECTIONS.values()}
 
 
@@ -43,7 +43,7 @@ class Chip:
         self.numbers = {site: qubits[point] for point, site in self._grid.sites.items()}
         self.width, self.height = (1 + max(axis) for axis in zip(*self.numbers, strict=True))
         require_between("the chip's side, in qubits,", max(self.width, self.height), 1, _WIDEST)
-        near = {(site, other) for site in self.numbers for other in _beside(site) if other in self.numbers}
+        near = {(site, other) for site in self.numbers for other in beside(site) if other in self.numbers}
         near = {(site, other) for site, other in near if site < other}
         listed = near if couplers is None else set(map(self._part, couplers))
         if couplers is None and len(near) < len(self) - 1 and near:
@@ -85,7 +85,7 @@ class Chip:
     @cached_property
     def missing_couplers(self) -> list[tuple[Vector, Vector]]:
         """Between live neighbours."""
-        pairs = ((site, other) for site, near in self.neighbours.items() for other in _beside(site) - near)
+        pairs = ((site, other) for site, near in self.neighbours.items() for other in beside(site) - near)
         return sorted((site, other) for site, other in pairs if site < other and other in self.numbers)
 
     @cached_property

@@ -63,7 +63,7 @@ def side_by_side(rounds: Sequence[Sequence[Layer]], is_backward: bool) -> list[L
 
 def depth_of(round_: Round) -> int:
     """In layers of two-qubit gates."""
-    return sum(layer[0][0] != "H" for layer in round_.layers)
+    return len(round_.two_qubit_layers)
 
 
 def _new_beat() -> _Beat:

@@ -87,9 +87,9 @@ class Prices:
 
     def of(self, extraction: Extraction) -> float:
         """Of a circuit whose positions are the chip's sites."""
-        sites, layers = extraction.positions, [layer for layer in extraction.cycle[0].layers if layer[0][0] != "H"]
-        pairs = np.array(sites)[np.reshape([site for layer in layers for _, own in layer for site in own], (-1, 2))]
-        at, (x, y) = tuple(np.array(sites).T + _MARGIN), pairs.min(axis=1).T + _MARGIN
+        sites, forward = np.array(extraction.positions), extraction.cycle[0]
+        pairs, layers = sites[forward.pairs], forward.two_qubit_layers
+        at, (x, y) = tuple(sites.T + _MARGIN), pairs.min(axis=1).T + _MARGIN
         gates = self.couplers[(pairs[:, 0, 0] == pairs[:, 1, 0]).astype(int), x, y].sum()
         return float(gates + self.fixed[at].sum() + 2 * len(layers) * self.a_layer[at].sum())
 

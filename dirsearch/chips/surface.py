@@ -22,10 +22,10 @@ def surface_copies(d: int, chip: Chip) -> int:
 
 def surface_places(code: ScheduledCode, chip: Chip, count: int | None) -> list[Motion]:
     """As many as fit, or the best `count`. On a calibrated chip, the better come first."""
-    gates, prices = _gates(code), prices_of(chip)
-    packed = intact_copies(gates, chip)[: None if chip.errors else count]
+    packed = intact_copies(gates := _gates(code), chip)
     if not chip.errors:
-        return packed
+        return packed[:count]
+    prices = prices_of(chip)
     shape, free, best = Shape(gates, gates[:, :0], 4, square_motions()), set(chip.numbers), list[Motion]()
     while len(best) < (count or len(packed)) and (motion := next(prices.ranked(shape, free, may_detour=False), None)):
         best.append(motion)

@@ -25,6 +25,16 @@ class Round(NamedTuple):
     routing_before: Sequence[int] = ()
     routing_after: Sequence[int] = ()
 
+    @property
+    def two_qubit_layers(self) -> list[Layer]:
+        """Without the layers of H that detours add."""
+        return [layer for layer in self.layers if layer[0][0] != "H"]
+
+    @property
+    def pairs(self) -> np.ndarray:
+        """A row for each two-qubit gate."""
+        return np.reshape([qubit for layer in self.two_qubit_layers for _, own in layer for qubit in own], (-1, 2))
+
 
 class Extraction(NamedTuple):
     """Each qubit's position, and rounds that repeat in turn. After the last, every state is back at its start."""

@@ -1,6 +1,6 @@
 """The qubits and gates of a staircase with some of its gaps. They serve every phase of a program."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -139,7 +139,7 @@ class Floor:
         return gap, self._corner(joint.patches[0]) - self.side_of(joint) * gap.pitch
 
 
-def union_of(rows: list[int] | Mapping[int, int], chosen: Iterable[int]) -> int:
+def union_of(rows: list[int], chosen: Iterable[int]) -> int:
     union = 0
     for index in chosen:
         union |= rows[index]

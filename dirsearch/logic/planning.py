@@ -140,10 +140,11 @@ class Planner:
                 if not surgery.switching(operation).is_faithful:
                     weights[_switched(surgery, operation)] = 0
                     continue
-                checks[operation] = found = self.search(surgery, operation, target, prove)
+                found = self.search(surgery, operation, target, prove)
                 if found.upper is not None and found.upper < target:
                     weights[_switched(surgery, operation)] = found.upper
-                    del checks[operation]
+                else:
+                    checks[operation] = found
             if not all(map(checks.__contains__, operations)):
                 return None
         return Plan(low, surgery, target, checks)

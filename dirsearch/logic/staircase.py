@@ -6,6 +6,7 @@ So every patch keeps one open side of each basis, where a gap with no second pat
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from dirsearch.base import gf2
 from dirsearch.codes.css import other_basis
 
 
@@ -28,7 +29,7 @@ class Operation(NamedTuple):
     def __str__(self) -> str:
         if len(self.products) > 1:
             return f"all {self.joint.basis * 2} pairs of {self.joint}"
-        slots = [slot for slot in range(self.products[0].bit_length()) if self.products[0] >> slot & 1]
+        slots = gf2.set_bits(self.products[0])
         return f"{'*'.join(f'{self.joint.basis}{slot}' for slot in slots)} of {self.joint}"
 
 

@@ -15,7 +15,7 @@ FLAG = -1
 
 _MOST_FAULTS_OF_A_FLAG = 64  # Each gate of a routing qubit gives it about three. A check has hundreds.
 _LEAST_SHARE_OF_FLAGS = 0.1  # A patch has a quarter or more. Other circuits have a few such rows, at their edges.
-# Other models can fall into classes by chance. In a circuit of two bases, some seven faults in ten reach both.
+# Other models can fall into classes by chance. In a circuit of two bases, most kinds of fault reach both.
 _FEWEST_FAULTS, _LEAST_SHARE_OF_MIXED_FAULTS = 200, 0.4
 _SHARE_OF_A_LARGE_CLASS = 1 / 64  # Of the rows. Each join of two may cost a pass over the light columns.
 _MOST_SHARE_OF_THE_COLUMNS = 0.5  # One basis alone has about a fifth.

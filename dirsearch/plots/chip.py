@@ -39,9 +39,7 @@ class _Chip:
         self.ancillas = dict(
             zip(BASES, np.split(np.array(self.round.ancillas_before), [code.hx.shape[0]]), strict=True)
         )
-        self.layers = [layer for layer in self.round.layers if layer[0][0] != "H"]  # Detours have layers of H.
-        gates = [qubit for layer in self.layers for _, targets in layer for qubit in targets]
-        self.couplers = np.unique(np.sort(np.reshape(gates, (-1, 2))), axis=0)
+        self.layers, self.couplers = self.round.two_qubit_layers, np.unique(np.sort(self.round.pairs), axis=0)
 
     def dots(self, axes: Axes, qubits: Any, size: float, **style: Any) -> None:
         style = {"zorder": 3, "linewidths": 0} | style

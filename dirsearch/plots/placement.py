@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from dirsearch.chips.chip import Chip
+from dirsearch.chips.chip import Chip, beside
 from dirsearch.chips.placed import OnChip
 from dirsearch.geometry.word import Vector
 from dirsearch.plots.style import COLOURS, panels
@@ -72,8 +72,7 @@ def _roles(copies: Sequence[OnChip]) -> dict[str, list[Vector]]:
 
 def _couplers(copy: OnChip) -> list[tuple[Vector, Vector]]:
     sites, cycle = copy.extraction()
-    ends = [sites[at] for layer in cycle[0].layers for name, own in layer if name != "H" for at in own]
-    return [(min(pair), max(pair)) for pair in zip(ends[::2], ends[1::2], strict=True)]
+    return [(min(sites[a], sites[b]), max(sites[a], sites[b])) for a, b in cycle[0].pairs.tolist()]
 
 
 def _dead_sites(chip: Chip) -> list[Vector]:
@@ -81,9 +80,5 @@ def _dead_sites(chip: Chip) -> list[Vector]:
     return [
         (x, y)
         for x, y in product(range(chip.width), range(chip.height))
-        if (x, y) not in chip.numbers
-        and (
-            ((x, y),) in chip.dead
-            or sum(near in chip.numbers for near in ((x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1))) >= 3
-        )
+        if (x, y) not in chip.numbers and (((x, y),) in chip.dead or len(beside((x, y)) & chip.numbers.keys()) >= 3)
     ]

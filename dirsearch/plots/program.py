@@ -28,7 +28,7 @@ def draw_layout(score: Score, step: int | None) -> Figure:
     positions, (forward, backward) = floor.extraction()
     points = np.array(positions if floor.chip is None else [floor.chip.point(*site) for site in positions])
     starts = points[[*backward.data_after, *forward.ancillas_before]]
-    couplers = points[np.reshape([site for layer in forward.layers for _, sites in layer for site in sites], (-1, 2))]
+    couplers = points[forward.pairs]
     pitch = np.linalg.norm(couplers[0, 0] - couplers[0, 1])
     figure, (axes,), unit = panels(np.ptp(points, axis=0) / pitch + 2, 1, has_labels=False)
     axes.add_collection(LineCollection(list(np.unique(couplers, axis=0)), colors=_UNUSED, linewidths=0.06 * unit))
