@@ -29,7 +29,7 @@ CIRCUITS = {
     "NE3S3E3N:3:1,1,1,9:0,1,0,10": (3, "X", 0.0003),
     "NENWNWNWNEN:1:2,1,1,17:1,-1,1,27": (3, "Z", 0.0003),
 }
-_FAILURES, _SECONDS_A_CIRCUIT = 20, 300
+_FAILURES, _SECONDS_A_CIRCUIT, _FEWEST_REPEATS = 20, 300, 6
 PATCH, _SEEDS, _SECONDS_A_SEED = "NE3S3E3N:3:1,1,1,21:0,1,0,20", (1, 2, 3), 3600
 
 
@@ -65,14 +65,25 @@ def against_sums(settings: argparse.Namespace) -> None:
 
 
 def against_counts(settings: argparse.Namespace) -> None:
-    def measure(case: list) -> dict:
-        name, rounds, basis, p = case
+    def circuit_of(name: str, rounds: int, basis: str, p: float):
         options = {"rounds": rounds, "basis": basis, "p": p, "noise": "si1000", "basis_detectors_only": True}
-        circuit = ds.memory_circuit(code := ds.code_from_id(name), gates=code.gate_sets[1], **options)
-        samples = settings.scratch / f"{name.replace(':', '_')}.csv"
-        (count,) = ds.sample_error_rates([circuit], [], samples, max_shots=10**10, max_errors=_FAILURES, jobs=1)
-        found = estimated(circuit, repeats=_REPEATS, time_limit=_SECONDS_A_CIRCUIT, seed=0)
-        return {"shots": count.shots, "failures": count.errors} | found
+        return ds.memory_circuit(code := ds.code_from_id(name), gates=code.gate_sets[1], **options)
+
+    def count(case: list) -> dict:
+        samples = settings.scratch / f"{case[0].replace(':', '_')}.csv"
+        (found,) = ds.sample_error_rates(
+            [circuit_of(*case)], [], samples, max_shots=10**10, max_errors=_FAILURES, jobs=1
+        )
+        return {"shots": found.shots, "failures": found.errors}
+
+    def measure(case: list) -> dict:
+        (counted,) = kept(settings.results / "estimates-counts.jsonl", [case], count)
+        circuit, options = circuit_of(*case), {"seed": 0, "path": settings.scratch / f"{cases.index(case)}.json"}
+        found = estimated(circuit, repeats=_REPEATS, time_limit=_SECONDS_A_CIRCUIT, **options)
+        if found["repeats"] < _FEWEST_REPEATS:
+            more = estimated(circuit, repeats=_FEWEST_REPEATS, **options)
+            found = more | {"seconds": found["seconds"] + more["seconds"]}
+        return counted | found
 
     cases = [[name, *rest] for name, rest in CIRCUITS.items()]
     lines, rows, overlaps = kept(settings.results / "estimates-counted.jsonl", cases, measure, settings.only), [], 0
