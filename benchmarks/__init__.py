@@ -1,1 +1,1 @@
-"""Speed and memory measurements. Run each as `python -m benchmarks.NAME`; docs/benchmarks.md has the results."""
+"""Measurements of speed, memory and accuracy. Run each as `python -m benchmarks.NAME`; the manual has the results."""

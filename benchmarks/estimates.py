@@ -69,7 +69,7 @@ def against_counts(settings: argparse.Namespace) -> None:
         options = {"rounds": rounds, "basis": basis, "p": p, "noise": "si1000", "basis_detectors_only": True}
         return ds.memory_circuit(code := ds.code_from_id(name), gates=code.gate_sets[1], **options)
 
-    def count(case: list) -> dict:
+    def sampled(case: list) -> dict:
         samples = settings.scratch / f"{case[0].replace(':', '_')}.csv"
         (found,) = ds.sample_error_rates(
             [circuit_of(*case)], [], samples, max_shots=10**10, max_errors=_FAILURES, jobs=1
@@ -77,7 +77,7 @@ def against_counts(settings: argparse.Namespace) -> None:
         return {"shots": found.shots, "failures": found.errors}
 
     def measure(case: list) -> dict:
-        (counted,) = kept(settings.results / "estimates-counts.jsonl", [case], count)
+        (counted,) = kept(settings.results / "estimates-counts.jsonl", [case], sampled)
         circuit, options = circuit_of(*case), {"seed": 0, "path": settings.scratch / f"{cases.index(case)}.json"}
         found = estimated(circuit, repeats=_REPEATS, time_limit=_SECONDS_A_CIRCUIT, **options)
         if found["repeats"] < _FEWEST_REPEATS:

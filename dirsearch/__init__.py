@@ -3,15 +3,11 @@
 Each name is imported on first use, so that `import dirsearch` waits for no numerical library.
 """
 
-import sys
 from importlib import import_module
 from typing import Any
 
 from dirsearch.base import display as _display
-from dirsearch.base.moved import MOVED, MovedModules
 from dirsearch.version import __version__ as __version__
-
-sys.meta_path.append(MovedModules())
 
 _display.picture_of = lambda code: __getattr__("draw")(code)._repr_png_()
 
@@ -64,12 +60,13 @@ _MODULES = {
     "simulate.statistics": ("qubit_savings", "read_points"),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
+_EARLIER_MODULES = "display", "error_model", "errors", "gf2", "limits", "reading", "storage"
 
 __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
-    if f"dirsearch.{name}" in MOVED:
+    if name in _EARLIER_MODULES:
         return import_module(f"dirsearch.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'dirsearch' has no attribute {name!r}")

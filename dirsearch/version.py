@@ -1,3 +1,3 @@
 """The release number, which catalogues record."""
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"

@@ -1,6 +1,7 @@
 """The tree as a whole: its layers, its README's commands and its exported models."""
 
 import ast
+import inspect
 import re
 import subprocess
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 
 import dirsearch
 from dirsearch.distance.integer.cbc import executable
+from tests.moved import MOVED
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["version", "base", "parity", "decode", "distance", "geometry", "codes", "circuits", "analysis", "formats"]
@@ -19,6 +21,8 @@ LAYERS += ["__main__", "__init__"]
 def test_imports_run_one_way():
     upward = set()
     for path in (ROOT / "dirsearch").rglob("*.py"):
+        if ".".join(path.relative_to(ROOT).with_suffix("").parts) in MOVED:
+            continue
         layer = path.relative_to(ROOT).parts[1].removesuffix(".py")
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("dirsearch"):
@@ -31,6 +35,14 @@ def test_imports_run_one_way():
 def test_every_public_name_exists_and_is_documented():
     manual = (ROOT / "docs" / "python.md").read_text()
     assert [name for name in dirsearch.__all__ if not getattr(dirsearch, name).__doc__ or name not in manual] == []
+
+
+@pytest.mark.parametrize("name", dirsearch.__all__)
+def test_a_public_name_describes_its_parameters_and_has_an_example(name):
+    public = getattr(dirsearch, name)
+    described = re.findall(r"(?m)^    \*{0,2}(\w+): ", text := inspect.getdoc(public))
+    assert described == ([] if public is dirsearch.InputError else list(inspect.signature(public).parameters))
+    assert f"ds.{name}" in text.partition("Examples:")[2]
 
 
 def test_the_commands_in_the_readme(cli, tmp_path, monkeypatch):

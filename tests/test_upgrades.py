@@ -7,12 +7,13 @@ from pathlib import Path
 
 import pytest
 
+import dirsearch
 from dirsearch import Catalog, circuit_distance, family_code, read_points, verify_record
 from dirsearch.base import jit
-from dirsearch.base.moved import MOVED
 from dirsearch.distance import checkpoint, prover
 from dirsearch.distance.rules import Rules
 from dirsearch.estimate.state import StateFile
+from tests.moved import MOVED
 
 RELEASED = Path(__file__).parent / "released"
 
@@ -89,6 +90,8 @@ def test_cached_kernels_are_named_after_the_release_and_all_their_source(monkeyp
 @pytest.mark.parametrize("old", MOVED)
 def test_released_module_paths(old):
     assert import_module(old) is import_module(MOVED[old])
+    if old.count(".") == 1:
+        assert dirsearch.__getattr__(old.removeprefix("dirsearch.")) is import_module(old)
 
 
 @pytest.mark.parametrize("change", [('"k":4', '"k":6'), ('"lower":3,"upper":3,"exact":true,"witness":[0,1,9]', None)])

@@ -10,10 +10,9 @@ import numpy as np
 import stim
 from scipy import sparse
 
-from dirsearch.analysis.one_round import upgrade_checkpoint
+from dirsearch.analysis.checkpoint_migrations import roll_up_checkpoint, upgrade_checkpoint
 from dirsearch.analysis.operators import operator_faults
 from dirsearch.analysis.possible import with_possible_witness
-from dirsearch.analysis.unrolled_checkpoint import roll_up_checkpoint
 from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
 from dirsearch.circuits.error_model import Faults, error_model, problem_of
@@ -33,11 +32,19 @@ Noisy: TypeAlias = CodeWithSchedule | stim.Circuit | stim.DetectorErrorModel
 
 
 def code_distance(code: CSSCode | StabiliserCode, **options: Any) -> Distance | None:
-    """The least weight of a logical operator, or None if k = 0. `options` are those of `solve`.
+    """The least weight of a logical operator, in qubits.
 
-    >>> from dirsearch import family_code
-    >>> print(code_distance(family_code("N2E3N2", "rotated", 8)))
-    8
+    Args:
+        code: Any CSS, stabiliser or subsystem code.
+        **options: Those of `solve`, such as `time_limit` in seconds.
+
+    Returns:
+        A `Distance`, or None if k = 0. Check `exact` before you quote it.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> print(ds.code_distance(ds.family_code("N2E3N2", "rotated", 8)))
+        8
     """
     if isinstance(code, StabiliserCode):
         code = code.as_css() or code
@@ -53,11 +60,23 @@ def code_distance(code: CSSCode | StabiliserCode, **options: Any) -> Distance | 
 def circuit_distance(
     source: Noisy, *, rounds: int | None = None, d: Distance | None = None, **options: Any
 ) -> Distance | None:
-    """The fewest faults that flip an observable and no detector, or None if no faults do.
+    """The fewest faults that flip an observable and no detector.
 
-    `source` is a noisy stim circuit, an error model, or a code, which stands for its memory circuit of `rounds` rounds
-    (by default 1, or 3 for a patch). A code's logical operator is a witness for its circuit too: pass its distance
-    as `d` if you have it. `options` are those of `solve`.
+    Args:
+        source: A noisy stim circuit, an error model, or a code, which stands for its X and Z memory circuits.
+        rounds: The rounds of a code's memories. The default is 1, or 3 for a patch.
+        d: The code's own distance, if you have it. Its witness is one for the circuit too.
+        **options: Those of `solve`, such as `time_limit` in seconds.
+
+    Returns:
+        A `Distance`, or None if no faults do that. Check `exact` before you quote it.
+
+    Examples:
+        >>> import dirsearch as ds, stim
+        >>> task = "surface_code:rotated_memory_x"
+        >>> circuit = stim.Circuit.generated(task, distance=5, rounds=5, after_clifford_depolarization=0.001)
+        >>> print(ds.circuit_distance(circuit))
+        5
     """
     if isinstance(source, CodeWithSchedule):
         return _of_memories(source, rounds, (), d, options)
@@ -71,7 +90,22 @@ def circuit_distance(
 
 
 def sector_distance(code: CSSCode | StabiliserCode, basis: str, **options: Any) -> Distance | None:
-    """The least weight of a logical operator made of `basis`, X or Z, alone. `options` are those of `solve`."""
+    """The least weight of a logical operator that is made of X alone, or of Z alone.
+
+    Args:
+        code: Any CSS or stabiliser code.
+        basis: "X" or "Z".
+        **options: Those of `solve`, such as `time_limit` in seconds.
+
+    Returns:
+        A `Distance`, or None if there is no such operator.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> repetition = ds.CSSCode(hx=[[0, 0, 0]], hz=[[1, 1, 0], [0, 1, 1]])
+        >>> print(ds.sector_distance(repetition, "X"), ds.sector_distance(repetition, "Z"))
+        3 1
+    """
     require_basis(basis)
     if isinstance(code, CSSCode):
         options["witnesses"] = [*options.get("witnesses", ()), *code.known_operators()]
@@ -114,10 +148,22 @@ def _of_memories(
 def lightest_errors(
     source: CSSCode | StabiliserCode | Problem | Noisy, weight: int, **options: Any
 ) -> dict[str | None, list[tuple[int, ...]]] | None:
-    """Each sector's logical errors of the least `weight`, which must be the proven distance.
+    """List every logical error of the least weight.
 
-    A code stands for its own operators here. A non-CSS code's X, Z and Y on qubit q are numbered q, n + q and 2n + q.
-    `options` are `time_limit` (for each sector), `jobs` and `progress`. None if the listing was cut short.
+    Args:
+        source: A code, which stands for its own operators, a `Problem`, a noisy stim circuit or an error model.
+        weight: The proven distance.
+        **options: `time_limit` in seconds for each sector, `jobs` and `progress`, as for `solve`.
+
+    Returns:
+        Each sector's errors, numbered as witnesses are, or None if the listing was cut short. A non-CSS code's X, Z and
+        Y on qubit q are numbered q, n + q and 2n + q.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> found = ds.lightest_errors(ds.CSSCode([[1, 1, 1, 1]], [[1, 1, 1, 1]]), 2)
+        >>> len(found["X"]), len(found["Z"])
+        (6, 6)
     """
     if isinstance(source, StabiliserCode):
         source = source.as_css() or source

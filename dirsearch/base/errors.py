@@ -7,7 +7,16 @@ _LONGEST_EXCERPT = 40
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause; the command line prints it and exits with status 2."""
+    """Input that cannot be used. The message names the cause; the command line prints it and exits with status 2.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> try:
+        ...     ds.Word.parse("NEX")
+        ... except ds.InputError as error:
+        ...     print("'X'" in str(error))
+        True
+    """
 
 
 class WorkerDied(OSError):

@@ -92,7 +92,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, _event: Any) -> None:
         if not self.announced:
-            print("Compiling the kernels. This happens once, and takes under a minute.", file=sys.stderr)
+            print("Compiling the kernels. This happens once, and can take a minute or two.", file=sys.stderr)
         self.announced = True
 
     def on_end(self, _event: Any) -> None:

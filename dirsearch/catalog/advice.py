@@ -82,7 +82,7 @@ def _rated(records: Iterable[Findings], setting: Setting) -> Rated:
 
 
 def _missing(records: Iterable[Findings], rated: Rated, setting: Setting) -> Iterator[str]:
-    """The leaders of the standard experiment that could not be considered."""
+    """The best codes of the standard experiment that could not be considered."""
     known = {record.id for record, _ in rated}
     if names := [record.id for record in reversed(rate_front(records)) if record.id not in known] if rated else []:
         others = f", nor have {len(names) - 1} more" * (len(names) > 1)

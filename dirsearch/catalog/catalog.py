@@ -39,9 +39,19 @@ def shipped_paths() -> list[Path]:
 
 
 class Catalog:
-    """Records of codes, a list of words, and the searches that made them.
+    """Records of codes, with their distances and rates, and the searches that found them.
 
-    Iterating gives the directional codes in file order. `comparisons` has the others.
+    `Catalog.shipped` and `Catalog.load` read one, and `save` writes it. `catalog[id]` is a record, whose `code()`
+    rebuilds the code. Iterating gives the directional codes in file order, and `comparisons` has the others.
+
+    Args:
+        records: The records to start with. Two of one code are merged, keeping the best bounds and all shots.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> record = ds.Catalog.shipped("paper")["N2E3N2:1:12,6,8"]
+        >>> record.n, record.k, str(record.d_circ)
+        (48, 12, '4')
     """
 
     def __init__(self, records: Iterable[Findings] = ()) -> None:

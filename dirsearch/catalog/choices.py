@@ -107,7 +107,7 @@ class Choice(NamedTuple):
         shown = rate if self.has_its_own_rate else f"on a perfect chip, {rate}"
         figures = {f"rate {RATE_UNIT} (95%)": shown, "failures/shots": rate.evidence}
         if self.target is None:
-            return row | figures | {"as many surface codes": self._surface_that_fits()}
+            return row | figures | {"surface codes for these logical qubits": self._surface_that_fits()}
         margin = "reached" if rate.interval[1] <= self.target else "within the interval"
         margin = "missed" if rate.interval[0] > self.target else margin if self.has_its_own_rate else "not measured"
         return row | {"total qubits": self.total_qubits} | figures | {"target": margin}

@@ -14,7 +14,7 @@ METHOD = 4  # The estimator's revision. Repeats of different ones are not pooled
 _FORMER_METHOD = 3  # That of release 0.3.0, which stored no number. It could miss the likeliest failures.
 
 
-class Point(NamedTuple):
+class CurvePoint(NamedTuple):
     """A rate per round and logical qubit, with its 95% interval and a proven floor under it."""
 
     p: float
@@ -22,6 +22,9 @@ class Point(NamedTuple):
     low: float
     high: float
     floor: float = 0.0
+
+
+Point = CurvePoint  # Its name up to release 0.4.0.
 
 
 class EstimatedRate(NamedTuple):
@@ -41,7 +44,7 @@ class EstimatedRate(NamedTuple):
     @property
     def evidence(self) -> str:
         floor = f", floor {rounded_down(self.floor, 2):.1e}" * bool(self.floor)
-        return f"estimate, {self.repeats} repeats{floor}" if self.repeats else "estimate, between counts"
+        return f"estimate, {self.repeats} repeats{floor}" if self.repeats else "interpolated from counts at other p"
 
     def __str__(self) -> str:
         return f"~{self.value:.1e} ({self.interval[0]:.1e}, {self.interval[1]:.1e})"
@@ -61,7 +64,7 @@ class Curve(NamedTuple):
     engine: Engine
     span: tuple[float, float]
     repeats: int
-    points: tuple[Point, ...]
+    points: tuple[CurvePoint, ...]
     method: int = METHOD
 
     @property
@@ -74,7 +77,7 @@ class Curve(NamedTuple):
         return _between(self.points, setting, self.engine, self.repeats)
 
     def to_json(self) -> dict[str, Any]:
-        keys = Point._fields if self.is_quoted else Point._fields[:-1]
+        keys = CurvePoint._fields if self.is_quoted else CurvePoint._fields[:-1]
         points = [{key: getattr(point, key) for key in keys} for point in self.points]
         run = {"span": list(self.span), "repeats": self.repeats, "curve": points}
         run |= {"method": self.method} if self.is_quoted else {}
@@ -84,8 +87,8 @@ class Curve(NamedTuple):
     def from_json(cls, entry: Any) -> "Curve":
         curve = field(entry, "curve", list)
         method = field(entry, "method", int) if "method" in entry else _FORMER_METHOD
-        keys = Point._fields if method > _FORMER_METHOD else Point._fields[:-1]
-        points = [Point(*(field(one, key, float) for key in keys)) for one in curve]
+        keys = CurvePoint._fields if method > _FORMER_METHOD else CurvePoint._fields[:-1]
+        points = [CurvePoint(*(field(one, key, float) for key in keys)) for one in curve]
         span, repeats = field(entry, "span", list), field(entry, "repeats", int)
         if list(map(type, span)) != [float, float] or not 0 < span[0] <= span[1] < 1 or repeats < 1:
             raise InputError("an estimate needs repeats, and a span of two p between 0 and 1")
@@ -102,14 +105,16 @@ def between_counts(rates: Iterable[MeasuredRate], setting: Setting) -> Estimated
     """From the counts at the nearest p on either side, if they are of one engine and within a doubling."""
     alike = [rate for rate in rates if rate.setting._replace(p=setting.p) == setting and not rate.warning]
     for engine in dict.fromkeys(rate.engine for rate in sorted(alike, key=lambda rate: rate.recency, reverse=True)):
-        points = sorted(Point(rate.setting.p, rate.ranking, *rate.interval) for rate in alike if rate.engine == engine)
+        points = sorted(
+            CurvePoint(rate.setting.p, rate.ranking, *rate.interval) for rate in alike if rate.engine == engine
+        )
         for pair in pairwise(points):
             if pair[0].p < setting.p < pair[1].p <= 2 * pair[0].p:
                 return _between(pair, setting, engine, 0)
     return None
 
 
-def _between(points: Sequence[Point], setting: Setting, engine: Engine, repeats: int) -> EstimatedRate | None:
+def _between(points: Sequence[CurvePoint], setting: Setting, engine: Engine, repeats: int) -> EstimatedRate | None:
     """Between two points, each figure is a power of p, but the floor stays that of the lower. There is none beyond."""
     for left, right in pairwise([*points, *points[-1:]]):
         if left.p <= setting.p <= right.p:

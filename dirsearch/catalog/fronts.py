@@ -69,10 +69,24 @@ def pareto_front(
     per_qubit: bool = False,
     size: Callable[[Any], int] | None = None,
 ) -> Records:
-    """The records of distance 3 or more that at most `runners_up` others of their class beat.
+    """The codes that no other beats in size, k and distance at once. Those of distance under 3 are left out.
 
-    `metric` is "d" or "d_circ". A patch's class is its grid, and its size is that of its chip. `by_witness` ranks by
-    upper bounds, and `per_qubit` by k / n in place of k. `size` gives a record another measure than its qubits.
+    Tori are compared within their class of weight and grid, and patches within their grid.
+
+    Args:
+        records: Records of a catalogue.
+        metric: The distance to go by: "d" or "d_circ".
+        cap: Distances from this one up count alike.
+        runners_up: Also keep the codes that at most so many others beat.
+        by_witness: Go by upper bounds, and not by proven lower ones.
+        per_qubit: Go by k / n in place of k.
+        size: A function that gives a record's size. The default is its number of qubits.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> paper = ds.Catalog.shipped("paper")
+        >>> paper["N2E3N2:1:12,6,8"] in ds.pareto_front(paper, "d_circ")
+        True
     """
     fronts: dict[CodeClass | str, list[Entry]] = defaultdict(list)
     entries = [(entry_of(record, metric, cap, by_witness, per_qubit), record) for record in records]

@@ -1,4 +1,4 @@
-"""Which patches a planar search covers, and how far it has come."""
+"""Which patches a search covers, and how far it has come."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -92,7 +92,7 @@ class PlanarSearch:
         if not all(isinstance(name, str) for name in (*kept, *adopted)):
             raise InputError("'kept' and 'adopted' must be lists of ids")
         if (method := "strips" if space.by_rectangle else entry.get("method", "pairs")) not in ("pairs", "strips"):
-            raise InputError("a planar search has an unknown 'method'")
+            raise InputError("a search of patches has an unknown 'method'")
         promise, ks = (integers(entry.get(key, []), key) for key in ("promise", "ks"))
         cuts, climbed = field(entry, "cuts", int), field(entry, "climbed", int)
         return cls(space, cuts, promise, climbed, kept, tuple(adopted), ks, method)

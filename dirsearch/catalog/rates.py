@@ -33,7 +33,22 @@ def clopper_pearson(errors: int, shots: int, alpha: float = 0.05) -> tuple[float
 
 
 class Setting(NamedTuple):
-    """Counts are added, and rates compared, only within one setting. The defaults are the standard experiment."""
+    """The experiment behind a rate. Counts are added, and rates compared, only within one setting.
+
+    The defaults are the standard experiment.
+
+    Attributes:
+        p: The physical error rate, as a probability.
+        noise: "si1000" or "uniform".
+        rounds: The rounds of syndrome extraction in each shot.
+        decoder: The decoder's name.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> rate = ds.Catalog.shipped("rates")["surface:5"].rate(ds.Setting(p=0.001))
+        >>> rate.setting
+        Setting(p=0.001, noise='si1000', rounds=6, decoder='dirsearch')
+    """
 
     p: float = STANDARD_P
     noise: str = STANDARD_NOISE

@@ -23,9 +23,20 @@ _MOST_SECONDS_A_PROOF, _CHECK_OVER_PROOF = 60, 100
 
 
 def verify_record(record: Findings, *, prove: bool = False, **options: Any) -> list[str]:
-    """What is wrong with a record; nothing if it holds. `prove` redoes the lower bounds, with `solve`'s `options`.
+    """Rebuild a record's code, and check what the catalogue says of it.
 
-    Raises TimeoutError if a time limit cuts a proof short, and nothing is found wrong.
+    Args:
+        record: A record of a catalogue.
+        prove: Also redo the lower bounds. Otherwise only the witnesses and the code's own numbers are checked.
+        **options: Those of `solve`. TimeoutError is raised if a time limit cuts a proof short, and nothing is wrong.
+
+    Returns:
+        A sentence for each thing that is wrong, so an empty list if the record holds.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> ds.verify_record(ds.Catalog.shipped("paper")["NE3N:1:18,0,4"], prove=True)
+        []
     """
     try:
         code = record.code()

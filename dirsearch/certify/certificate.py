@@ -50,9 +50,21 @@ class Verdict(NamedTuple):
 def write_certificate(
     source: Any, distance: Distance | None, path: str | Path, *, rounds: int | None = None, jobs: int | None = None
 ) -> None:
-    """Certify the `distance` of a code, problem, stim circuit or error model. It is not checked here.
+    """Write a certificate, with which `check_certificate` can confirm a distance. It is not checked here.
 
-    With `rounds`, it is the circuit distance of a code's memories of so many rounds.
+    Args:
+        source: A code, a `Problem`, a noisy stim circuit or an error model.
+        distance: What the solver returned for it. An open bracket, or None, can be certified too.
+        path: The zip file to write.
+        rounds: If the distance is a code's circuit distance, the rounds of its memories.
+        jobs: The cores to use. By default, all.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> code = ds.code_from_id("NE3N:1:18,0,4")
+        >>> ds.write_certificate(code, ds.circuit_distance(code), "proof.zip", rounds=1)
+        >>> ds.check_certificate("proof.zip", code, jobs=1).lower
+        4
     """
     write_atomically(Path(path), certificate_of(source, distance, rounds, jobs))
 
@@ -118,9 +130,29 @@ def check_certificate(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Verdict:
-    """Run the independent checker. `part=(i, n)` checks only the i-th part of n. Raises TimeoutError past the limit.
+    """Run the checker, which shares no code with the solver, on a certificate.
 
-    For a code with a schedule, the certificate says whether it is of d or of d_circ, unless `circuit` or `rounds` does.
+    Args:
+        certificate: The path of its file, or the file's bytes.
+        source: The code, `Problem`, stim circuit or error model that it is about.
+        rounds: Insist that it is of a code's memories of so many rounds. By default, the certificate says.
+        circuit: Insist that it is of a code's circuit distance.
+        name: What the verdict's sentence calls the source.
+        part: (i, n) does only the i-th of n shares of the work. The claim is proved once all n pass.
+        time_limit: In seconds. Past it, TimeoutError is raised.
+        jobs: The cores to use. By default, all.
+        progress: Called with a text, and the fraction that is done or None.
+
+    Returns:
+        A verdict with `holds`, `sentence`, `lower` and `upper`. A share that passes has only the sentence.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> code = ds.code_from_id("N2E3N2:1:12,6,8")
+        >>> ds.write_certificate(code, ds.code_distance(code), "proof.zip")
+        >>> verdict = ds.check_certificate("proof.zip", code, jobs=1)
+        >>> verdict.holds, verdict.lower, verdict.upper
+        (True, 4, 4)
     """
     require_between("the number of parts", part[1], 1, 10**6)
     require_between("the part", part[0], 1, part[1])

@@ -4,7 +4,7 @@
 
 A problem is two binary matrices H and L. A logical error is a set of columns that sums to zero in H but not in L. The
 problem comes from INPUT alone. The certificate has a claim, and hints that only make the claim quicker to confirm.
-The lemmas are in docs/certificates.md. Vectors over GF(2) are Python integers.
+The lemmas are in docs/reference/certificates.md. Vectors over GF(2) are Python integers.
 """
 
 import argparse

@@ -8,7 +8,7 @@ from itertools import product
 
 from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_CHIP_QUBITS, require_between
-from dirsearch.chips.grid import Grid, Point, text_of
+from dirsearch.chips.grid import Coordinates, Grid, text_of
 from dirsearch.codes.schedule import Calibration
 from dirsearch.geometry.coupling import require_connectivity
 from dirsearch.geometry.word import DIRECTIONS, Vector
@@ -31,11 +31,11 @@ class Chip:
 
     def __init__(
         self,
-        qubits: Mapping[Point, int],
-        couplers: Iterable[tuple[Point, Point]] | None = None,
+        qubits: Mapping[Coordinates, int],
+        couplers: Iterable[tuple[Coordinates, Coordinates]] | None = None,
         *,
-        dead: Iterable[Sequence[Point]] = (),
-        errors: Iterable[tuple[Sequence[Point], Mapping[str, float]]] = (),
+        dead: Iterable[Sequence[Coordinates]] = (),
+        errors: Iterable[tuple[Sequence[Coordinates], Mapping[str, float]]] = (),
     ) -> None:
         require_between("the number of the chip's qubits", len(qubits), 2, MAX_CHIP_QUBITS)
         self._grid, self.scale = Grid(list(qubits)), 1.0
@@ -61,7 +61,7 @@ class Chip:
         if not any(self.neighbours.values()):
             raise InputError("the chip has no coupler: none is listed, or no two qubits are neighbours on a grid")
 
-    def _part(self, ends: Sequence[Point]) -> Part:
+    def _part(self, ends: Sequence[Coordinates]) -> Part:
         sites = [site for site in map(self._grid.site_of, ends) if site is not None and site in self.numbers]
         if len(sites) < len(ends):
             end = next(end for end in ends if self._grid.site_of(end) not in self.numbers)

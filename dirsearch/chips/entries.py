@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from dirsearch.base.errors import InputError, excerpt
-from dirsearch.chips.grid import Point
+from dirsearch.chips.grid import Coordinates
 
 NUMBER = re.compile(r"[+-]?([0-9]{1,15}(\.[0-9]{0,24})?|\.[0-9]{1,24})([eE][+-]?[0-9]{1,2})?")
 QUBIT_ERRORS = ("gate", "readout", "reset", "idle")
@@ -56,7 +56,7 @@ class Column(NamedTuple):
 class Entry(NamedTuple):
     """A qubit has one end, and a coupler two. An end is a place, or the id of a qubit."""
 
-    ends: tuple[Point | str, ...]
+    ends: tuple[Coordinates | str, ...]
     name: str | None = None
     is_alive: bool = True
     errors: Mapping[str, float] = {}
@@ -87,7 +87,7 @@ def entry_of(cells: Mapping[Column, str]) -> Entry:
     keys = next((keys for keys in ENDS if given.keys() >= set(keys)), None)
     if keys is None or (len(keys) == 2 and keys[0] == "x" and given.keys() & {"x2", "y2", "q1", "q2"}):
         raise InputError("a qubit needs x and y, and a coupler x1, y1, x2 and y2, or the ids q1 and q2")
-    ends: tuple[Point | str, ...] = tuple(given[key][1] for key in keys)
+    ends: tuple[Coordinates | str, ...] = tuple(given[key][1] for key in keys)
     if keys[0] != "q1":
         values = [_number(*given[key]) for key in keys]
         ends = tuple(zip(values[::2], values[1::2], strict=True))

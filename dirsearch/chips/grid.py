@@ -9,19 +9,19 @@ import numpy as np
 from dirsearch.base.errors import InputError
 from dirsearch.geometry.word import Vector
 
-Point = tuple[Fraction | int, Fraction | int]  # In the chip's own coordinates.
+Coordinates = tuple[Fraction | int, Fraction | int]  # In the chip's own coordinates.
 
 _SLACK = Fraction(1, 10)  # Of a pitch. Rounding and a layout's offsets stay far below it, and half a step is far above.
 
 
-def text_of(point: Point) -> str:
+def text_of(point: Coordinates) -> str:
     return f"({float(point[0]):g}, {float(point[1]):g})"
 
 
 class Grid:
     """`sites` has each point's site. Sites count from 0 along the couplers."""
 
-    def __init__(self, points: list[Point]) -> None:
+    def __init__(self, points: list[Coordinates]) -> None:
         spacing = _usual_spacing(points)
         self._axes = [_Axis(name, {point[at] for point in points}, spacing) for at, name in enumerate("xy")]
         self._corner = 0, 0
@@ -31,12 +31,12 @@ class Grid:
         sites = [site for point in points if (site := self.site_of(point)) is not None]
         self._corner = left, bottom = min(x for x, _ in sites), min(y for _, y in sites)
         self.sites = {point: (x - left, y - bottom) for point, (x, y) in zip(points, sites, strict=True)}
-        self._points: dict[Vector, Point] = {}
+        self._points: dict[Vector, Coordinates] = {}
         for point, site in self.sites.items():
             if self._points.setdefault(site, point) != point:
                 raise InputError(f"two qubits are at {text_of(point)}, to within rounding")
 
-    def site_of(self, point: Point) -> Vector | None:
+    def site_of(self, point: Coordinates) -> Vector | None:
         x, y = self._axes[0].line_of(point[0]), self._axes[1].line_of(point[1])
         if x is None or y is None or (self._is_diagonal and (x + y) % 2 != self._parity):
             return None
@@ -44,7 +44,7 @@ class Grid:
             x, y = (x - self._parity + y) // 2, (y - x + self._parity) // 2
         return x - self._corner[0], y - self._corner[1]
 
-    def point_of(self, site: Vector) -> Point:
+    def point_of(self, site: Vector) -> Coordinates:
         """A qubit's coordinates are as they were given."""
         x, y = site[0] + self._corner[0], site[1] + self._corner[1]
         if self._is_diagonal:
@@ -81,7 +81,7 @@ def _whole(steps: Fraction) -> int | None:
     return round(steps) if abs(steps - round(steps)) <= _SLACK else None
 
 
-def _usual_spacing(points: list[Point]) -> Fraction:
+def _usual_spacing(points: list[Coordinates]) -> Fraction:
     """The median distance from a qubit to the nearest."""
     from scipy.spatial import KDTree
 

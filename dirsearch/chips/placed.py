@@ -130,9 +130,22 @@ class Copies(list[OnChip]):
 
 
 def place(code: CodeWithSchedule, chip: Chip, copies: int | None = None) -> Copies:
-    """Copies of a patch or a surface code on a chip: as many as were found to fit, or so many in its best parts.
+    """Put copies of a patch or a surface code on a chip. If too few fit, the refusal says what is lacking.
 
-    It refuses if too few fit, and says what is lacking.
+    Args:
+        code: A `Patch`, or a surface code such as `code_from_id("surface:5")`.
+        chip: A chip from `read_chip`.
+        copies: How many to put in the chip's best parts. By default, as many as are found to fit.
+
+    Returns:
+        A list of codes that have the chip's qubit numbers and noise, each with `chip_qubits`, `is_rerouted` and
+        `detours`. Its `together()` makes one code of them all.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> copies = ds.place(ds.code_from_id("surface:3"), ds.read_chip("12x12"), copies=2)
+        >>> copies.together().k
+        2
     """
     require_between("the number of copies", 1 if copies is None else copies, 1, MAX_CHIP_QUBITS)
     if isinstance(code, Patch):
@@ -143,7 +156,7 @@ def place(code: CodeWithSchedule, chip: Chip, copies: int | None = None) -> Copi
         found = Copies(PlacedSurface(code, chip, motion) for motion in surface_places(code, chip, copies))
         lack = "a surface code is placed only where all its qubits and couplers are alive"
     else:
-        raise InputError(f"only a planar patch or planar:D can be placed on a chip, and {code.id} is none")
+        raise InputError(f"only a patch or a surface code can be placed on a chip, and {code.id} is none")
     if not found:
         raise InputError(f"{code.id} does not fit the chip: {lack}")
     if len(found) < (copies or 0):

@@ -14,7 +14,7 @@ from dirsearch.base.limits import require_between
 from dirsearch.base.reading import naming, read_text
 from dirsearch.chips.chip import Chip
 from dirsearch.chips.entries import Entry
-from dirsearch.chips.grid import Point, text_of
+from dirsearch.chips.grid import Coordinates, text_of
 from dirsearch.chips.json_chip import read_json
 from dirsearch.chips.keyed_table import read_keyed_table
 from dirsearch.chips.table import read_table
@@ -26,12 +26,19 @@ _ROUNDING = Fraction(1, 10**9)  # Of the largest coordinate.
 
 
 def read_chip(source: str | Path | Sequence[str | Path], connectivity: str = "square") -> Chip:
-    """The chip in a file or in a pair of files, or a full rectangle such as "24x30".
+    """A chip's qubits and couplers, with any dead parts and error probabilities. A warning names ignored columns.
 
-    With `connectivity` "hex", a rectangle is a honeycomb. A warning names the columns that are ignored.
+    Args:
+        source: A full rectangle such as "24x30", a CSV, JSON or stim file, or two tables of qubits and couplers.
+        connectivity: "hex" makes a rectangle a honeycomb. A file has its own couplers.
 
-    >>> read_chip("4x3"), read_chip("4x3", "hex")
-    (<Chip of 12 qubits and 17 couplers>, <Chip of 12 qubits and 13 couplers>)
+    Returns:
+        The chip. `scaled(2)` doubles its errors, and `calibration()` gives them to `add_noise`.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> ds.read_chip("4x3"), ds.read_chip("4x3", "hex")
+        (<Chip of 12 qubits and 17 couplers>, <Chip of 12 qubits and 13 couplers>)
     """
     sources = tuple(map(str, [source] if isinstance(source, str | Path) else source))
     if len(sources) == 1 and not isinstance(source, Path) and (sides := _RECTANGLE.fullmatch(sources[0])):
@@ -72,7 +79,7 @@ def _from_table(text: str) -> list[Entry]:
 def _chip_of(entries: list[Entry]) -> Chip:
     """A coupler of a dead qubit is dead. If only dead couplers are listed, all the others are alive."""
     qubits, couplers = ([entry for entry in entries if len(entry.ends) == count] for count in (1, 2))
-    named: dict[Point | str, Point] = {}
+    named: dict[Coordinates | str, Coordinates] = {}
     for qubit in qubits:
         if qubit.name is not None and named.setdefault(_plain(qubit.name), _place(qubit)) != _place(qubit):
             raise InputError(f"two qubits have the id {excerpt(qubit.name)}")
@@ -90,8 +97,8 @@ def _chip_of(entries: list[Entry]) -> Chip:
     )
 
 
-def _place(qubit: Entry) -> Point:
-    return cast(Point, qubit.ends[0])
+def _place(qubit: Entry) -> Coordinates:
+    return cast(Coordinates, qubit.ends[0])
 
 
 def _plain(name: str) -> str:
@@ -112,15 +119,15 @@ def _numbers_of(qubits: list[Entry]) -> list[int]:
     return list(map(int, names))
 
 
-def _ends_of(couplers: Sequence[Sequence[Point]]) -> list[Point]:
+def _ends_of(couplers: Sequence[Sequence[Coordinates]]) -> list[Coordinates]:
     """Each once, though two couplers may round it differently."""
     ends = [end for pair in couplers for end in pair]
     step = _ROUNDING * max((abs(Fraction(value)) for end in ends for value in end), default=Fraction(0)) or 1
     return list({(round(x / step), round(y / step)): (x, y) for x, y in ends}.values())
 
 
-def _numbered(points: dict[int, Point]) -> dict[Point, int]:
-    numbers: dict[Point, int] = {}
+def _numbered(points: dict[int, Coordinates]) -> dict[Coordinates, int]:
+    numbers: dict[Coordinates, int] = {}
     for number, point in points.items():
         if numbers.setdefault(point, number) != number:
             raise InputError(f"two qubits are at {text_of(point)}")
@@ -138,7 +145,7 @@ def _from_stim(text: str) -> list[Entry]:
     places = circuit.get_final_qubit_coordinates()
     if not places or any(len(place) != 2 for place in places.values()):
         raise InputError("each qubit of a chip needs QUBIT_COORDS(x, y), with two numbers")
-    points: dict[int, Point] = {qubit: (Fraction(repr(x)), Fraction(repr(y))) for qubit, (x, y) in places.items()}
+    points: dict[int, Coordinates] = {qubit: (Fraction(repr(x)), Fraction(repr(y))) for qubit, (x, y) in places.items()}
     groups = set[frozenset[Any]]()
     for operation in circuit.flattened():
         gate = stim.gate_data(operation.name)

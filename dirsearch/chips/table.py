@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from dirsearch.base.errors import InputError, excerpt
 from dirsearch.chips.entries import is_a_number
-from dirsearch.chips.grid import Point
+from dirsearch.chips.grid import Coordinates
 
-Couplers = list[tuple[Point, Point]]
+Couplers = list[tuple[Coordinates, Coordinates]]
 
 _HEADERS = [["x", "y"], ["x1", "y1", "x2", "y2"], ["x", "y", "x2", "y2"], ["row", "col"], ["row", "column"]]
 _HEADERS += [["row1", "col1", "row2", "col2"]]
@@ -24,9 +24,9 @@ _AXIS = re.compile(r"(?<![a-z])(x|y|row|col(?:umn)?)(?:pos|coord)?(?:ition|inate
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 
 
-def read_table(text: str) -> tuple[list[Point], Couplers | None]:
+def read_table(text: str) -> tuple[list[Coordinates], Couplers | None]:
     """Lines of text above the first numbers are titles. A header may be a comment, as numpy writes it."""
-    points, couplers, order, complaint = list[Point](), Couplers(), list[int](), ""
+    points, couplers, order, complaint = list[Coordinates](), Couplers(), list[int](), ""
     lines = [(place, line.strip(), _cells(line)) for place, line in enumerate(text.split("\n"), 1)]
     _require_decimal_commas(lines)
     for place, line, cells in lines:

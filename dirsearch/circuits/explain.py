@@ -39,7 +39,22 @@ def witness_errors(model: stim.DetectorErrorModel, witness: Sequence[int]) -> li
 
 
 def explain_witness(circuit: stim.Circuit, witness: Sequence[int]) -> list[Fault]:
-    """The faults of a witness of `circuit_distance(circuit)`, in order of time. If they can, they fit in one shot."""
+    r"""Where the faults of a witness happen in the circuit, in order of time. If they can, they fit in one shot.
+
+    Args:
+        circuit: A noisy stim circuit.
+        witness: The `witness` of `circuit_distance(circuit)`.
+
+    Returns:
+        For each fault, its `tick`, `gate`, `channel`, `qubits`, `coordinates` and `pauli`.
+
+    Examples:
+        >>> import dirsearch as ds, stim
+        >>> circuit = stim.Circuit("R 0\nTICK\nX_ERROR(0.1) 0\nM 0\nOBSERVABLE_INCLUDE(0) rec[-1]")
+        >>> (fault,) = ds.explain_witness(circuit, ds.circuit_distance(circuit).witness)
+        >>> fault.tick, fault.channel, fault.qubits
+        (1, 'X_ERROR', (0,))
+    """
     known = Faults(circuit)
     errors, channels = error_lines(known.model), Channels(known)
     symptoms = [symptom_of(errors[index]) for index in witness]

@@ -26,12 +26,27 @@ def memory_circuit(
     p: float = 0.001,
     basis_detectors_only: bool = False,
 ) -> stim.Circuit:
-    """The memory experiment in `basis`. With `code.circuit_rounds` rounds, it is the circuit that defines d_circ.
+    """A code's memory experiment, as a stim circuit with an observable for each logical qubit.
 
-    A directional circuit is in the hardware's frame, and every other round runs the word backwards. Its `gates` are
-    "cpswap" (the default) or "iswap"; a comparison code's are "cp" or "cz". `noise` is "uniform", "si1000" or None.
-    A detector's coordinates are its ancilla's starting (x, y) and the round. A patch's routing qubits are reset and
-    measured in each round, and each has a detector at its own (x, y). A long memory has a REPEAT block.
+    A directional circuit is in the hardware's frame, and every other round runs the word backwards. A detector's
+    coordinates are its ancilla's starting (x, y) and the round. A patch's routing qubits are reset and measured in each
+    round, and each has a detector at its own (x, y). A long memory has a REPEAT block.
+
+    Args:
+        code: A torus, a patch or a comparison code, or a copy from `place`.
+        rounds: The rounds of syndrome extraction. With `code.circuit_rounds`, it is the circuit that defines d_circ.
+        basis: "X" or "Z", in which the data is prepared and read out.
+        gates: "cpswap" (the default) or "iswap" for a directional code, and "cp" or "cz" for a comparison code. The
+            second of each pair uses only the hardware's own gates.
+        noise: "uniform", "si1000" or None.
+        p: The physical error rate, as a probability.
+        basis_detectors_only: Leave out the detectors of the other basis's checks.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> circuit = ds.memory_circuit(ds.code_from_id("NE3N:1:18,0,4"), rounds=4, gates="iswap", noise="si1000")
+        >>> circuit.num_qubits, circuit.num_observables
+        (72, 4)
     """
     require_basis(basis)
     require_between("the number of rounds", rounds, 1, MAX_LOOPED_ROUNDS)

@@ -46,9 +46,19 @@ def scaled_noise(model: str, p: float) -> NoiseModel:
 def add_noise(
     circuit: stim.Circuit, model: str = "si1000", p: float = 0.001, calibration: Calibration | None = None
 ) -> stim.Circuit:
-    """A copy of a noiseless circuit with "si1000" or "uniform" noise, preparation and readout included.
+    """A copy of a noiseless stim circuit with noise on every operation, preparation and readout included.
 
-    A chip's `calibration()` replaces the model's probabilities, wherever it has its own.
+    Args:
+        circuit: The circuit. Its TICKs say when qubits are idle.
+        model: "si1000" or "uniform".
+        p: The physical error rate: the probability of a fault in a two-qubit gate.
+        calibration: A chip's `calibration()`. It replaces the model's probabilities, wherever it has its own.
+
+    Examples:
+        >>> import dirsearch as ds, stim
+        >>> print(ds.add_noise(stim.Circuit("CZ 0 1"), "si1000", p=0.002))
+        CZ 0 1
+        DEPOLARIZE2(0.002) 0 1
     """
     block = block_of(circuit)
     return circuit_of(with_noise(block, scaled_noise(model, p), _qubits_of(block), calibration))

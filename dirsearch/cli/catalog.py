@@ -95,15 +95,17 @@ def rank(
     p: _P = None,
     max_errors: Annotated[int, typer.Option(metavar="N", help="Stop a code at this many failures.")] = 100,
     max_shots: Annotated[int, typer.Option(metavar="N", help="Stop a code at this many shots.")] = 10_000_000,
-    keep_all: Annotated[bool, typer.Option("--all", help="Measure every code in full, not just the front.")] = False,
-    rounds: Annotated[int, typer.Option(metavar="R", help="Only the default ranks.")] = STANDARD_ROUNDS,
-    decoder: Annotated[str, typer.Option(metavar="NAME", help="Only the default ranks.")] = STANDARD_DECODER,
+    keep_all: Annotated[
+        bool, typer.Option("--all", help="Measure every code in full, even one that is clearly beaten.")
+    ] = False,
+    rounds: Annotated[int, typer.Option(metavar="R", help="`recommend` uses only the default.")] = STANDARD_ROUNDS,
+    decoder: Annotated[str, typer.Option(metavar="NAME", help="`recommend` uses only the default.")] = STANDARD_DECODER,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Then stop, keeping the counts.")] = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Measure how often codes fail, giving the time to those that may be on the front. A second run adds shots.
+    """Measure how often codes fail, giving the time to those that may be best. A second run adds shots.
 
     \b
     Example:

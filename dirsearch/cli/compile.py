@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def compile_command(
     program: Annotated[Path, typer.Argument(metavar="PROGRAM", help="A noiseless stim circuit on logical qubits.")],
-    code: Annotated[str, typer.Option(metavar="PATCH", help="The id of an untrimmed planar patch.")],
+    code: Annotated[str, typer.Option(metavar="PATCH", help="The id of an untrimmed patch.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="PATH", help="The stim file to write.")],
     gates: Annotated[str, typer.Option(metavar="cpswap|iswap", help="The two-qubit gate.")] = "cpswap",
     noise: options.NoiseOrNone = "uniform",

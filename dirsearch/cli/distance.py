@@ -41,7 +41,7 @@ def distance(
     solver: options.Solver = "auto",
     time_limit: options.TimeLimit = None,
     upper_only: Annotated[
-        bool, typer.Option("--upper-only", help="Give all of --time-limit to witnesses, and prove no lower bound.")
+        bool, typer.Option("--upper-only", help="Only look for light logical errors, and prove no lower bound.")
     ] = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -51,7 +51,9 @@ def distance(
     certificate: Annotated[
         Path | None, typer.Option(metavar="PATH", help="Write a certificate for `check`. A folder, for several inputs.")
     ] = None,
-    explain: Annotated[bool, typer.Option("--explain", help="Show the witness's gates, qubits and ticks.")] = False,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show where the lightest error that was found happens.")
+    ] = False,
     count: Annotated[bool, typer.Option("--count", help="Count and list all lightest logical errors.")] = False,
     catalog: Annotated[Path | None, typer.Option(metavar="PATH", help="Add the result to this catalogue.")] = None,
     as_json: options.AsJson = False,

@@ -39,7 +39,7 @@ def draw(
     connectivity: options.ChipGrid = "square",
     copies: Annotated[str | None, typer.Option(metavar="N|all", help="With --chip: so many. Default: all.")] = None,
 ) -> None:
-    """Draw a code, or plot the atlas with the paper's codes marked.
+    """Draw a code, or plot the best tori with the paper's codes marked.
 
     \b
     Examples:

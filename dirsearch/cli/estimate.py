@@ -38,7 +38,7 @@ def estimate(
     ] = False,
     repeats: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Stop at N repeats. Default: 16, or until --time-limit."),
+        typer.Option(metavar="N", help="Stop at N independent repeats. Default: 16, or until --time-limit."),
     ] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Then report what is done.")] = None,
     seed: Annotated[

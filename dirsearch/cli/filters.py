@@ -22,7 +22,7 @@ class Filters:
     word: options.OneWord = None
     layout: Annotated[int | None, typer.Option(metavar="1|2|3", help="Only this layout.")] = None
     connectivity: Annotated[str | None, typer.Option(metavar="hex|square", help="Only this grid.")] = None
-    planar: Annotated[bool, typer.Option("--planar", help="Planar patches, not tori.")] = False
+    planar: Annotated[bool, typer.Option("--patches", "--planar", help="List patches, not tori.")] = False
     weight: Annotated[str | None, _range("Stabiliser weight: 6, 5..7, 6.. or ..7.", "--weight")] = None
     n: Annotated[str | None, _range("Data qubits.", "--n", "-n")] = None
     k: Annotated[str | None, _range("Logical qubits.", "--k", "-k")] = None

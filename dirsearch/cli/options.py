@@ -44,7 +44,7 @@ OneWord = Annotated[str | None, typer.Option("--word", metavar="WORD", help="Tak
 Solver = Annotated[
     str, typer.Option(metavar="NAME", help="auto, cluster or trellis; or the integer programs cpsat and cbc.")
 ]
-TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Then stop, with the bracket so far.")]
+TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Then stop, with the bounds so far.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Chip = Annotated[
     list[str] | None,

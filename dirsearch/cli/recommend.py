@@ -24,7 +24,9 @@ def recommend(
     connectivity: Annotated[
         str, typer.Option(metavar="hex|square", help="The grid. A square one can run hexagonal codes too.")
     ] = "square",
-    planar: Annotated[bool, typer.Option("--planar", help="Patches, which need no long couplers; not tori.")] = False,
+    planar: Annotated[
+        bool, typer.Option("--patches", "--planar", help="Patches, which need no long couplers; not tori.")
+    ] = False,
     limit: Annotated[int, typer.Option(metavar="N", help="The most codes to show.")] = 5,
     paths: Annotated[
         list[Path] | None, typer.Option("--catalog", metavar="PATH", help="Repeatable. Default: the shipped ones.")
@@ -41,7 +43,7 @@ def recommend(
 
     \b
     Examples:
-      dirsearch recommend --qubits 600 --connectivity hex --planar
+      dirsearch recommend --qubits 600 --connectivity hex --patches
       dirsearch recommend --logical 100 --target 1e-7
       dirsearch recommend --chip 24x30
       dirsearch recommend --chip qubits.csv --chip couplers.csv --time-limit 300
@@ -66,11 +68,11 @@ def _caveats(choices: Choices, setting: Setting) -> Iterator[str]:
     yield f"Rates are per round and logical qubit, {experiment}, decoded on one basis."
     yield "Each is the mean of the X and the Z memory, which can differ several times over."
     if "~" in f"{choices.table()}{choices.remarks}":
-        yield "A rate marked ~ is an estimate, not a count, and can be far too low."
+        yield "A rate marked ~ is an estimate, not a count. It can miss a rare kind of failure, and is then too low."
     if choices[0].record.kind == "torus":
         yield "A torus needs long couplers."
     elif choices[0].rerouted is None:
-        yield "Qubits are counted; --chip fits them to an outline."
+        yield "This counts qubits only. With --chip, each patch must also fit the chip's shape."
     else:
         yield from _chip_caveats(choices)
 

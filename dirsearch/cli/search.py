@@ -16,22 +16,27 @@ from dirsearch.geometry.enumeration import LOWEST_WEIGHT
 def search(
     catalog: Annotated[Path, typer.Option(metavar="PATH", help="The catalogue to write, or to go on with.")],
     max_n: Annotated[int | None, typer.Option(metavar="N", help="The most data qubits of a torus.")] = None,
-    planar: Annotated[bool, typer.Option("--planar", help="Search planar patches, not tori.")] = False,
-    max_qubits: Annotated[int | None, typer.Option(metavar="Q", help="With --planar: the largest chip.")] = None,
+    planar: Annotated[bool, typer.Option("--patches", "--planar", help="Search patches, not tori.")] = False,
+    max_qubits: Annotated[int | None, typer.Option(metavar="Q", help="With --patches: the largest chip.")] = None,
     by_rectangle: Annotated[
-        bool, typer.Option("--by-rectangle", help="With --planar: a patch's size is the rectangle that holds it.")
+        bool, typer.Option("--by-rectangle", help="With --patches: a patch's size is the rectangle that holds it.")
     ] = False,
-    max_slope: Annotated[int, typer.Option(metavar="S", help="With --planar: the largest |P| and |Q|.")] = 2,
+    max_slope: Annotated[int, typer.Option(metavar="S", help="With --patches: the steepest slant of an edge.")] = 2,
     funnel: Annotated[
-        bool, typer.Option("--funnel", help="Screen tori by witnesses, rank them by sampling, and prove the best.")
+        bool, typer.Option("--funnel", help="For large spaces: screen, then sample, and prove only the best tori.")
     ] = False,
-    p: Annotated[float | None, typer.Option("-p", metavar="P", help="With --funnel. Default: 0.002.")] = None,
-    sampling_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="With --funnel: in all.")] = None,
+    p: Annotated[
+        float | None, typer.Option("-p", metavar="P", help="With --funnel: the p to sample at. Default: 0.002.")
+    ] = None,
+    sampling_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="With --funnel: for all the sampling.")
+    ] = None,
     proof_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="With --planar or --funnel: for each distance.")
+        float, typer.Option(metavar="SECONDS", help="With --patches or --funnel: for each distance.")
     ] = 300,
     runners_up: Annotated[
-        int | None, typer.Option(metavar="R", help="Keep tori that at most R beat. Default: 0, or 2 with --funnel.")
+        int | None,
+        typer.Option(metavar="R", help="Also keep tori that at most R others beat. Default: 0, or 2 with --funnel."),
     ] = None,
     max_weight: options.MaxWeight = None,
     min_weight: Annotated[int, typer.Option(metavar="W", help="The least weight of a word.")] = LOWEST_WEIGHT,
@@ -41,8 +46,10 @@ def search(
     max_overhead: Annotated[
         int | None, typer.Option(metavar="Q", help="The most qubits of a torus for each logical qubit.")
     ] = None,
-    circuit: Annotated[bool, typer.Option("--circuit", help="Also solve d_circ, and keep its front.")] = False,
-    keep_all: Annotated[bool, typer.Option("--all", help="Solve and keep every code, not just the fronts.")] = False,
+    circuit: Annotated[
+        bool, typer.Option("--circuit", help="Also prove circuit distances, and keep the best codes by those.")
+    ] = False,
+    keep_all: Annotated[bool, typer.Option("--all", help="Solve and keep every code, not just the best.")] = False,
     max_distance: Annotated[int | None, typer.Option(metavar="D", help="Leave a larger d as a bracket.")] = None,
     max_circuit_distance: Annotated[
         int | None, typer.Option(metavar="D", help="Leave a larger d_circ as a bracket.")
@@ -57,18 +64,18 @@ def search(
     Examples:
       dirsearch search --max-weight 6 --max-n 100 --min-k 4 --circuit --catalog mine.json
       dirsearch search --funnel --max-weight 9 --max-n 100 --min-k 8 --sampling-limit 600 --catalog mine.json
-      dirsearch search --planar --max-weight 7 --max-qubits 200 --catalog mine.json
+      dirsearch search --patches --max-weight 7 --max-qubits 200 --catalog mine.json
     """
     space: dict[str, Any] = {"max_weight": max_weight, "min_weight": min_weight, "word": word, "layout": layout}
     space |= {"min_k": min_k, "max_circuit_distance": max_circuit_distance}
     if planar and (max_qubits is None or max_n is not None or keep_all or max_distance is not None):
-        raise InputError("--planar needs --max-qubits, and takes no --max-n, --all or --max-distance")
+        raise InputError("--patches needs --max-qubits, and takes no --max-n, --all or --max-distance")
     if not planar and (max_n is None or max_qubits is not None):
-        raise InputError("give --max-n for tori, or --planar with --max-qubits")
+        raise InputError("give --max-n for tori, or --patches with --max-qubits")
     if by_rectangle and not planar:
-        raise InputError("--by-rectangle needs --planar")
+        raise InputError("--by-rectangle needs --patches")
     if planar and (funnel or runners_up is not None or max_overhead is not None):
-        raise InputError("--funnel, --runners-up and --max-overhead are for tori, not --planar")
+        raise InputError("--funnel, --runners-up and --max-overhead are for tori, not --patches")
     if not funnel and (p is not None or sampling_limit is not None):
         raise InputError("-p and --sampling-limit need --funnel")
     given = {

@@ -21,7 +21,7 @@ def simulate(
         typer.Argument(
             metavar="[CODE | FILE]...",
             help="A word (with --v1 and --v2, or --family), a catalogue id, WORD:FAMILY[:D], or a comparison code: "
-            "rotated-toric:D, toric:D, planar:D, bicycle:6 or bicycle:12; or a stim file.",
+            "rotated-toric:D, toric:D, surface:D, bicycle:6 or bicycle:12; or a stim file.",
         ),
     ] = None,
     v1: options.V1 = None,

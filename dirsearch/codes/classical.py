@@ -8,11 +8,15 @@ from dirsearch.parity.problem import Problem
 
 
 class ClassicalCode(Problem):
-    """The code with parity checks `checks`. `solve` gives its distance, the least weight of a nonzero codeword.
+    """A classical linear code. `solve` gives its distance, the least weight of a nonzero codeword.
 
-    >>> from dirsearch import solve
-    >>> print(solve(ClassicalCode([[1, 1, 0], [0, 1, 1]])))
-    3
+    Args:
+        checks: The parity checks, as a numpy or scipy matrix of 0s and 1s with a column for each bit.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> print(ds.solve(ds.ClassicalCode([[1, 1, 0], [0, 1, 1]])))
+        3
     """
 
     def __init__(self, checks: Any) -> None:

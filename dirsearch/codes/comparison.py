@@ -10,6 +10,7 @@ from dirsearch.base.errors import InputError
 from dirsearch.base.limits import MAX_DATA_QUBITS, require_between
 from dirsearch.codes.css import BASES
 from dirsearch.codes.schedule import CodeWithSchedule, Extraction, Round
+from dirsearch.geometry.names import stored_name
 from dirsearch.geometry.word import Vector
 
 # For each ancilla, the data qubit that it meets in each layer, or None where it idles.
@@ -145,8 +146,20 @@ COMPARISON_CODES: dict[str, Callable[[int], ScheduledCode]] = {
 
 
 def comparison_code(name: str, d: int) -> ScheduledCode:
-    """A "rotated-toric", "toric", "planar" or "bicycle" code of distance `d`."""
-    if name not in COMPARISON_CODES:
-        raise InputError(f"unknown comparison code {name!r}; the choices are {', '.join(COMPARISON_CODES)}")
+    """A well-known code with its usual schedule of gates, to set beside a directional one.
+
+    Args:
+        name: "surface" (or "planar") for the rotated surface code, "toric", "rotated-toric", or "bicycle" for a
+            bivariate bicycle code.
+        d: Its distance. For "bicycle" it is 6, or 12 for the gross code.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> gross = ds.comparison_code("bicycle", 12)
+        >>> gross.n, gross.k
+        (144, 12)
+    """
+    if (stored := stored_name(name)) not in COMPARISON_CODES:
+        raise InputError(f"unknown comparison code {name!r}; the choices are surface, {', '.join(COMPARISON_CODES)}")
     require_between(f"the distance of the {name} code", d, 2, int((MAX_DATA_QUBITS / 2) ** 0.5))
-    return COMPARISON_CODES[name](d)
+    return COMPARISON_CODES[stored](d)

@@ -27,7 +27,19 @@ def other_basis(basis: str) -> str:
 
 
 class CSSCode:
-    """A code with X checks `hx` and Z checks `hz`: numpy or scipy matrices with a column for each qubit."""
+    """A CSS code, from its two check matrices. It has `n` data qubits and `k` logical qubits.
+
+    Args:
+        hx: The X checks, as a numpy or scipy matrix of 0s and 1s. It has a row for each check and a column for each
+            qubit. Rows need not be independent.
+        hz: The Z checks, in the same form. They must commute with the X checks.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> code = ds.CSSCode([[1, 1, 1, 1]], [[1, 1, 1, 1]])
+        >>> code.n, code.k, ds.code_distance(code).lower
+        (4, 2, 2)
+    """
 
     distinct_bases: tuple[str, ...] = BASES  # One is enough if a symmetry of the code and its circuit swaps X and Z.
 

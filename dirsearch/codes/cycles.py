@@ -31,7 +31,19 @@ class CycleOperators(NamedTuple):
 
 
 def cycle_operators(code: DirectionalCode) -> CycleOperators:
-    """The 2 (2 alpha - 1)(beta - 1) horizontal and diagonal cycles of a rotated code whose d is a multiple of 4."""
+    """The horizontal and diagonal logical operators of the paper's Appendix B. All have weight d.
+
+    Args:
+        code: A code of the rotated family, for a word N^a E^b N^a, whose d is a multiple of 4.
+
+    Returns:
+        `x` and `z`, with 2 (2a - 1)(b - 1) operators each, and their `anticommutation_matrix()` and `logical_basis()`.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> ds.cycle_operators(ds.family_code("N2E3N2", "rotated", 4)).anticommutation_matrix().shape
+        (12, 12)
+    """
     if family_of(code) != "rotated":
         raise InputError(f"cycle operators need a rotated family's code with d a multiple of 4, not {code}")
     alpha, beta = alpha_beta(code.word)

@@ -22,10 +22,21 @@ from dirsearch.geometry.word import Word
 
 
 class DirectionalCode(CodeWithSchedule):
-    """A directional code. Data qubits are numbered in site order, and so are the checks of each type.
+    """A directional code on a torus. It is a `CSSCode` that also knows the order of its gates.
 
-    The default layout is the word's lowest valid one. A word that fails Theorem 1 gets the lowest layout that is
-    sound on this torus.
+    Data qubits are numbered by rising y and then x, and so are the checks of each type.
+
+    Args:
+        word: The direction in which the ancillas move in each layer of gates, such as "N2E3N2".
+        torus: The `Torus` that the grid is wrapped on. `from_vectors` takes its two sides instead.
+        layout: 1, 2 or 3: which ancillas measure X. The default is the word's lowest valid one. A word that fails the
+            paper's Theorem 1 gets the lowest layout that is sound on this torus.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> code = ds.DirectionalCode.from_vectors("NE3N", (18, 0), (0, 8))
+        >>> code.id, code.n, code.k, code.connectivity
+        ('NE3N:1:18,0,8', 72, 4, 'hex')
     """
 
     kind = "torus"

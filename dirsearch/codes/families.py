@@ -9,7 +9,20 @@ from dirsearch.geometry.word import Word
 
 
 def family_code(word: Word | str, family: str, d: int | None = None, layout: int | None = None) -> DirectionalCode:
-    """The family's member of nominal distance `d`. Only multiples of 4 are sure to give the family's full k."""
+    """A member of one of the paper's families of tori.
+
+    Args:
+        word: A word of the form N^a E^b N^a, such as "N2E3N2".
+        family: "rotated", "rectangular" or "filler".
+        d: The distance that the paper conjectures, which sets the size. Only multiples of 4 are sure to give the
+            family's full k. A filler code has one size, and needs none.
+        layout: 1, 2 or 3. The default is the word's lowest valid one.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> ds.family_code("N2E3N2", "rotated", 4).id
+        'N2E3N2:1:12,6,8'
+    """
     word = Word.parse(word)
     torus = family_torus(word, family, d)
     refusal = f"d = {d or FILLER_D} gives no {family} {word} code"

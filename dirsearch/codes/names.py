@@ -9,10 +9,15 @@ from dirsearch.geometry.names import COMPARISON_ID, names_a_patch, parse_code_id
 
 
 def code_from_id(name: str) -> CodeWithSchedule:
-    """The torus, patch or comparison code with this id, or with any other name that the command line takes.
+    """The torus, patch or comparison code with this id.
 
-    >>> [code_from_id(name).qubits for name in ("N2E3N2:1:12,6,8", "N2ESEN2:patch:3,3", "planar:3", "N2E3N2:filler")]
-    [96, 140, 17, 288]
+    Args:
+        name: The id, or any other name of a code that the command line takes as one argument.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> [ds.code_from_id(name).qubits for name in ("N2E3N2:1:12,6,8", "N2ESEN2:patch:3,3", "surface:3")]
+        [96, 140, 17]
     """
     if parts := COMPARISON_ID.fullmatch(name.strip()):
         return comparison_code(parts[1].lower(), int(parts[2]))

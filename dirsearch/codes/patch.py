@@ -19,13 +19,21 @@ from dirsearch.geometry.word import Word
 
 
 class Patch(CodeWithSchedule):
-    """A directional code with edges. `strips` are two of (P, Q, LOW, HIGH): that of the X checks, then of the Z checks.
+    """A directional code with edges, whose gates all join grid neighbours. `qubits` counts all that its circuit uses.
 
     Data qubits and checks are numbered by rising y, then x, of the sites where they would start on a torus.
-    `trim` lists checks to drop, by their numbers in the whole patch, where the X checks come first.
 
-    >>> Patch("N2ESEN2", [(1, 0, 0, 6), (0, 1, 0, 6)])
-    <Patch [[60,4]] N2ESEN2:patch:3,3>
+    Args:
+        word: The direction in which the ancillas move in each layer of gates, such as "N2ESEN2".
+        strips: Two of (P, Q, LOW, HIGH), each the sites with LOW <= Px + Qy <= HIGH. The first holds the X checks, and
+            the second the Z checks.
+        layout: 1, 2 or 3: which ancillas measure X.
+        trim: Checks to drop, by their numbers in the whole patch, where the X checks come first.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> ds.Patch("N2ESEN2", [(1, 0, 0, 6), (0, 1, 0, 6)])
+        <Patch [[60,4]] N2ESEN2:patch:3,3>
     """
 
     kind = "patch"

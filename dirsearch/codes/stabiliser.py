@@ -21,7 +21,19 @@ def pauli_parts(x: Any, z: Any) -> tuple[sparse.csr_array, sparse.csr_array]:
 
 
 class StabiliserCode:
-    """Generator i acts on qubit j as X if x[i, j] is 1, as Z if z[i, j] is 1, and as Y if both are."""
+    """Any stabiliser code, CSS or not, from the X and Z parts of its generators.
+
+    Args:
+        x: A matrix of 0s and 1s. Generator i acts on qubit j as X if x[i, j] alone is 1.
+        z: The same for Z. Where both are 1, the generator acts as Y.
+
+    Examples:
+        >>> import dirsearch as ds, numpy as np
+        >>> x, z = ([np.roll(row, shift) for shift in range(4)] for row in ([1, 0, 0, 1, 0], [0, 1, 1, 0, 0]))
+        >>> code = ds.StabiliserCode(x, z)
+        >>> code.n, code.k, ds.code_distance(code).lower
+        (5, 1, 3)
+    """
 
     def __init__(self, x: Any, z: Any) -> None:
         self.x, self.z = pauli_parts(x, z)

@@ -18,7 +18,20 @@ _MOST_ROWS_TO_LIGHTEN = 2_000  # Each pass tries every pair.
 
 
 class SubsystemCode(StabiliserCode):
-    """Takes the X and Z parts of gauge generators. `x` and `z` are then the stabilisers, and `logicals` are bare."""
+    """A subsystem code, from its gauge generators. Its distance is the dressed one.
+
+    The attributes `x` and `z` then hold the stabilisers, and `logicals()` are bare.
+
+    Args:
+        x: The X parts of the gauge generators, as for `StabiliserCode`.
+        z: Their Z parts.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> bacon_shor = ds.SubsystemCode.from_css([[1, 1, 0, 0], [0, 0, 1, 1]], [[1, 0, 1, 0], [0, 1, 0, 1]])
+        >>> bacon_shor.k, ds.code_distance(bacon_shor).lower
+        (1, 2)
+    """
 
     def __init__(self, x: Any, z: Any) -> None:
         x, z = pauli_parts(x, z)

@@ -1,4 +1,4 @@
-"""Every parameter of our decoders, with its reason. Log-odds are in natural units. docs/decoders.md has the results."""
+"""Every parameter of our decoders, with its reason. Log-odds are in natural units."""
 
 from typing import NamedTuple
 

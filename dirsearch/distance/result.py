@@ -8,12 +8,25 @@ from dirsearch.base.display import Table
 
 @dataclass(frozen=True)
 class Distance:
-    """A proven bracket: no logical error is lighter than `lower`, and `witness` is one of weight `upper`.
+    """What is proved about a distance. It is `exact` if the two bounds meet, and prints as "8", "8..10" or ">=8".
 
-    `upper` and `witness` are None until a witness is found. The witness holds 0-based qubits of a code, or `error`
-    instructions of the flattened model. `sector` is the Pauli type of a CSS code's witness, or the memory basis of a
-    directional circuit. `paulis` has a letter for each qubit of a non-CSS code's witness. `interrupted` says that
-    Ctrl-C ended the work. `warnings` are sentences to read before quoting the result.
+    Attributes:
+        lower: No logical error has fewer qubits or, for a circuit, fewer faults.
+        upper: The weight of the witness, or None if none was found.
+        witness: A logical error, checked against the input. It lists a code's qubits, or the `error` instructions of a
+            circuit's flattened model, counted from 0.
+        solver: The method that gave the lower bound.
+        seconds: The time that solving took, without compilation or reading the input.
+        sector: The Pauli type of a CSS code's witness, or the memory basis of a directional circuit.
+        paulis: A letter for each qubit of a non-CSS code's witness.
+        interrupted: Whether Ctrl-C ended the work.
+        warnings: Sentences to read before quoting the result.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> found = ds.code_distance(ds.code_from_id("surface:5"))
+        >>> isinstance(found, ds.Distance), found.lower, found.upper, found.exact
+        (True, 5, 5, True)
     """
 
     lower: int

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Rules:
-    """No setting changes an answer. docs/solver.md describes each rule.
+    """No setting changes an answer. docs/reference/solver.md describes each rule.
 
     A costly rule normally waits until the search is long enough to repay it; `eager` applies every rule at once,
     but for the trellis, which would leave the others nothing to do.

@@ -54,18 +54,35 @@ def solve(
     scheduler: str | None = None,
     upper_only: bool = False,
 ) -> Distance | None:
-    """The distance of a problem, or the least over several named sectors. None if no logical error exists.
+    """The fewest columns that sum to zero in a problem's checks, but not in its logicals.
 
-    The bracket stays open if `time_limit` seconds pass, if Ctrl-C is pressed, or once every weight up to `max_weight`
-    is ruled out. `jobs` defaults to every core. `witnesses` are starting guesses; wrong ones are ignored. The
-    long weights run on the Dask cluster at the address `scheduler`, if one is given. With `upper_only`, all the
-    time goes to witnesses, which needs a time limit.
+    Args:
+        problem: A `Problem`, or several by name, of which the least distance is wanted.
+        solver: "auto", "cluster" or "trellis", or the integer programs "cpsat" and "cbc".
+        time_limit: In seconds. Then the bracket so far is returned, as it is after Ctrl-C.
+        max_weight: Stop once every weight up to this one is ruled out.
+        jobs: The cores to use. By default, all.
+        checkpoint: A file that keeps the proof as it goes, for a later call to resume.
+        witnesses: Logical errors that you know of, as lists of columns. Wrong ones are ignored.
+        progress: Called with a text, and the fraction that is done or None.
+        rules: Switches off pruning rules, for tests and benchmarks. No setting changes an answer.
+        scheduler: The address of a Dask cluster, on which the long weights then run.
+        upper_only: Spend all of `time_limit` on witnesses, and prove no lower bound.
+
+    Returns:
+        A `Distance`, or None if no logical error exists. Check `exact` before you quote it.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> problem = ds.Problem(checks=[[1, 1, 0], [0, 1, 1]], logicals=[[1, 0, 0]])
+        >>> print(ds.solve(problem, time_limit=60))
+        3
     """
     require_solver(solver)
     require_a_limit_if(upper_only, time_limit)
     sectors: Mapping[str | None, Problem] = {None: problem} if isinstance(problem, Problem) else problem
     control = Control(time_limit, jobs)
-    run = _Run(sectors, solver, control, rules or Rules(), progress)
+    run = _Proof(sectors, solver, control, rules or Rules(), progress)
     with ExitStack() as stack:
         if scheduler is not None:
             if solver in (*_INTEGER_SOLVERS, "trellis"):
@@ -102,7 +119,7 @@ def load_kernels() -> None:
     rules = Rules(eager=True, parity=False)
     with announcing_compilation():
         for checks, solver in ((ring, "auto"), (steane, "auto"), (ring, "cluster"), (steane, "trellis")):
-            _Run({None: Problem(checks, np.ones(7))}, solver, Control(), rules, None).close_bracket(np.inf)
+            _Proof({None: Problem(checks, np.ones(7))}, solver, Control(), rules, None).close_bracket(np.inf)
         columns = Columns.from_problem(Problem(ring, np.ones(7)))
         slide(
             arrangement_of(shortest_cycles(columns, np.arange(7), lambda: None), 7),
@@ -121,10 +138,10 @@ def load_kernels() -> None:
         for method in (Descents(columns, 0), Decoding(columns, 0)):
             method.attempt(Goal(0, 8, None), 0)
         rules = replace(rules, witnesses=False, brouwer_zimmermann=False)
-        _Run({None: Problem(two_rounds, np.arange(17) < 14)}, "auto", Control(), rules, None).close_bracket(np.inf)
+        _Proof({None: Problem(two_rounds, np.arange(17) < 14)}, "auto", Control(), rules, None).close_bracket(np.inf)
 
 
-class _Run:
+class _Proof:
     """The parts of all sectors advance in step, since the first witness that meets the least bound ends the run."""
 
     def __init__(

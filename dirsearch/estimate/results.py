@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dirsearch.base.display import Table
-from dirsearch.catalog.estimates import Curve, Point, rounded_down
+from dirsearch.catalog.estimates import Curve, CurvePoint, rounded_down
 from dirsearch.catalog.rates import RATE_UNIT, Engine, Setting, saturation_warning
 from dirsearch.decode.effort import REVISIONS
 from dirsearch.estimate.curve import Estimate, above, allowing_for_held_priors, contradicts, failure_probability, pooled
@@ -116,7 +116,7 @@ class Results:
         for one in self.curve(_STORED_STEPS_A_DOUBLING):
             *figures, floor = (float(rate_per_round(value or 0, size)) for value in (*one[1:4], one.floor))
             rate, low, high = (float(f"{value:.3g}") for value in figures)
-            points.append(Point(one.p or 0, rate, low, high, rounded_down(floor, 3)))
+            points.append(CurvePoint(one.p or 0, rate, low, high, rounded_down(floor, 3)))
         setting = Setting(self.state.priors or 0, noise, self.subject.rounds, self.experiments.decoder)
         return Curve(setting, self.experiments.engine, (ps[-1], ps[0]), len(self.state.finished()), tuple(points))
 

@@ -51,7 +51,7 @@ class _Step:
         self.take(result)
 
 
-class Run:
+class Agenda:
     """`wanted` gives `dispatch` the jobs that bring a state to so many repeats."""
 
     def __init__(self, experiments: Experiments, state: State, repeats: int, workers: Callable[[], int]) -> None:
@@ -123,3 +123,6 @@ class Run:
         self.state.direct[repr(p)] = Direct(
             before.shots + shots, before.failures + sum(counts.failures), before.work + work
         )
+
+
+Run = Agenda  # Its name up to release 0.4.0.

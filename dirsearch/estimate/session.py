@@ -17,7 +17,7 @@ from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance.control import Progress
 from dirsearch.estimate.experiments import Experiments
 from dirsearch.estimate.results import Estimates, Results
-from dirsearch.estimate.run import Run
+from dirsearch.estimate.run import Agenda
 from dirsearch.estimate.state import State, StateFile
 from dirsearch.estimate.subjects import Subject, subject_of
 from dirsearch.estimate.tasks import load_estimator_kernels
@@ -45,12 +45,33 @@ def estimate_error_rates(
     jobs: int | None = None,
     progress: Progress = lambda text, fraction: None,
 ) -> Estimates:
-    """Estimate failure rates that are too low to count, each with a 95% interval and a proven floor.
+    r"""Estimate failure rates that are too low to count, each with a 95% interval and a proven floor.
 
-    `code` is a code, a stim circuit, an error model or a file. A code or a noiseless circuit gets `noise` at each of
-    the `probabilities`, by default 0.0005, 0.001 and 0.002; anything else keeps its own. `rounds` defaults to 6 for a
-    code, and without it any other rate is per shot. The run ends at `repeats`, by default 16, or after `time_limit`
-    seconds. The same `seed` and `repeats` give the same result. A `path` keeps the repeats, to go on from.
+    Args:
+        code: A code, a stim circuit, an error model, or the `Path` of a file. A code or a noiseless circuit gets noise,
+            and anything else keeps its own.
+        probabilities: The physical error rates of that noise. The default is 0.0005, 0.001 and 0.002.
+        decoder: The name of any decoder that `sample_error_rates` takes.
+        rounds: The default is 6 for a code. For anything else, rates are per shot unless it is given.
+        noise: "si1000" or "uniform".
+        all_detectors: Decode a code on the detectors of both bases, as a correlated decoder always does.
+        repeats: Stop after so many independent estimates. The default is 16, or no end if there is a time limit.
+        time_limit: In seconds.
+        seed: With the same `repeats`, it gives the same result. By default, one is drawn.
+        path: A file that keeps the repeats, for a later call to go on from.
+        jobs: The cores to use. By default, all.
+        progress: Called with a text, and the fraction that is done or None.
+
+    Returns:
+        An estimate for each p, from the lowest up. Its `per_shot`, `low`, `high` and `floor` are probabilities that a
+        shot fails, and `rate` is per round and logical qubit. Where it is unknown, only `floor` and `warnings` are set.
+
+    Examples:
+        >>> import dirsearch as ds, stim
+        >>> chain = stim.DetectorErrorModel("error(1e-6) L0 D0\nerror(1e-6) D0 D1\nerror(1e-6) D1")
+        >>> (found,) = ds.estimate_error_rates(chain, repeats=4, seed=1, jobs=1)
+        >>> f"{found.per_shot:.0e}", f"{found.floor:.0e}"
+        ('3e-12', '3e-12')
     """
     ps = [probabilities] if isinstance(probabilities, int | float) else list(probabilities)
     subject = subject_of(code, list(map(float, ps)), rounds, noise, all_detectors or takes_both_bases(decoder))
@@ -116,7 +137,7 @@ def work(
     """Goes on from the file's repeats, and leaves them there however it ends."""
     key, results = _resumed(experiments, file, None if seed is None else int(seed))
     state, name = results.state, experiments.subject.name
-    run, due = Run(experiments, state, repeats, lambda: pool.size), time.monotonic() + _SECONDS_BETWEEN_SAVES
+    run, due = Agenda(experiments, state, repeats, lambda: pool.size), time.monotonic() + _SECONDS_BETWEEN_SAVES
     file.put(key, name, state)
     progress("searching for failing sets", None)
     try:

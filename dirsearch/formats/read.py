@@ -33,9 +33,18 @@ class Reading(NamedTuple):
 
 
 def read_file(path: str | Path, *, symplectic: bool = False, subsystem: bool = False) -> Loaded:
-    """A code, circuit or error model, in any format of docs/formats.md.
+    r"""The code, circuit or error model in a file, in any format of docs/reference/formats.md.
 
-    With `symplectic`, a matrix's rows are [X|Z]. With `subsystem`, the rows are gauge generators.
+    Args:
+        path: The file. It may be gzipped.
+        symplectic: The rows of a matrix are generators, written as [X|Z].
+        subsystem: The rows are gauge generators.
+
+    Examples:
+        >>> import dirsearch as ds, pathlib
+        >>> _ = pathlib.Path("five.txt").write_text("XZZXI\nIXZZX\nXIXZZ\nZXIXZ")
+        >>> print(ds.code_distance(ds.read_file("five.txt")))
+        3
     """
     return read_files({SYMPLECTIC if symplectic else ONLY: Path(path)}, subsystem).source
 

@@ -33,10 +33,21 @@ def export(
     matrix: str | None = None,
     **settings: Any,
 ) -> None:
-    """Write the code as `kind`, which defaults to the extension of `path`.
+    """Write a code's circuit, error model, matrices or integer program to a file.
 
-    `settings` are those of `memory_circuit`. "lp" and "mps" are the program for d in sector `basis` or, with `circuit`,
-    for d_circ. "mtx" holds the whole code as X + iZ or, given `matrix`, one of hx, hz, lx and lz.
+    Args:
+        code: A torus, a patch or a comparison code, or a copy from `place`.
+        path: The file to write.
+        kind: "stim", "dem", "mtx", "npz", "json", "lp" or "mps". The default is the extension of `path`.
+        circuit: For "lp" and "mps", write the integer program of the circuit distance, and not of the code distance.
+        matrix: For "mtx", one of "hx", "hz", "lx" and "lz". Otherwise it holds the whole code as X + iZ.
+        **settings: Those of `memory_circuit`. `basis` also picks the sector of an integer program.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> ds.export(ds.code_from_id("NE3N:1:18,0,4"), "memory.stim", rounds=4, gates="iswap", noise="si1000")
+        >>> ds.read_file("memory.stim").num_observables
+        4
     """
     path = Path(path)
     kind = (kind or path.suffix.lstrip(".")).lower()

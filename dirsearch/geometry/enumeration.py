@@ -23,12 +23,17 @@ def code_order(word: Word, layout: int, torus: Torus) -> tuple[Any, ...]:
 
 
 def enumerate_words(max_weight: int) -> list[Word]:
-    """The words of weight 4 to `max_weight` with a valid layout, up to rotation and reflection of the plane.
+    """The words that have a valid layout, up to rotation and reflection of the plane.
 
     Each starts with N and first turns to E. Words whose coupling graph falls apart into chains are left out.
 
-    >>> [str(word) for word in enumerate_words(5)]
-    ['NE2N', 'NE3N', 'NESEN', 'N2EN2']
+    Args:
+        max_weight: The most letters in a word. The fewest is 4.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> [str(word) for word in ds.enumerate_words(5)]
+        ['NE2N', 'NE3N', 'NESEN', 'N2EN2']
     """
     require_between("the largest weight", max_weight, LOWEST_WEIGHT, MAX_ENUMERATION_WEIGHT)
     # A set of vectors is an integer with a bit for each, so a shift translates it and XOR counts mod 2.

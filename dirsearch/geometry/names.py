@@ -77,10 +77,15 @@ def parse_trimmed_id(text: str) -> tuple[Word, int, Strips, Trim]:
     return *parse_patch_id(whole), tuple(sorted(trim))
 
 
+def stored_name(comparison: str) -> str:
+    """Ids and stored files call the rotated surface code "planar", as the paper does."""
+    return "planar" if comparison == "surface" else comparison
+
+
 def canonical_id(text: str) -> str:
     """The one spelling of a code's id."""
     if parts := COMPARISON_ID.fullmatch(text.strip()):
-        return f"{parts[1].lower()}:{int(parts[2])}"
+        return f"{stored_name(parts[1].lower())}:{int(parts[2])}"
     if member := parse_family_member(text):
         torus = family_torus(word := Word.parse(member[0]), *member[1:])
         return code_id(word, default_layout(word, torus), torus)

@@ -45,10 +45,20 @@ def hermite_form(vectors: Iterable[Vector]) -> tuple[Vector, ...]:
 
 @dataclass(frozen=True, order=True)
 class Torus:
-    """The plane modulo the lattice spanned by (a, 0) and (b, c).
+    """The grid, wrapped round by the vectors (a, 0) and (b, c). `from_vectors` takes any two sides.
 
-    Equivalent parallelograms (Proposition 2) have one Hermite form, so they compare equal. The point (x, y) with
-    0 <= x < a and 0 <= y < c is site number y a + x.
+    Parallelograms that give one torus (the paper's Proposition 2) have one such Hermite form, so they compare equal.
+    The point (x, y) with 0 <= x < a and 0 <= y < c is site number y a + x.
+
+    Attributes:
+        a: The width, in grid steps.
+        b: The twist, from 0 to a - 1.
+        c: The height.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> ds.Torus.from_vectors((-6, 8), (6, 8)) == ds.Torus(12, 6, 8)
+        True
     """
 
     a: int

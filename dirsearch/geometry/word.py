@@ -19,7 +19,17 @@ _RUN = re.compile(r"([NESWnesw])(?:\^\{([0-9]+)\}|\^?([0-9]+))?")
 
 @dataclass(frozen=True)
 class Word:
-    """A sequence of directions, one letter for each layer of gates. Make one with `Word.parse`."""
+    """The direction in which the ancillas move in each layer of gates. Make one with `Word.parse`.
+
+    Attributes:
+        letters: N, E, S or W for each layer. Their number is the `weight` of the stabilisers.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> word = ds.Word.parse("N²E³N²")
+        >>> str(word), word.letters, word.weight
+        ('N2E3N2', 'NNEEENN', 7)
+    """
 
     letters: str
 

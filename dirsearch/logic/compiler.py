@@ -97,15 +97,30 @@ def compile_program(
     jobs: int | None = None,
     progress: Progress = _silent,
 ) -> CompiledProgram:
-    """Compile a circuit on logical qubits to copies of a planar patch. Observables keep their numbers and signs.
+    r"""Compile a circuit on logical qubits to copies of a patch. Observables keep their numbers and signs.
 
-    `program` is a stim circuit, its text, or the `Path` of its file. `gates`, `noise` and `p` are as for
-    `memory_circuit`. Every step lasts `rounds` rounds, by default 1.5 times the patch's d_circ. With `prove`, each
-    distinct operation is settled exactly, on `jobs` cores and within `time_limit` seconds in all.
+    Args:
+        program: A noiseless stim circuit, its text, or the `Path` of its file.
+        code: An untrimmed `Patch`, or its id.
+        gates: "cpswap" for CXSWAP and CZSWAP, or "iswap" for the hardware's own gates.
+        noise: "uniform", "si1000" or None.
+        p: The physical error rate, as a probability.
+        rounds: The rounds of each step. The default is 1.5 times the patch's circuit distance.
+        prove: Settle the distance of each distinct operation exactly. Otherwise heavy errors are only searched for.
+        chip: A chip from `read_chip`, whose qubits, couplers and noise the circuit then has.
+        time_limit: For all the proofs, in seconds.
+        jobs: The cores to use. By default, all.
+        progress: Called with a text, and the fraction that is done or None.
 
-    >>> found = compile_program("RX 0\\nCX 0 1\\nM 0 1\\nOBSERVABLE_INCLUDE(0) rec[-1] rec[-2]", "N2ESEN2:patch:3,3")
-    >>> found.patches, found.circuit.num_observables, str(found.d_circ)
-    (1, 1, '3')
+    Returns:
+        The physical `circuit`, with its `qubits`, `rounds` and `d_circ`, a proved bracket. `write(path)` saves it.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> program = "RX 0\nCX 0 1\nM 0 1\nOBSERVABLE_INCLUDE(0) rec[-1] rec[-2]"
+        >>> found = ds.compile_program(program, "N2ESEN2:patch:3,3")
+        >>> found.patches, found.circuit.num_observables, str(found.d_circ)
+        (1, 1, '3')
     """
     patch, strengths = _usable_patch(code), None if noise is None else scaled_noise(noise, p)
     if gates not in patch.gate_sets:
@@ -146,7 +161,7 @@ def _physical(score: Score, is_native: bool, noise: NoiseModel | None, progress:
 def _usable_patch(code: CodeWithSchedule | str) -> Patch:
     patch = code_from_id(code) if isinstance(code, str) else code
     if not isinstance(patch, Patch):
-        raise InputError(f"a program runs on a planar patch, and {getattr(patch, 'id', 'this code')} is none")
+        raise InputError(f"a program runs on a patch, and {getattr(patch, 'id', 'this code')} is none")
     if patch.trim:
         raise InputError(
             f"a gap continues a patch's strips, so the patch must be untrimmed; try {patch.id.split(':trim')[0]}"

@@ -1,4 +1,4 @@
-"""One round that stands for all the rounds of an operation, or of idling. docs/logic.md proves that it may.
+"""One round that stands for all the rounds of an operation, or of idling. docs/reference/logic.md proves that it may.
 
 Only one Pauli on each qubit matters to the checks of one basis: the other basis on data, Z on the ancillas of that
 basis, and X on the rest. So a fault's rows are found by carrying one integer for each qubit back through the gates.

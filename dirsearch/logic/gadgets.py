@@ -63,11 +63,11 @@ class Gadgets:
         first, last = parts[0], parts[-1]
         if len(parts) == 1:
             return self.measure(first.joint, first.mask)
-        if len(parts) > 2:  # A CNOT folds the last part into a qubit of the one before, and another unfolds it.
-            fold = Product(other_basis(first.basis), parts[-2].patch, parts[-2].mask & -parts[-2].mask), last
-            self.control(*fold)
+        if len(parts) > 2:  # A CNOT merges the last part into a qubit of the one before, and another undoes that.
+            merge = Product(other_basis(first.basis), parts[-2].patch, parts[-2].mask & -parts[-2].mask), last
+            self.control(*merge)
             value = self.measure_across(parts[:-1])
-            self.control(*fold)
+            self.control(*merge)
             return value
         link = self.staircase.link(first.patch, last.patch)
         is_direct = link == Joint(first.basis, (first.patch, last.patch)) and first.mask == last.mask

@@ -14,7 +14,7 @@ class Step(NamedTuple):
 
 
 def steps_of(lowered: Lowered, clash: Callable[[Joint, Joint], bool] = lambda *_: False) -> list[Step]:
-    """The proof of the distance needs two rules, which docs/logic.md explains.
+    """The proof of the distance needs two rules, which docs/reference/logic.md explains.
 
     A patch has no two operations of one basis in a row. And a single product is not measured across a link in a step
     that just one of the patches begins or ends as a product state in that basis.

@@ -12,10 +12,18 @@ from dirsearch.base.errors import InputError
 
 
 class Problem:
-    """Find the fewest columns that sum to zero in `checks` (H) but not in `logicals` (L).
+    """Find the fewest columns that sum to zero in H but not in L. Every distance is such a problem.
 
-    `symmetries` are optional permutations of the columns. The solver checks each before use, so a wrong one cannot
-    change the answer.
+    Args:
+        checks: H, as a numpy or scipy matrix of 0s and 1s. A row is a check or a detector.
+        logicals: L, with the same columns. A row is a logical operator or an observable.
+        symmetries: Permutations of the columns, if you know any. Each is verified before use, so a wrong one cannot
+            change the answer.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> ds.solve(ds.Problem(checks=[[1, 1, 0], [0, 1, 1]], logicals=[[1, 0, 0]])).witness
+        (0, 1, 2)
     """
 
     def __init__(self, checks: Any, logicals: Any, *, symmetries: Sequence[np.ndarray] = ()) -> None:

@@ -16,9 +16,16 @@ from dirsearch.plots.ticks import plain_log_x
 
 
 def plot_atlas(records: Iterable[Record]) -> Figure:
-    """The best proven k d^2 / n and k d_circ^2 / n up to each n and weight, for each grid. Stars are the paper's.
+    """The best proven k d^2 / n and k d_circ^2 / n up to each n and weight, for each grid, as a matplotlib figure.
 
-    A heavier weight's line shows only where it passes the lighter ones, so no two lines cross.
+    Stars are the paper's codes. A heavier weight's line shows only where it passes the lighter ones, so none cross.
+
+    Args:
+        records: Records of tori, such as a `Catalog`.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> ds.plot_atlas(ds.Catalog.shipped("paper")).savefig("atlas.svg")
     """
     shown = [record for record in records if record.d and record.kind == "torus"]
     if not shown:

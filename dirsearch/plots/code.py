@@ -35,11 +35,20 @@ def draw(
     chip: Chip | str | Path | Sequence[str | Path] | None = None,
     copies: int | None = None,
 ) -> Figure:
-    """`view` is "torus" or "chip" (the default: the qubits and two stabilisers), "schedule", "couplers", "logical" or
-    "faults". The last two solve for a witness.
+    """A picture of a code, of its copies on a chip, or of a compiled program, as a matplotlib figure.
 
-    With a `chip`, or what `read_chip` takes, it shows so many `copies` on that chip, or with a view the first alone.
-    It also takes what `place` returns. A compiled program has the views "layout", of one `step`, and "timeline".
+    Args:
+        code: A code, what `place` returns, or what `compile_program` returns.
+        view: For a code, the default shows the qubits and two stabilisers, and is called "torus" or "chip". The others
+            are "schedule", "couplers", "logical" and "faults". A program has "layout" and "timeline".
+        time_limit: In seconds, for the witness that "logical" and "faults" solve for.
+        step: The step of a program that "layout" shows.
+        chip: A chip, or what `read_chip` takes. The picture then shows copies on it or, with a view, the first alone.
+        copies: How many to place on that chip. By default, all that fit.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> ds.draw(ds.code_from_id("NE3N:1:18,0,4")).savefig("code.svg")
     """
     if step is not None and not (isinstance(code, CompiledProgram) and view in (None, "layout")):
         raise InputError("only the layout of a compiled program is drawn at a step")

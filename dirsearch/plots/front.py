@@ -27,11 +27,20 @@ _FRONTS = (
 def plot_front(
     catalog: Catalog | None = None, p: float = STANDARD_P, *, full: bool = False, estimates: bool = True
 ) -> Figure:
-    """Rates in the standard experiment, or the `full` one, with 95% intervals. A hollow mark is an estimate.
+    """Failures per round and logical qubit against qubits per logical qubit, as a matplotlib figure.
 
-    An arrow is an upper limit: no failure was seen. The paper's codes, the gross code and surface codes come from the
-    shipped catalogues, and from this one. By default it is all the shipped ones.
-    Without `estimates`, it shows counts alone.
+    Bars are 95% intervals, and a hollow mark is an estimate. An arrow is an upper limit: no failure was seen.
+
+    Args:
+        catalog: The codes to show. By default, all the shipped ones. The paper's codes, the gross code and surface
+            codes are always added.
+        p: The physical error rate, as a probability.
+        full: Show the rates of the full experiment, and not of the standard one.
+        estimates: If false, show counts alone.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> ds.plot_front(ds.Catalog.shipped("rates"), estimates=False).savefig("front.svg")
     """
     if catalog is None:
         catalog = known = Catalog.load(*shipped_paths())

@@ -22,9 +22,17 @@ _MARKERS = "osD^"
 
 
 def plot_rates(points: Sequence[Point], against: str = "p", k: int | None = None) -> Figure:
-    """Rates per round with 95% intervals, against "p" or "qubits". An arrow is an upper limit: no failure was seen.
+    """Failures per round with 95% intervals, as a matplotlib figure. An arrow is an upper limit: no failure was seen.
 
-    Each code is copied until it holds `k` logical qubits; the default is the largest k among the codes.
+    Args:
+        points: Counts, from `read_points`.
+        against: "p" or "qubits", for the horizontal axis.
+        k: Each code is copied until it holds so many logical qubits. The default is the largest k among the codes.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> samples = ds.sample_error_rates([ds.code_from_id("surface:3")], [0.005], "run.csv", max_shots=200, jobs=1)
+        >>> ds.plot_rates(ds.read_points("run.csv"), against="p").savefig("rates.svg")
     """
     if against not in ("p", "qubits") or not points:
         raise InputError(f"a plot needs some samples, and is against p or qubits, not {against!r}")

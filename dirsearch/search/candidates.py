@@ -59,7 +59,18 @@ _LETTERS = {vector: letter for letter, vector in DIRECTIONS.items()}
 
 
 def enumerate_codes(word: Word | str, max_n: int, layout: int | None = None) -> Iterator[Candidate]:
-    """Every sound torus of up to `max_n` data qubits, with its k, in each valid layout or in the one given."""
+    """Every torus on which a word gives a sound code, with its k. No distance is computed.
+
+    Args:
+        word: A direction word, such as "N2E3N2".
+        max_n: The most data qubits.
+        layout: 1, 2 or 3. By default, every valid one.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> max(candidate.k for candidate in ds.enumerate_codes("N2E3N2", max_n=48))
+        12
+    """
     word = Word.parse(word)
     require_between("the largest n", max_n, 1, MAX_ENUMERATION_N)
     for chosen, n in product(layouts_to_search(word, layout), range(2, max_n + 1, 2)):

@@ -39,10 +39,25 @@ def search_funnel(
     progress: Progress | None = None,
     **space: Any,
 ) -> Catalog:
-    """Search the `space` of `search_codes` through the funnel, into the catalogue at `path`.
+    """Search tori that are too many to prove: screen them by witnesses, sample those that are left, and prove the best.
 
-    A code passes a stage unless more than `runners_up` others beat it. The survivors are sampled at `p` as by
-    `rank_codes`, for `sampling_limit` seconds in all. A proof that takes over `proof_limit` seconds leaves a bracket.
+    Args:
+        path: The catalogue. It is made if there is none.
+        p: The physical error rate at which to sample.
+        max_errors: A code's sampling stops at so many failures.
+        sampling_limit: In seconds, for all the sampling.
+        proof_limit: In seconds, for each distance. A proof that takes longer leaves a bracket.
+        runners_up: A code passes a stage unless more than so many others beat it.
+        jobs: The cores to use. By default, all.
+        scheduler: The address of a Dask cluster to run on.
+        progress: Called with a text, and the fraction that is done or None.
+        **space: What to search, as for `search_codes`.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> found = ds.search_funnel("mine.json", word="NE3N", max_n=18, min_k=4, max_errors=4, jobs=1)
+        >>> {record.k for record in found}
+        {4}
     """
     scaled_noise((setting := Setting(p)).noise, p)
     require_limits(_MOST_SHOTS, max_errors, sampling_limit)

@@ -50,11 +50,23 @@ def search_patches(
     progress: Progress | None = None,
     **space: Any,
 ) -> Catalog:
-    """Search a space of patches into the catalogue at `path`, going on from where an earlier run stopped.
+    """Search patches, and keep the best in a catalogue. A second call goes on where the first stopped.
 
-    The space is `max_qubits` with `max_weight` (and `min_weight`) or `word` (and `layout`); then `min_k`,
-    `max_circuit_distance` and `max_slope`. With `by_rectangle`, a patch counts all the qubits of the smallest rectangle
-    that holds it. A proof that takes over `proof_limit` seconds leaves a bracket.
+    Args:
+        path: The catalogue. It is made if there is none.
+        proof_limit: In seconds, for each distance. A proof that takes longer leaves a bracket.
+        jobs: The cores to use. By default, all.
+        scheduler: The address of a Dask cluster to run on.
+        progress: Called with a text, and the fraction that is done or None.
+        **space: What to search, named like the options of `dirsearch search --patches`. Give `max_qubits`, with
+            `max_weight` (and `min_weight`) or `word` (and `layout`). You may add `min_k`, `max_circuit_distance` and
+            `max_slope`. With `by_rectangle`, a patch counts all the qubits of the smallest rectangle that holds it.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> found = ds.search_patches("mine.json", word="NE2N", max_qubits=40, max_slope=1, jobs=1)
+        >>> {record.kind for record in found}
+        {'patch'}
     """
     wanted, path = PlanarSpace(**space), Path(path)
     require_seconds(proof_limit)
@@ -86,7 +98,7 @@ class _Search:
             not state.climbed or len(state.promise) == len(cuts)
         )
         if state.cuts != len(cuts) or not (state.complete or is_whole):
-            raise InputError(f"{path}: its planar search does not match the {len(cuts):,} cuts of this space")
+            raise InputError(f"{path}: its search does not match the {len(cuts):,} cuts of this space")
         self.sizes: dict[str, int] = {}
         self.set_front([catalog[name] for name in state.kept])
         self.save_after = 0.0

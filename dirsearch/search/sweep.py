@@ -39,10 +39,22 @@ def search_codes(
     progress: Progress | None = None,
     **space: Any,
 ) -> Catalog:
-    """Search a space into the catalogue at `path`, going on from where an earlier run stopped.
+    """Search words and tori, and keep the best codes in a catalogue. A second call goes on where the first stopped.
 
-    The space is `max_n` with `max_weight` (and `min_weight`) or `word` (and `layout`); then `min_k`,
-    `max_overhead`, `circuit`, `keep_all`, `max_distance`, `max_circuit_distance` and `runners_up`.
+    Args:
+        path: The catalogue. It is made if there is none.
+        jobs: The cores to use. By default, all.
+        scheduler: The address of a Dask cluster to run on.
+        progress: Called with a text, and the fraction that is done or None.
+        **space: What to search, named like the options of `dirsearch search`. Give `max_n` in data qubits, with
+            `max_weight` (and `min_weight`) or `word` (and `layout`). You may add `min_k`, `max_overhead`, `circuit`,
+            `keep_all`, `max_distance`, `max_circuit_distance` and `runners_up`.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> found = ds.search_codes("mine.json", word="NE3N", max_n=24, min_k=4, jobs=1)
+        >>> [(record.n, record.k, str(record.d)) for record in found]
+        [(18, 4, '3'), (24, 4, '4')]
     """
     wanted, path = Space(**space), Path(path)
     families = distinct_families(wanted.words(), wanted.layout)

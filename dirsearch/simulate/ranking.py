@@ -74,10 +74,29 @@ def rank_codes(
     scheduler: str | None = None,
     progress: Callable[[str, float | None], None] = lambda text, fraction: None,
 ) -> Records:
-    """Add counts for these records to the catalogue at `path`. Returns those that have any, lowest rate first.
+    """Count how often some codes fail, and store the counts in a catalogue. Codes that are clearly beaten stop early.
 
-    A code stops at `max_errors` or `max_shots`, over both memories and with its earlier counts. With `keep_all`, none
-    is screened out.
+    Args:
+        records: The codes, as records of a catalogue.
+        path: The catalogue to add to. It is made if there is none.
+        setting: The experiment. The default is the standard one.
+        keep_all: Sample every code in full.
+        max_errors: A code stops at so many failures, over both memories and with its earlier counts.
+        max_shots: It also stops at so many shots.
+        time_limit: In seconds.
+        jobs: The cores to use. By default, all.
+        scheduler: The address of a Dask cluster to run on.
+        progress: Called with a text, and the fraction that is done or None.
+
+    Returns:
+        The records that have counts, lowest rate first. `record.rate(setting)` is per round and logical qubit.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> records, setting = [ds.Catalog.shipped("paper")["NE3N:1:18,0,4"]], ds.Setting(p=0.002)
+        >>> (record,) = ds.rank_codes(records, "mine.json", setting, keep_all=True, max_errors=5, jobs=1)
+        >>> record.rate(setting).failures >= 5
+        True
     """
     setting, path, chosen = setting or Setting(), Path(path), {record.id: record for record in records if record.k}
     scaled_noise(setting.noise, setting.p)

@@ -34,14 +34,33 @@ def recommend(
     jobs: int | None = None,
     progress: Callable[[str, float | None], None] = lambda text, fraction: None,
 ) -> Choices:
-    """The codes that fail less often than any that gives as many logical qubits, lowest rate first.
+    """The few codes that are worth running on a budget of qubits or on a chip, or that reach a target rate.
 
-    With a `target` rate per round and logical qubit, they are those that reach it for `logical` qubits, fewest qubits
-    first. A `chip`, or what `read_chip` takes, admits only the patches that fit it. A square grid can run hexagonal
-    codes too. At most `limit` are kept. `catalog` defaults to the shipped ones, and `setting` to the standard
-    experiment. A rate is a count where there is one, or else an estimate.
+    A rate is a count where the catalogue has one, or else an estimate.
 
-    With a `time_limit` in seconds, the choices are also measured on that chip, on `jobs` cores.
+    Args:
+        qubits: All the qubits that you have.
+        connectivity: "square" or "hex". A square grid can run hexagonal codes too.
+        planar: Choose among patches, which need no long couplers, and not among tori.
+        limit: The most codes to return.
+        catalog: The codes to choose from. By default, the shipped ones.
+        setting: The experiment whose rates count. The default is the standard one.
+        logical: The logical qubits that you need.
+        target: The highest failure rate that will do, per round and logical qubit.
+        chip: A chip, or what `read_chip` takes. Only the patches that fit it are considered.
+        time_limit: With a chip, measure the choices on it for so many seconds.
+        jobs: The cores to use for that. By default, all.
+        progress: Called with a text, and the fraction that is done or None.
+
+    Returns:
+        Choices with `record`, `rate`, `d_circ`, `copies`, `placed` and `export_commands`. Each fails less often than
+        any code that gives as many logical qubits. The lowest rate is first or, with a target, the fewest qubits.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> best = ds.recommend(logical=100, target=1e-6)[0]
+        >>> best.logical_qubits >= 100, best.rate.value <= 1e-6
+        (True, True)
     """
     require_seconds(time_limit)
     worker_count(jobs)

@@ -61,7 +61,7 @@ class Samples(list[Sample]):
 
 
 @dataclass(eq=False)
-class _Point(Quota):
+class _PointQuota(Quota):
     metadata: Any = None
 
     def sample_of(self, counts: Counts) -> Sample:
@@ -89,14 +89,36 @@ def sample_error_rates(
     chip: Chip | None = None,
     progress: Callable[[str, float | None], None] = lambda text, fraction: None,
 ) -> Samples:
-    """Sample every code at every p with every decoder, in native gates, adding to the sinter CSV at `path`.
+    """Count how often memories in native gates fail, for every code, p and decoder.
 
-    A stim circuit, error model or file may stand for a code; a noiseless circuit gets noise. A point stops at
-    `max_shots` or `max_errors`, counting what the file already holds. `time_limit` is shared evenly among the
-    unfinished points; if it passes during set-up, that is a TimeoutError. `rounds` defaults to each code's distance,
-    and `decoders` to those of the file. `window` and `commit` are as for `Decoder`. With `confidences`, the
-    counts allow `Point.after_discarding`. A noiseless circuit on the qubits of a `chip` gets that chip's noise. A code
-    gets it from `place`.
+    Args:
+        codes: Codes, stim circuits, error models, or the `Path`s of files. A code or a noiseless circuit gets noise.
+        probabilities: The physical error rates of that noise.
+        path: A sinter CSV file to add to. The shots that it holds count towards the limits.
+        decoders: Their names. The default is those of the file, or else "dirsearch".
+        rounds: The default is each code's distance. For anything else, rates are per shot unless it is given.
+        basis: "X" or "Z", for a code's memory.
+        noise: "si1000" or "uniform".
+        basis_detectors_only: Decode without the other basis's detectors. That is faster and less accurate.
+        max_shots: A point stops at so many shots.
+        max_errors: It also stops at so many failures.
+        time_limit: In seconds, shared evenly by the unfinished points. Passing it in set-up raises TimeoutError.
+        jobs: The cores to use. By default, all.
+        window: The rounds that a sliding window looks at, as for `Decoder`.
+        commit: The rounds by which it moves on.
+        confidences: Keep the counts by the decoder's confidence, for `after_discarding(share)` of `read_points`.
+        chip: A noiseless circuit on this chip's qubits gets its noise. A code gets that from `place`.
+        progress: Called with a text, and the fraction that is done or None.
+
+    Returns:
+        The `shots` and `errors` of each point. `read_points(path)` turns them into rates.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> code = ds.code_from_id("NE3N:1:18,0,4")
+        >>> (sample,) = ds.sample_error_rates([code], [0.002], "run.csv", max_shots=200, jobs=1)
+        >>> sample.shots
+        200
     """
     for name in decoders or ():
         require_decoder(name)
@@ -133,7 +155,7 @@ def sample_error_rates(
                 experiment = Experiment(key, decoder, engine_of(decoder), circuit.parcel, window, commit, confidences)
                 metadata = circuit.description | experiment.engine.to_json()
                 points[key], renamed[old_key] = (
-                    _Point(experiment, max_shots, max_errors, metadata=metadata),
+                    _PointQuota(experiment, max_shots, max_errors, metadata=metadata),
                     (key, metadata),
                 )
         for key, taken in compact(path, renamed).items():
@@ -165,7 +187,7 @@ def _keys(circuit: _Circuit, decoder: str, earlier: list[Sample], pool: Pool, cl
     return keys
 
 
-def _totals(path: Path, points: dict[str, _Point]) -> Samples:
+def _totals(path: Path, points: dict[str, _PointQuota]) -> Samples:
     totals = compact(path)
     samples = Samples(totals[key] for key in points if key in totals)
     samples.unsampled = len(points) - len(samples)

@@ -22,5 +22,13 @@ class _SinterDecoder(OwnDecoder, _sinter.Decoder if _sinter else object):  # typ
 
 
 def sinter_decoders() -> dict[str, OwnDecoder]:
-    """For sinter's `custom_decoders`, or its option `--custom_decoders_module_function dirsearch:sinter_decoders`."""
+    """Our decoders by name, for `custom_decoders` in sinter 1.16 or later.
+
+    On sinter's command line, give `--custom_decoders_module_function dirsearch:sinter_decoders`.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> sorted(ds.sinter_decoders())
+        ['dirsearch', 'dirsearch-careful', 'dirsearch-correlated']
+    """
     return {name: _SinterDecoder(name) for name in REVISIONS}

@@ -145,7 +145,21 @@ _KEYS_OF_ONE_CODE = frozenset(("code", "digest", "n", "k", "d", "qubits", "q", "
 
 
 def read_points(*paths: str | Path) -> list[Point]:
-    """The experiments in some sinter CSV files."""
+    """The counts in sinter CSV files, with a point for each code, setting and p.
+
+    Args:
+        *paths: The files, from `sample_error_rates` or from sinter itself.
+
+    Returns:
+        Points with `shots` and `errors`. `point.rate(k)` is the failure rate of k logical qubits, with its 95%
+        interval. It is per `point.period`: a round, or a shot if the rounds are not known.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> samples = ds.sample_error_rates([ds.code_from_id("surface:3")], [0.005], "run.csv", max_shots=200, jobs=1)
+        >>> [(point.k, point.p, point.shots, point.period) for point in ds.read_points("run.csv")]
+        [(1, 0.005, 200, 'round')]
+    """
     warn_of_saturation(points := points_of(read_samples(*paths)))
     return points
 
@@ -291,7 +305,22 @@ def by_setting_and_p(points: Iterable[Point]) -> dict[tuple[str, float], list[Po
 
 
 def qubit_savings(points: Iterable[Point]) -> list[Saving]:
-    """The paper's Table 1: each family of two or more sizes against each baseline with the same setting and p."""
+    """The paper's Table 1: the share of a baseline's qubits that a family of codes needs for the same rate.
+
+    Args:
+        points: Counts, from `read_points`. A family and a baseline each need two sizes, with one setting and p.
+
+    Returns:
+        An entry for each `family` and `baseline`. Its `ratio` has a `value` and a 98% interval from `low` to `high`. It
+        is None unless both rates fall as the codes grow.
+
+    Examples:
+        >>> import dirsearch as ds
+        >>> codes = [ds.code_from_id(name) for name in ("NE3N:rectangular:4", "NE3N:filler", "toric:3", "toric:5")]
+        >>> samples = ds.sample_error_rates(codes, [0.002], "run.csv", rounds=2, max_shots=100, jobs=1)
+        >>> [(saving.family, saving.baseline) for saving in ds.qubit_savings(ds.read_points("run.csv"))]
+        [('NE3N rectangular', 'toric odd')]
+    """
     savings = []
     for (setting, p), group in by_setting_and_p(points).items():
         families = by_family(group)
@@ -310,7 +339,9 @@ def savings_table(points: Iterable[Point]) -> Table:
     if not (savings := qubit_savings(points)):
         raise InputError("the table needs a family and a baseline code, each at two sizes, with one decoder and p")
     header = ["setting", "p", "family", "baseline", "qubits needed (98% interval)"]
-    rows: list[list[object]] = [[*saving[:4], saving.ratio or "no falling fit"] for saving in savings]
+    rows: list[list[object]] = [
+        [*saving[:4], saving.ratio or "unknown: the counts do not fall with size"] for saving in savings
+    ]
     if any(saving.published for saving in savings):
         header += ["in the paper", "overlap"]
         for row, saving in zip(rows, savings, strict=True):

@@ -19,15 +19,21 @@ from dirsearch.simulate.own_decoders import windows_for
 
 
 class Decoder:
-    """Predicts a circuit's observables from its detection events. Arrays are as PyMatching takes and returns them.
+    r"""Predicts a circuit's observables from its detection events. Arrays are as PyMatching takes and returns them.
 
-    Make one with a `from_` method. Each takes `decoder`, which is "dirsearch", "dirsearch-careful" or
-    "dirsearch-correlated", and the rounds of a sliding `window` and those that it will `commit`. Without these two, a
-    short model is decoded whole. Use an instance on one thread at a time.
+    The `from_` methods take the same options. Use an instance on one thread at a time.
 
-    >>> model = stim.DetectorErrorModel("error(0.1) D0 L0\\nerror(0.1) D0 D1\\nerror(0.1) D1")
-    >>> Decoder.from_detector_error_model(model).decode_batch([[1, 0], [0, 1]]).tolist()
-    [[1], [0]]
+    Args:
+        source: A noisy stim circuit, or a detector error model. It need not be graphlike.
+        decoder: "dirsearch", the slower "dirsearch-careful", or "dirsearch-correlated", which uses both bases.
+        window: The rounds that a sliding window looks at. By default, a run of up to 36 rounds is decoded whole.
+        commit: The rounds by which the window moves on.
+
+    Examples:
+        >>> import dirsearch as ds, stim
+        >>> model = stim.DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1")
+        >>> ds.Decoder.from_detector_error_model(model).decode_batch([[1, 0], [0, 1]]).tolist()
+        [[1], [0]]
     """
 
     def __init__(
@@ -68,7 +74,13 @@ class Decoder:
         return f"<Decoder of {self.num_detectors:,} detectors and {self.num_observables:,} observables>"
 
     def decode(self, syndrome: Any, *, return_weight: bool = False, return_confidence: bool = False) -> Any:
-        """One shot's observables, from a 0 or 1 for each detector. The options are as in `decode_batch`."""
+        """The predicted observables of one shot, as an array of 0s and 1s.
+
+        Args:
+            syndrome: A 0 or 1 for each detector.
+            return_weight: Also return the correction's weight, as `decode_batch` does.
+            return_confidence: Also return the confidence, after any weight.
+        """
         found = self.decode_batch(
             _bits(syndrome, 1)[None], return_weights=return_weight, return_confidences=return_confidence
         )
@@ -83,9 +95,14 @@ class Decoder:
         bit_packed_shots: bool = False,
         bit_packed_predictions: bool = False,
     ) -> Any:
-        """A row of observables for each row of detectors. Any weights, and then any confidences, follow in a tuple.
+        """The predicted observables, a row for each shot. Any weights, and then any confidences, follow in a tuple.
 
-        A weight is the sum of log((1 - p) / p) over the faults of the correction. A higher confidence is surer.
+        Args:
+            shots: The detection events, with a row for each shot and a column for each detector.
+            return_weights: Also return each correction's weight: the sum of log((1 - p) / p) over its faults.
+            return_confidences: Also return a number for each shot. Higher is surer.
+            bit_packed_shots: The events are packed eight to a byte, as stim packs them.
+            bit_packed_predictions: Pack the predictions in the same way.
         """
         if not bit_packed_shots and (shots := _bits(shots, 2)).shape[1] != self.num_detectors:
             raise InputError(f"a shot has {shots.shape[1]:,} detectors, but the model has {self.num_detectors:,}")

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dirsearch as ds
-from dirsearch.catalog.estimates import Curve, Point
+from dirsearch.catalog.estimates import Curve, CurvePoint
 from dirsearch.catalog.rates import Run, own_engine
 
 ATLAS, SHIPPED = ds.Catalog.shipped("atlas", "paper"), ds.Catalog.shipped("rates")
@@ -85,7 +85,7 @@ def test_budgets_without_an_answer(cli, flags, status, cause):
 
 
 def estimated(record, at_a_thousandth, power, repeats=4):
-    points = (Point(p, *(at_a_thousandth * (1000 * p) ** power * f for f in (1, 0.5, 2))) for p in (0.0005, 0.002))
+    points = (CurvePoint(p, *(at_a_thousandth * (1000 * p) ** power * f for f in (1, 0.5, 2))) for p in (0.0005, 0.002))
     return record.with_curves([Curve(ds.Setting(), own_engine("dirsearch"), (0.0005, 0.002), repeats, tuple(points))])
 
 
@@ -155,7 +155,7 @@ def test_a_rate_between_two_counts_is_an_estimate_and_goes_no_further():
     record = replace(ATLAS["NE3N:1:36,0,8"], rates=(), curves=()).with_runs(runs)
     rate = record.best_rate(ds.Setting(0.0015))
     assert (rate.evidence, rate.value) == (
-        "estimate, between counts",
+        "interpolated from counts at other p",
         pytest.approx(1.5**4 * record.rate().value, 0.01),
     )
     assert [record.best_rate(ds.Setting(p)) for p in (0.0009, 0.003, 0.006)] == [None] * 3

@@ -232,7 +232,7 @@ def test_each_recommended_patch_is_exported_and_drawn(cli, tmp_path, monkeypatch
         ("recommend --chip 9x9 --qubits 81", 2, "either"),
         ("recommend --chip big", 2, "such as 24x30"),
         ("recommend --chip 999x999", 2, "past the limit"),
-        ("export NE3N:filler --chip 30x30 -o a.stim", 2, "only a planar patch"),
+        ("export NE3N:filler --chip 30x30 -o a.stim", 2, "only a patch or a surface code"),
         (f"export {SQUARE} --chip 30x30 --connectivity hex -o a.stim", 2, "couplers at best"),
         (f"export {SQUARE} --copy 2 -o a.stim", 2, "need --chip"),
     ],

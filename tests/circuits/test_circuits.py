@@ -127,3 +127,8 @@ def test_explained_faults_form_the_witness():
         assert 0 <= fault.tick <= circuit.num_ticks
     assert len(faults) == 5
     assert {target[0] for target in flipped} == {"L"}
+
+
+def test_the_surface_code_has_both_names():
+    assert ds.code_from_id("Surface:3").id == ds.comparison_code("surface", 3).id == "planar:3"
+    assert ds.Catalog.shipped("rates")["surface:5"].id == "planar:5"

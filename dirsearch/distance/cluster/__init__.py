@@ -1,4 +1,4 @@
-"""Cluster search. docs/solver.md argues why each of its rules is sound.
+"""Cluster search. docs/reference/solver.md argues why each of its rules is sound.
 
 These rules are sound too, but do not pay:
 

@@ -1,6 +1,6 @@
 """The depth-first search itself. It keeps its stack in arrays, so it can pause and go on.
 
-docs/solver.md argues each rule in full.
+docs/reference/solver.md argues each rule in full.
 """
 
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""Settles one weight of a part through its fold. docs/solver.md argues why no logical error is missed."""
+"""Settles one weight of a part through its fold. docs/reference/solver.md argues why no logical error is missed."""
 
 from collections.abc import Callable, Sequence
 

@@ -1,11 +1,13 @@
-"""Release 0.2.0 saved the proof of a long memory under the name of its one-round circuit. This opens such files."""
+"""Opens the checkpoints that earlier releases saved under the name of another circuit."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
+import stim
 
 from dirsearch.base.storage import exclusive
+from dirsearch.circuits.error_model import error_model, problem_of
 from dirsearch.circuits.memory import DetectorLayout, detector_layout
 from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance import checkpoint
@@ -19,7 +21,10 @@ Sectors = Mapping[str | None, Problem]
 def upgrade_checkpoint(
     path: Path, code: CodeWithSchedule, rounds: int, long: Sectors, one_round: Callable[[], Sectors]
 ) -> None:
-    """Its bracket is kept if the long memory folds to faults that the one-round circuit has too."""
+    """Release 0.2.0 saved the proof of a long memory under the name of its one-round circuit.
+
+    Its bracket is kept if the long memory folds to faults that the one-round circuit has too.
+    """
     name = checkpoint.name_of(long.values())
     if not path.exists() or checkpoint.belongs_to(path, name):
         return
@@ -54,3 +59,24 @@ def _twins(rows: DetectorLayout, count: int) -> np.ndarray:
     twins[rows.flags[1:]], twins[rows.flags[0]] = LOOSE, rows.flags[0]
     twins[rows.checks] = rows.checks[np.arange(len(rows.checks)) % 2]
     return twins
+
+
+def roll_up_checkpoint(path: Path, circuit: stim.Circuit, problem: Problem) -> None:
+    """Release 0.3.0 unrolled the native circuits that now have a loop.
+
+    Both forms have the same faults, so the bracket stays. Only the witness's numbers change.
+    """
+    name = checkpoint.name_of([problem])
+    if not path.exists() or checkpoint.belongs_to(path, name) or "REPEAT" not in str(circuit):
+        return
+    unrolled = problem_of(error_model(circuit.flattened()))
+    if checkpoint.belongs_to(path, old_name := checkpoint.name_of([unrolled])):
+        with exclusive(path):
+            state = checkpoint.load(path, old_name)
+            theirs, ours = (Columns.from_problem(one).stacked() for one in (unrolled, problem))
+            height = problem.checks.shape[0] + problem.logicals.shape[0]
+            witness = state.witness and [
+                0,
+                sorted(theirs.take(np.array(state.witness[1])).places_in(ours, height).tolist()),
+            ]
+            checkpoint.save(path, checkpoint.State(name, state.lower, witness))

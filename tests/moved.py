@@ -1,9 +1,4 @@
-"""Keeps the module paths of earlier releases importable."""
-
-import sys
-from importlib import import_module
-from importlib.machinery import ModuleSpec
-from types import ModuleType
+"""The module paths of earlier releases, and where each is now."""
 
 MOVED = {
     "dirsearch.display": "dirsearch.base.display",
@@ -25,16 +20,3 @@ MOVED = {
     "dirsearch.distance.walk": "dirsearch.distance.witness.walk",
     "dirsearch.distance.witnesses": "dirsearch.distance.witness.windows",
 }
-
-
-class MovedModules:
-    """An import hook that gives the one module under both names."""
-
-    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
-
-    def create_module(self, _spec: ModuleSpec) -> None:
-        """The default module will do, since it is replaced."""
-
-    def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(MOVED[module.__name__])

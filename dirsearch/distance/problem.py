@@ -1,0 +1,7 @@
+"""An earlier path of `dirsearch.parity.problem`."""
+
+import sys
+
+from dirsearch.parity import problem
+
+sys.modules[__name__] = problem
