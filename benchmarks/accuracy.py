@@ -19,7 +19,7 @@ import numpy as np
 from scipy import sparse
 
 import dirsearch
-from benchmarks.measure import print_markdown
+from benchmarks.measure import publish
 from dirsearch.circuits.error_model import merged_faults
 from dirsearch.decode.answers import packed
 from dirsearch.decode.effort import CORRELATED, REVISIONS
@@ -39,7 +39,7 @@ MODELS = {
     "NE3S3E3N:3:248,171,1": (0.0016, 0.002),
     "NE5N:3:144,63,1": (0.0016, 0.002),
 }
-_SHOTS_A_TURN, _DISCARDED = 1_024, 0.01
+_SHOTS_A_TURN, _DISCARDED, _IN_THE_MEAN = 1_024, 0.01, 5
 _TURNS_OF_THE_OLD_CAREFUL = 1  # It is only timed.
 _TURNS_FOR_A_QUANTILE, _STARTS, _WORK_OF_THE_SEARCH = 6, 4, 30 * SECOND
 
@@ -171,7 +171,6 @@ def report(folder: Path, name: str, old: str, timed_against: str) -> None:
             found = json.loads(path.read_text())
             row += [found.get("cheaper", 0), found.get("discarded", 0), found["fewest"] or "-"]
         rows.append(row + [""] * (10 - len(row)))
-    print(f"\n{name}")
     header = (
         "Code",
         "p",
@@ -184,10 +183,9 @@ def report(folder: Path, name: str, old: str, timed_against: str) -> None:
         "Least sure",
         "Fewest",
     )
-    print_markdown(header, rows)
-    for count in sorted({min(5, len(rows)), len(rows)} - {0}):
-        ratios = (statistics.geometric_mean(values[:count]) for values in (failure_ratios, speed_ratios))
-        print("Geometric means of the first {}: {:.2f} of the failures, at {:.2f} of the speed".format(count, *ratios))
+    ratios = (statistics.geometric_mean(values[:_IN_THE_MEAN]) for values in (failure_ratios, speed_ratios))
+    mean = "In the geometric mean of the first five, it has {:.2f} of the old failures, at {:.2f} of the old speed."
+    publish(f"accuracy-{name}", header, rows, mean.format(*ratios), is_timed=True)
 
 
 def main() -> None:

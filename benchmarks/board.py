@@ -8,7 +8,7 @@ from pathlib import Path
 
 import dirsearch
 from benchmarks import problems
-from benchmarks.measure import print_markdown
+from benchmarks.measure import publish
 from dirsearch.analysis.distances import code_problems
 
 
@@ -62,13 +62,15 @@ def main() -> None:
         "lighter than isd.cc's": lambda one: one["upper"] < (one["isd"] or 0),
         "heavier than isd.cc's": lambda one: one["upper"] > (one["isd"] or one["upper"]),
     }
-    print_markdown(
+    publish(
+        "board",
         ("Result", f"Codes of {len(results)}"),
         ((name, sum(map(test, results.values()))) for name, test in tests.items()),
+        is_timed=True,
     )
     unequal = (item for item in results.items() if item[1]["upper"] != item[1]["board"])
     rows = ((name, one["board"], f"{one['lower']}..{one['upper']}", one["isd"] or "") for name, one in unequal)
-    print_markdown(("Code", "Board", "dirsearch", "isd.cc"), rows)
+    publish("board-differences", ("Code", "Board", "dirsearch", "isd.cc"), rows)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import DIRSEARCH, print_markdown, run
+from benchmarks.measure import DIRSEARCH, publish, run
 
 
 def main() -> None:
@@ -32,7 +32,8 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         header = "Problem", "Proof, s", "With its certificate, s", "Check, s", "Largest file, kB", "Check's memory, MB"
-        print_markdown(header, (row(name, Path(folder) / str(index)) for index, name in enumerate(jobs)))
+        rows = [row(name, Path(folder) / str(index)) for index, name in enumerate(jobs)]
+        publish("certificates", header, rows, is_timed=True)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import dirsearch as ds
-from benchmarks.measure import DIRSEARCH, kept, print_markdown, run, run_a_check
+from benchmarks.measure import DIRSEARCH, kept, publish, run, run_a_check
 from dirsearch.chips.chip import Chip
 from dirsearch.chips.detours import depth_of
 
@@ -47,7 +47,7 @@ def detours(settings: argparse.Namespace) -> None:
         counts = " and ".join("{} of {:,}".format(*count) for count in line["counts"])
         name = "perfect" if line["case"] is None else line["case"]
         rows.append((name, line["detours"], line["layers"], line["d_circ"], counts, f"{rate / rates[0]:.1f}"))
-    print_markdown(("Chip", "Detours", "Layers", "d_circ", "Failures, X and Z", "Against perfect"), rows)
+    publish("chips-detours", ("Chip", "Detours", "Layers", "d_circ", "Failures, X and Z", "Against perfect"), rows)
 
 
 def dead_qubits(settings: argparse.Namespace) -> None:
@@ -67,7 +67,11 @@ def dead_qubits(settings: argparse.Namespace) -> None:
         own = [line for line in lines if line["case"][1] == count]
         logical, d = (statistics.median_low(line[key] or 0 for line in own) for key in ("logical", "surface_d"))
         rows.append((count, logical, median(own, "rate"), d or "-", median(own, "surface")))
-    print_markdown(("Dead qubits", "Logical qubits", "Best patch", "Surface d", "As many surface codes"), rows)
+    publish(
+        "chips-dead-qubits",
+        ("Dead qubits", "Logical qubits", "The best patch's rate", "Surface code's d", "Its rate"),
+        rows,
+    )
 
 
 def speed(settings: argparse.Namespace) -> None:
@@ -79,7 +83,8 @@ def speed(settings: argparse.Namespace) -> None:
     seconds = [
         line["seconds"] for line in kept(settings.results / "chips-speed.jsonl", [*_SEEDS], measure, settings.only)
     ]
-    print(f"recommend --chip takes {statistics.median(seconds)} s in the median, and at most {max(seconds)} s.")
+    rows = [(statistics.median(seconds), max(seconds))]
+    publish("chips-speed", ("Median, s", "Slowest, s"), rows, is_timed=True)
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import stim
 
-from benchmarks.measure import DIRSEARCH, print_markdown, run
+from benchmarks.measure import DIRSEARCH, print_markdown, publish, run
 from dirsearch import memory_circuit
 from dirsearch.cli.options import any_code
 from dirsearch.decode.effort import EFFORTS
@@ -93,11 +93,15 @@ def report(results: dict[tuple[str, float], dict[str, dict]]) -> None:
                 same = "{} against our {}".format(*(sum(s < shots for s in one["failed"]) for one in (result, ours)))
             counts = f"{len(result['failed']):,} in {result['shots']:,}"
             rows.append((f"`{name}`", p, decoder, f"{result['set_up']:.2f}", f"{speed(result):.3g}", counts, same))
-    print_markdown(("Code", "p", "Decoder", "Set-up (s)", "Shots a second", "Failures", "On the same shots"), rows)
-    for ours, rival in (("dirsearch", "relay-bp"), ("dirsearch", "relay.cc"), ("dirsearch-careful", RIVALS[1])):
+    means = []
+    for ours, rival in (("dirsearch", "relay.cc"), ("dirsearch", "relay-bp"), ("dirsearch-careful", RIVALS[1])):
         pairs = [entries for model, entries in results.items() if model in MODELS and {ours, rival} <= entries.keys()]
         if ratios := [speed(entries[ours]) / speed(entries[rival]) for entries in pairs]:
-            print(f"\n{ours} against {rival}: {statistics.geometric_mean(ratios):.1f} times, on {len(ratios)} models")
+            means.append(f"`{ours}` is {statistics.geometric_mean(ratios):.3g} times as fast as {rival}")
+    header = "Code", "p", "Decoder", "Set-up, s", "Shots a second", "Failures", "On the same shots"
+    publish(
+        "decoders", header, rows, f"In the geometric mean of the first five, {', and '.join(means)}.", is_timed=True
+    )
 
 
 def scaling(folder: Path) -> None:

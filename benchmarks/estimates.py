@@ -10,7 +10,7 @@ import time
 
 import dirsearch as ds
 from benchmarks.exact_models import exact_model
-from benchmarks.measure import kept, print_markdown, run_a_check
+from benchmarks.measure import kept, publish, run_a_check
 from dirsearch.catalog.rates import clopper_pearson
 
 _EXACT_MODELS, _SECONDS_A_MODEL, _REPEATS = 40, 120, 16
@@ -61,7 +61,8 @@ def against_sums(settings: argparse.Namespace) -> None:
         held = sum(line["low"] <= line["truth"] <= line["high"] for line in known)
         span = f"{min(ratios):.2f} to {max(ratios):.2f}"
         rows.append((kind, len(own), len(own) - len(known), held, span, max(line["seconds"] for line in own)))
-    print_markdown(("Kind", "Models", "Unknown", "Interval holds the sum", "Estimate / sum", "Longest run, s"), rows)
+    header = "Kind", "Models", "Unknown", "Interval holds the sum", "Estimate / sum", "Longest, s"
+    publish("estimates-exact", header, rows)
 
 
 def against_counts(settings: argparse.Namespace) -> None:
@@ -92,14 +93,18 @@ def against_counts(settings: argparse.Namespace) -> None:
         low, high = clopper_pearson(failures, shots)
         overlaps += bool(line["per_shot"] and line["low"] <= high and low <= line["high"])
         count = f"{failures} of {shots:,}", f"{failures / shots:.2g} ({low:.2g} to {high:.2g})"
-        rows.append((f"`{name}`", f"{rounds}, {basis}", p, *count, shown(line), line["seconds"]))
-    print_markdown(("Code", "Rounds, basis", "p", "Failures", "Count", "Estimate", "Its seconds"), rows)
+        rows.append((f"`{name}`", f"{rounds}, {basis}", p, *count, shown(line), line["repeats"]))
     spans = [line["high"] / line["low"] if line["per_shot"] else math.inf for line in lines]
     ratio = statistics.geometric_mean(
         one["per_shot"] * one["shots"] / one["failures"] for one in lines if one["per_shot"]
     )
-    print(f"\n{overlaps} of {len(lines)} overlap, and {sum(span > 10 for span in spans)} span over a factor of 10.")
-    print(f"In the geometric mean, an estimate is {ratio:.2f} of its count.")
+    publish(
+        "estimates-counted",
+        ("Code", "Rounds, basis", "p", "Failures", "Count (95%)", "Estimate (95%)", "Repeats"),
+        rows,
+        f"{overlaps} of the {len(lines)} intervals overlap, and {sum(span > 10 for span in spans)} of the estimates' "
+        f"span over a factor of 10. In the geometric mean, an estimate is {ratio:.2f} times its count.",
+    )
 
 
 def against_itself(settings: argparse.Namespace) -> None:
@@ -109,7 +114,7 @@ def against_itself(settings: argparse.Namespace) -> None:
 
     lines = kept(settings.results / "estimates-seeds.jsonl", list(_SEEDS), measure, settings.only)
     rows = [(line["case"], line["repeats"], shown(line), f"{line['floor']:.1e}") for line in lines]
-    print_markdown(("Seed", "Repeats", "Estimate per shot (95%)", "Floor"), rows)
+    publish("estimates-seeds", ("Seed", "Repeats", "Estimate per shot (95%)", "Floor"), rows)
 
 
 def main() -> None:

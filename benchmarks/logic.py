@@ -11,9 +11,9 @@ from itertools import product
 
 import dirsearch as ds
 from benchmarks.logical_programs import OPERATIONS, operation, random_cnots
-from benchmarks.measure import DIRSEARCH, kept, print_markdown, run, run_a_check
+from benchmarks.measure import DIRSEARCH, kept, publish, run, run_a_check
 from dirsearch.catalog.rates import clopper_pearson
-from dirsearch.logic.floor import Floor, Tiles
+from dirsearch.logic.hardware import Hardware, Tiles
 from dirsearch.logic.staircase import Joint, Staircase
 
 SMALL, LARGE = "NE3S3E3N:3:1,1,1,9:0,1,0,9", "NE3S3E3N:3:1,1,1,13:0,1,0,11"
@@ -30,13 +30,13 @@ def compiled(code: str, name: str, basis: str, is_idle: bool = False, **options)
     return ds.compile_program(program, code, gates="iswap", noise="si1000", jobs=1, **options)
 
 
-def by_operation(lines: list[dict], codes: list[str], cell) -> None:
+def by_operation(table: str, lines: list[dict], codes: list[str], cell, *more: list[str], **options) -> None:
     """`cell` takes the lines of both bases."""
     rows = []
     for name in OPERATIONS:
         own = [[line for line in lines if line["case"][:2] == [code, name]] for code in codes]
         rows.append((name, *(cell(*both) if len(both) == 2 else "" for both in own)))
-    print_markdown(("Operation", *(f"`{code}`" for code in codes)), rows)
+    publish(table, ("Operation", *(f"`{code}`" for code in codes)), [*rows, *more], **options)
 
 
 def cases_of(codes, names=OPERATIONS) -> list[list[str]]:
@@ -57,8 +57,12 @@ def proofs(settings: argparse.Namespace) -> None:
     codes = [SMALL, HEXAGONAL, LARGE]
     cases = [[code, "memory"] for code in codes] + cases_of(codes)
     lines = kept(settings.results / "logic-proofs.jsonl", cases, measure, settings.only)
-    by_operation(lines, codes, lambda x, z: f"{x['d_circ']}, {z['d_circ']}; {max(x['seconds'], z['seconds']):.0f} s")
-    print("| memory |", " | ".join(f"{line['d_circ']}; {line['seconds']:.1f} s" for line in lines[: len(codes)]), "|")
+
+    def cell(x: dict, z: dict) -> str:
+        return f"{x['d_circ']}, {z['d_circ']}; {max(x['seconds'], z['seconds']):.0f} s"
+
+    memory = ["memory", *(f"{line['d_circ']}; {line['seconds']:.1f} s" for line in lines[: len(codes)])]
+    by_operation("logic-proofs", lines, codes, cell, memory)
 
 
 def certificates(settings: argparse.Namespace) -> None:
@@ -80,7 +84,7 @@ def certificates(settings: argparse.Namespace) -> None:
 
     codes = [SMALL, HEXAGONAL]
     lines = kept(settings.results / "logic-certificates.jsonl", cases_of(codes), measure, settings.only)
-    by_operation(lines, codes, cell)
+    by_operation("logic-certificates", lines, codes, cell)
 
 
 def counted(circuit, settings: argparse.Namespace, decoder: str = _DECODER, failures: int = _FAILURES) -> list[int]:
@@ -100,7 +104,8 @@ def failures(settings: argparse.Namespace) -> None:
         return f"{busy / idle:.1f}"
 
     codes = [SMALL, HEXAGONAL, LARGE]
-    by_operation(kept(settings.results / "logic-failures.jsonl", cases_of(codes), measure, settings.only), codes, cell)
+    lines = kept(settings.results / "logic-failures.jsonl", cases_of(codes), measure, settings.only)
+    by_operation("logic-failures", lines, codes, cell)
 
 
 def speed(settings: argparse.Namespace) -> None:
@@ -119,7 +124,7 @@ def speed(settings: argparse.Namespace) -> None:
     for line in kept(settings.results / "logic-speed.jsonl", cases, measure, settings.only):
         counts = line["case"][1], *(line[key] for key in ("qubits", "rounds", "seconds", "memory"))
         rows.append((f"`{line['case'][0]}`", *(f"{count:,}" for count in counts), f"{line['bytes'] / 1e9:.1f}"))
-    print_markdown(("Patch", "CNOTs", "Qubits", "Rounds", "Seconds", "Memory, MB", "File, GB"), rows)
+    publish("logic-speed", ("Patch", "CNOTs", "Qubits", "Rounds", "Seconds", "Memory, MB", "File, GB"), rows)
 
 
 def cnots(settings: argparse.Namespace) -> None:
@@ -133,9 +138,9 @@ def cnots(settings: argparse.Namespace) -> None:
             return {"count": counted(circuit, settings, "pymatching-correlated", _FAILURES // 2)}
         program, row = compiled(*case), Staircase(_PATCHES_OF_A_ROW, "X")
         stubs = [Joint(basis, (patch,)) for basis, patch in product("XZ", range(row.patches))]
-        floor = Floor(Tiles(program.code), row, stubs + [row.link(at, at + 1) for at in range(row.patches - 1)])
-        usable = floor.tiles.k - 1
-        overhead = len(floor.extraction().positions) / (row.patches * usable)
+        hardware = Hardware(Tiles(program.code), row, stubs + [row.link(at, at + 1) for at in range(row.patches - 1)])
+        usable = hardware.tiles.k - 1
+        overhead = len(hardware.extraction().positions) / (row.patches * usable)
         sizes = {"usable": usable, "overhead": overhead, "rounds": program.rounds}
         return sizes | {"count": counted(program.circuit, settings, failures=_FAILURES // 2)}
 
@@ -152,7 +157,7 @@ def cnots(settings: argparse.Namespace) -> None:
         rate, low, high = (scale * sum(pair) / 2 for pair in zip(*ends, strict=True))
         counts = " and ".join("{} of {:,}".format(*line["count"]) for line in (x, z))
         rows.append((f"`{code}`", round(overhead), rounds, f"{rate:.1e} ({low:.1e} to {high:.1e})", counts))
-    print_markdown(("Code", "Qubits a logical qubit", "Rounds", "Failures a CNOT", "Counts, X and Z"), rows)
+    publish("logic-cnots", ("Code", "Qubits a logical qubit", "Rounds", "Failures a CNOT", "Counts, X and Z"), rows)
 
 
 def main() -> None:

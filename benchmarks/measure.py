@@ -3,6 +3,8 @@
 import argparse
 import json
 import os
+import platform
+import re
 import signal
 import subprocess
 import sys
@@ -28,7 +30,7 @@ print(time.perf_counter() - started, usage.ru_maxrss, status, file=sys.stderr)
 """
 
 
-class Run(NamedTuple):
+class Finished(NamedTuple):
     """`megabytes` is the peak of the largest process in the tree. `status` is 0 on success."""
 
     output: str
@@ -37,7 +39,7 @@ class Run(NamedTuple):
     status: int
 
 
-def run(command: Sequence[object], limit: float = 3_600) -> Run:
+def run(command: Sequence[object], limit: float = 3_600) -> Finished:
     with tempfile.TemporaryFile("w+") as output:
         launcher = [sys.executable, "-S", "-c", _LAUNCHER, str(limit), *map(str, command)]
         child = subprocess.Popen(launcher, stdout=output, stderr=subprocess.PIPE, text=True, process_group=0)
@@ -47,7 +49,7 @@ def run(command: Sequence[object], limit: float = 3_600) -> Run:
             with suppress(ProcessLookupError):
                 os.killpg(child.pid, signal.SIGKILL)
         output.seek(0)
-        return Run(output.read(), float(seconds), int(kilobytes) / 1024, int(status))
+        return Finished(output.read(), float(seconds), int(kilobytes) / 1024, int(status))
 
 
 def kept(path: Path, cases: list, measure: Callable[..., dict], only: list[int] | None = None) -> list[dict]:
@@ -77,7 +79,25 @@ def run_a_check(checks: dict[str, Callable[[argparse.Namespace], None]], parser:
         checks[settings.check](settings)
 
 
+def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [f"| {' | '.join(map(str, row))} |" for row in (header, *rows)]
+    return "\n".join([lines[0], f"|{'---|' * len(header)}", *lines[1:]])
+
+
 def print_markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    print(f"\n{markdown(header, rows)}", flush=True)
+
+
+def publish(
+    name: str, header: Sequence[str], rows: Iterable[Sequence[object]], *remarks: str, is_timed: bool = False
+) -> None:
+    """Prints a table, and keeps it for `benchmarks.manual` to write into the pages."""
+    text = f"{markdown(header, rows)}\n\n{' '.join([*remarks, *[f'Timed on {_processor()}.'] * is_timed])}".strip()
+    print(f"\n{text}", flush=True)
+    (RESULTS / f"{name}.md").write_text(f"{text}\n")
+
+
+def _processor() -> str:
+    with suppress(OSError, TypeError):
+        return re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[1].replace("(R)", "")
+    return platform.machine()

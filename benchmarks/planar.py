@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 import dirsearch as ds
-from benchmarks.measure import DIRSEARCH, print_markdown, run
+from benchmarks.measure import DIRSEARCH, publish, run
 from benchmarks.problems import parts
 from benchmarks.race import in_turns
 from dirsearch.distance.control import Control
@@ -94,7 +94,7 @@ def codes(folder: Path) -> None:
             value for value in json.loads(done.output).values() if isinstance(value, dict) and "lower" in value
         )
         rows.append((f"`{name}`", found["upper"], found["exact"], f"{found['seconds']:.2f}", f"{done.megabytes:.0f}"))
-    print_markdown(("Code", "d", "Exact", "Seconds", "MB"), rows)
+    publish("planar-codes", ("Code", "d", "Exact", "Seconds", "MB"), rows, is_timed=True)
 
 
 def circuits(folder: Path, baseline: Path, more: list[Path]) -> None:
@@ -104,8 +104,8 @@ def circuits(folder: Path, baseline: Path, more: list[Path]) -> None:
         ours, old = results["dirsearch"], results["baseline"]
         ratios.append(old.search_seconds / ours.search_seconds)
         rows.append((f"`{getattr(name, 'name', name)}`", ours.upper, ours, old, f"{ratios[-1]:.1f}"))
-    print_markdown(("Circuit", "d_circ", "Seconds", "The baseline's", "Ratio"), rows)
-    print(f"\nGeometric mean over the patches: {statistics.geometric_mean(ratios[: len(_PATCHES)]):.1f}")
+    mean = f"Over the patches, the ratios' geometric mean is {statistics.geometric_mean(ratios[: len(_PATCHES)]):.1f}."
+    publish("planar-circuits", ("Circuit", "d_circ", "Seconds", "The baseline's", "Ratio"), rows, mean, is_timed=True)
 
 
 def bandwidth() -> None:
@@ -136,11 +136,12 @@ def bandwidth() -> None:
                 *(f"{size / seconds / 1e9:.1f}" for size in (entries, copied)),
             )
         )
-    print_markdown(
-        ("Tile bits", "Run bits", "Threads", "Seconds", "Entries, 1e9 a second", "Copied, GB a second"), rows
-    )
-    print(
-        f"\nThe table has 2^{program.table_bits} bytes. One thread passes over {speed / 1e9:.1f} GB of memory a second."
+    publish(
+        "planar-bandwidth",
+        ("Tile bits", "Run bits", "Threads", "Seconds", "Entries, 1e9 a second", "Copied, GB a second"),
+        rows,
+        f"The table has 2^{program.table_bits} bytes. One thread passes over {speed / 1e9:.1f} GB of memory a second.",
+        is_timed=True,
     )
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import stim
 
 import dirsearch as ds
-from benchmarks.measure import RESULTS, kept, print_markdown
+from benchmarks.measure import RESULTS, kept, publish
 
 _SECONDS, _MISSES = 600, 2
 
@@ -35,7 +35,7 @@ def main() -> None:
                 lines += kept(settings.results / "public.jsonl", [case], measure)
         solved = [line["seconds"] for line in lines if line["lower"] == line["upper"]]
         rows.append((family.name, len(cases), len(solved), max(solved, default="-")))
-    print_markdown(("Family", "Problems", "Solved", "Slowest, s"), rows)
+    publish("public", ("Family", "Problems", "Solved", "Slowest, s"), rows)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ import numpy as np
 
 import dirsearch
 from benchmarks import problems
-from benchmarks.measure import DIRSEARCH, Run, print_markdown, run
+from benchmarks.measure import DIRSEARCH, Finished, print_markdown, publish, run
 from dirsearch.distance.solve import load_kernels
 from dirsearch.parity import symmetry
 from dirsearch.parity.columns import Columns
@@ -94,7 +94,7 @@ def python_peer(name: str, path: Path, limit: float) -> Result:
     return _parsed(done, done.output.split())
 
 
-def _parsed(done: Run, words: list[str]) -> Result:
+def _parsed(done: Finished, words: list[str]) -> Result:
     if done.status or len(words) != 3:
         return Result(None, None, None, done.seconds, done.megabytes)
     return Result(int(words[0]), int(words[1]) or None, float(words[2]), done.seconds, done.megabytes)
@@ -169,17 +169,16 @@ def report(results: dict[str, dict[str, Result]], yardstick_limit: float) -> Non
             row[5:7] = f"{sign}{seconds:.3g}", f"{sign}{seconds / mine.search_seconds:.1f}"
             ratios |= {name: seconds / mine.search_seconds} if seconds >= 0.1 else {}
         rows.append(row)
-    print_markdown(
-        ("Problem", "Distance", "dirsearch", "Baseline", "Ratio", "Yardstick", "Ratio", "Whole process"), rows
-    )
+    means = []
     for label, values, group in (
-        ("the baseline, heavy circuits", gains, problems.HEAVY_CIRCUITS),
-        ("the baseline, lifted products", gains, problems.LIFTED_PRODUCTS),
-        ("the yardstick, main problems", ratios, problems.CIRCUITS | problems.CODES),
-        ("the yardstick, other circuits", ratios, problems.OTHER_CIRCUITS),
+        ("the yardstick, on the first eleven rows", ratios, problems.CIRCUITS | problems.CODES),
+        ("the yardstick, on the next four", ratios, problems.OTHER_CIRCUITS),
+        ("the baseline", gains, problems.ALL),
     ):
         if chosen := [ratio for name, ratio in values.items() if name in group]:
-            print(f"\nGeometric mean against {label} ({len(chosen)}): {statistics.geometric_mean(chosen):.1f}")
+            means.append(f"{statistics.geometric_mean(chosen):.3g} against {label}")
+    header = "Problem", "Distance", "dirsearch", "Baseline", "Ratio", "Yardstick", "Ratio", "Whole process"
+    publish("race", header, rows, f"The geometric mean of the ratios is {'; '.join(means)}.", is_timed=True)
     solvers = ("dirsearch", *_PEERS)
     rows = [(name, *(own.get(s, "") for s in solvers)) for name, own in results.items() if own.keys() & set(_PEERS)]
     print_markdown(("Problem", *solvers), rows)

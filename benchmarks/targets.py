@@ -11,7 +11,7 @@ from pathlib import Path
 import stim
 
 import dirsearch
-from benchmarks.measure import DIRSEARCH, print_markdown, run
+from benchmarks.measure import DIRSEARCH, publish, run
 from dirsearch.analysis.distances import circuit_problems
 from dirsearch.distance.solve import load_kernels
 from dirsearch.parity.columns import Columns
@@ -28,13 +28,13 @@ def commands(folder: Path) -> Iterator[tuple[str, str, str]]:
     surface.to_file(folder / "surface.stim")
     for label, arguments, target in (
         ("`--help`", ["--help"], "1 s"),
-        ("`recommend --qubits 600 --planar`", ["recommend", "--qubits", "600", "--planar"], "1 s"),
+        ("`recommend --qubits 600 --patches`", ["recommend", "--qubits", "600", "--patches"], "1 s"),
         ("`recommend --chip 40x50`", ["recommend", "--chip", "40x50"], "5 s"),
         ("the same on a honeycomb", ["recommend", "--chip", "40x50", "--connectivity", "hex"], "5 s"),
         ("`catalog list --n ..100`", ["catalog", "list", "--n", "..100"], "1 s"),
         ("`distance --circuit`", ["distance", "--circuit"], "10 s, 1 GB"),
         ("surface code, distance 25, 25 rounds", ["distance", folder / "surface.stim"], "60 s"),
-        ("both fronts to weight 8 and n = 150, on two cores", [*_SWEEP.split(), folder / "sweep.json"], "120 s, 2 GB"),
+        ("`search` to weight 8 and n = 150, on two cores", [*_SWEEP.split(), folder / "sweep.json"], "120 s, 2 GB"),
     ):
         done = run([*DIRSEARCH, *arguments])
         yield label, "failed" if done.status else f"{done.seconds:.2f} s, {done.megabytes:.0f} MB", target
@@ -70,9 +70,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         dirsearch.circuit_distance(dirsearch.family_code("NE3N", "filler"))
         dirsearch.search_codes(Path(name) / "warm.json", max_weight=4, max_n=8, jobs=1)
-        print_markdown(
-            ("Job", "Measured", "Target"), [*commands(Path(name)), *two_cores(data), *loading(data, Path(name))]
-        )
+        rows = [*commands(Path(name)), *two_cores(data), *loading(data, Path(name))]
+        publish("targets", ("Job", "Measured", "Target"), rows, is_timed=True)
 
 
 if __name__ == "__main__":

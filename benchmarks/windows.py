@@ -8,7 +8,7 @@ import numpy as np
 import stim
 
 import dirsearch
-from benchmarks.measure import print_markdown
+from benchmarks.measure import publish
 from dirsearch.decode.effort import SLIDING
 from dirsearch.simulate.own_decoders import load_decoder_kernels
 
@@ -34,7 +34,7 @@ def accuracy() -> None:
         rows.append(
             [f"`{name}`", p, shots, *((one.decode_batch(events) != flips).any(axis=1).sum() for one in decoders)]
         )
-    print_markdown(("Code", "p", "Shots", "Failures, whole", "In windows"), rows)
+    publish("windows-accuracy", ("Code", "p", "Shots", "Failures, whole", "In windows"), rows)
 
 
 def streamed(decoder: dirsearch.Decoder, events: np.ndarray, rounds: int) -> list[float]:
@@ -71,7 +71,8 @@ def cost() -> None:
                     *latency,
                 ]
             )
-    print_markdown(("Code", "Rounds", "Microseconds a round", "MB", "A lone window, ms", "99.9th percentile"), rows)
+    header = "Code", "Rounds", "Microseconds a round", "MB", "A lone shot's window, ms", "Its 99.9th percentile"
+    publish("windows-cost", header, rows, is_timed=True)
 
 
 if __name__ == "__main__":

@@ -107,11 +107,12 @@ class Findings(ABC):
         return max(rates, key=lambda rate: (recency(rate.engine, rate.setting.decoder), rate.repeats), default=None)
 
     def best_rate(self, setting: Setting | None = None) -> Rate | None:
-        """Its count, unless that is missing or has few failures, and there is an estimate."""
+        """Its count, or an estimate if the count is missing, has few failures or is an older decoder's."""
         good = [rate for rate in self.rates if rate.failures >= _FAILURES_OF_A_GOOD_COUNT]
-        if (count := self.rate(setting)) in good:
+        count, estimate = self.rate(setting), self.estimate(setting)
+        if count in good and not (estimate and recency(estimate.engine, estimate.setting.decoder) > count.recency):
             return count
-        return self.estimate(setting) or between_counts(good, setting or Setting()) or count
+        return estimate or between_counts(good, setting or Setting()) or count
 
     @property
     def best_decoder(self) -> str:

@@ -12,9 +12,9 @@ from dirsearch.base.limits import MAX_CHIP_QUBITS, require_between
 from dirsearch.chips.chip import Chip
 from dirsearch.chips.choosing import Placing, best_places
 from dirsearch.chips.detours import side_by_side
+from dirsearch.chips.embedding import Embedding
 from dirsearch.chips.motions import Motion
 from dirsearch.chips.placing import Fitting
-from dirsearch.chips.seat import Seat
 from dirsearch.chips.surface import on_the_grid, surface_places
 from dirsearch.codes.comparison import ScheduledCode
 from dirsearch.codes.css import BASES
@@ -32,16 +32,16 @@ class OnChip(CodeWithSchedule):
     is_rerouted = False
     detours: Sequence[Sequence[Vector]] = ()
 
-    def _sit(self, chip: Chip, extraction: Extraction) -> None:
-        self.chip, self._extraction, self._seat = chip, extraction, Seat(chip, np.array(extraction.positions))
-        self.chip_qubits, self.calibration = self._seat.qubits, self._seat.calibration
-        self.placement = self._seat.digest(extraction.cycle[0])
+    def _embed(self, chip: Chip, extraction: Extraction) -> None:
+        self.chip, self._extraction, self._embedding = chip, extraction, Embedding(chip, np.array(extraction.positions))
+        self.chip_qubits, self.calibration = self._embedding.qubits, self._embedding.calibration
+        self.placement = self._embedding.digest(extraction.cycle[0])
 
     def extraction(self) -> Extraction:
         return self._extraction
 
     def on_hardware(self, circuit: stim.Circuit) -> stim.Circuit:
-        return self._seat.on_hardware(circuit)
+        return self._embedding.on_hardware(circuit)
 
     @property
     def qubits(self) -> int:
@@ -54,7 +54,7 @@ class PlacedPatch(OnChip, Patch):
     def __init__(self, patch: Patch, placing: Placing) -> None:
         vars(self).update(vars(patch))
         self._placing, self.is_rerouted, self.detours = placing, placing.is_rerouted, placing.detours
-        self._sit(placing.chip, placing.extraction)
+        self._embed(placing.chip, placing.extraction)
 
     @property
     def routes(self) -> Routes:
@@ -68,7 +68,7 @@ class PlacedSurface(OnChip, ScheduledCode):
     def __init__(self, code: ScheduledCode, chip: Chip, motion: Motion) -> None:
         vars(self).update(vars(code))
         self._motion, (positions, cycle) = motion, code.extraction()
-        self._sit(chip, Extraction([(x, y) for x, y in motion(on_the_grid(np.array(positions))).tolist()], cycle))
+        self._embed(chip, Extraction([(x, y) for x, y in motion(on_the_grid(np.array(positions))).tolist()], cycle))
 
     def check_points(self, basis: str) -> np.ndarray:
         return self._motion(on_the_grid(super().check_points(basis)))
@@ -85,7 +85,7 @@ class Together(OnChip):
         self.is_rerouted = any(copy.is_rerouted for copy in copies)
         self.detours = [detour for copy in copies for detour in copy.detours]
         cycle = tuple(self._round(turn) for turn in range(len(first.extraction().cycle)))
-        self._sit(first.chip, Extraction([site for copy in copies for site in copy.extraction().positions], cycle))
+        self._embed(first.chip, Extraction([site for copy in copies for site in copy.extraction().positions], cycle))
         self.data_points = np.array(self._extraction.positions)[cycle[-1].data_after]
 
     def __str__(self) -> str:

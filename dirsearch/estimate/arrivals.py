@@ -16,7 +16,7 @@ from dirsearch.decode.answers import Answers
 from dirsearch.estimate.work import Prices
 from dirsearch.parity.columns import Columns, packed
 
-# A shot is suspect if its hasty answer is wrong: a FAILURE if that answer is final, and otherwise UNDECIDED.
+# A shot is hard if its hasty answer is wrong: a FAILURE if that answer is final, and otherwise UNDECIDED.
 SUCCESS, UNDECIDED, FAILURE, LATE_FAILURE = range(4)
 
 _HASTY_ENSEMBLES = 3  # Of the decoder's second stage. A right answer is seldom lost after so many.
@@ -63,13 +63,13 @@ class Arrivals:
         """Late or not."""
         return self._decode(shots, None)[0]
 
-    def is_suspect(self, shots: np.ndarray) -> np.ndarray:
+    def is_hard(self, shots: np.ndarray) -> np.ndarray:
         return self._decode(shots, _HASTY_ENSEMBLES)[0]
 
     def _outcomes(self, shots: np.ndarray, is_followed: np.ndarray) -> np.ndarray:
-        is_suspect, is_final = self._decode(shots, _HASTY_ENSEMBLES)
-        outcomes = np.where(is_suspect, np.where(is_final, FAILURE, UNDECIDED), SUCCESS)
-        followed = np.flatnonzero(is_followed & ~is_final & ~is_suspect)
+        is_hard, is_final = self._decode(shots, _HASTY_ENSEMBLES)
+        outcomes = np.where(is_hard, np.where(is_final, FAILURE, UNDECIDED), SUCCESS)
+        followed = np.flatnonzero(is_followed & ~is_final & ~is_hard)
         outcomes[followed[self.fail(shots[followed])]] = LATE_FAILURE
         return outcomes
 

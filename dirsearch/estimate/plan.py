@@ -17,11 +17,11 @@ from dirsearch.estimate.work import SECOND
 LANES, MOST_SHOTS = 16, 1 << 14  # The fewest shots that are worth a call of the decoder, and the most in one.
 
 _GROWTH, _ARRIVALS_A_FAULT, _MOST_ARRIVALS = 1.1, 4, (1_000, 100_000)
-_DIRECT_OVER_SUSPECT = 8  # Direct sampling goes down while finding a suspect costs less than decoding so many.
+_DIRECT_OVER_HARD = 8  # Direct sampling goes down while finding a hard shot costs less than decoding so many.
 _PROBE = 4
 _SLOW_DECODE, _POPULATION, _POPULATIONS, _MOST_MOVES = 0.02 * SECOND, 32, (32, 64), 8
-# Each search gets the work of so many suspects, within these bounds. That is about a quarter of one repeat.
-_SUSPECTS_A_SEARCH, _WORK_OF_A_SEARCH = 300, (0.3 * SECOND, 60 * SECOND)
+# Each search gets the work of so many hard shots, within these bounds. That is about a quarter of one repeat.
+_HARD_A_SEARCH, _WORK_OF_A_SEARCH = 300, (0.3 * SECOND, 60 * SECOND)
 _NODES_A_UNIT = 2  # Of the solver, in a unit of work.
 _MOST_SETS, _MOST_FAULTS_LISTED = 4_000, 40_000  # Of each kind.
 
@@ -37,14 +37,14 @@ class Plan(NamedTuple):
 
 
 def make_plan(arrivals: Arrivals, random: np.random.Generator) -> Plan:
-    """Suspects are a decoder's slowest shots, and their cost decides it all: quick ones afford more moves."""
-    start, suspects, cost = _start(arrivals, random)
-    work = float(np.clip(_SUSPECTS_A_SEARCH * cost, *_WORK_OF_A_SEARCH))
+    """Hard shots are a decoder's slowest shots, and their cost decides it all: quick ones afford more moves."""
+    start, hard, cost = _start(arrivals, random)
+    work = float(np.clip(_HARD_A_SEARCH * cost, *_WORK_OF_A_SEARCH))
     problem, chances, maps = arrivals.problem, arrivals.chances, fault_maps(arrivals.model, arrivals.columns)
     errors = find_errors(problem, chances, _NODES_A_UNIT * work / 2, int(random.integers(1 << 30)))
     errors = _best(with_detours(problem, chances, errors, work / 2, random), likeliest_first, chances)
     errors = _best(with_translates(errors, maps, _MOST_SETS, _tester(arrivals)), likeliest_first, chances)
-    weak_sets = find_weak_sets(arrivals, suspects.tolist(), errors, work, random)
+    weak_sets = find_weak_sets(arrivals, hard.tolist(), errors, work, random)
     weak_sets = _best(with_translates(weak_sets, maps, _MOST_SETS), _cheapest_first, chances)
     return Plan(start, *_population_and_moves(cost), weak_sets, errors)
 
@@ -55,33 +55,33 @@ def _population_and_moves(cost: float) -> tuple[int, int]:
 
 
 def _start(arrivals: Arrivals, random: np.random.Generator) -> tuple[int, np.ndarray, float]:
-    """The fewest arrivals at which suspects are cheap to find, some of those, and the work of deciding one."""
+    """The fewest arrivals at which hard shots are cheap to find, some of those, and the work of deciding one."""
     counts, most = [1], np.clip(_ARRIVALS_A_FAULT * arrivals.size, *_MOST_ARRIVALS)
-    while len(suspects := _suspects(arrivals, counts[-1], 4 * LANES, random)) < 2:
+    while len(hard := _hard_shots(arrivals, counts[-1], 4 * LANES, random)) < 2:
         if counts[-1] > most:
-            return 0, suspects[:0], arrivals.prices.shot
+            return 0, hard[:0], arrivals.prices.shot
         counts.append(max(counts[-1] + 1, round(counts[-1] * _GROWTH)))
     while True:
         before, start = arrivals.work, counts.pop()
-        arrivals.is_suspect(np.resize(suspects, (LANES, start)))
+        arrivals.is_hard(np.resize(hard, (LANES, start)))
         cost = (arrivals.work - before) / LANES
-        work = _PROBE * (_DIRECT_OVER_SUSPECT + 2 * _population_and_moves(cost)[1]) * cost
+        work = _PROBE * (_DIRECT_OVER_HARD + 2 * _population_and_moves(cost)[1]) * cost
         if not counts or len(lighter := _probe(arrivals, counts[-1], work, random)) < _PROBE:
-            return start, suspects, cost
-        suspects = lighter
+            return start, hard, cost
+        hard = lighter
 
 
-def _suspects(arrivals: Arrivals, count: int, size: int, random: np.random.Generator) -> np.ndarray:
+def _hard_shots(arrivals: Arrivals, count: int, size: int, random: np.random.Generator) -> np.ndarray:
     shots = arrivals.draw(random, size, count)
-    return shots[arrivals.is_suspect(shots)]
+    return shots[arrivals.is_hard(shots)]
 
 
 def _probe(arrivals: Arrivals, count: int, work: float, random: np.random.Generator) -> np.ndarray:
-    before, suspects, size = arrivals.work, np.zeros((0, count), np.int64), 4 * LANES
-    while len(suspects) < _PROBE and arrivals.work - before < work:
-        suspects = np.concatenate([suspects, _suspects(arrivals, count, size, random)])
+    before, hard, size = arrivals.work, np.zeros((0, count), np.int64), 4 * LANES
+    while len(hard) < _PROBE and arrivals.work - before < work:
+        hard = np.concatenate([hard, _hard_shots(arrivals, count, size, random)])
         size = min(size + size // 2, MOST_SHOTS)
-    return suspects
+    return hard
 
 
 def _tester(arrivals: Arrivals) -> Callable[[Faults], bool]:

@@ -1,6 +1,6 @@
 """One repeat's spectrum: for a ladder of numbers of arrivals, the share of shots that fail.
 
-It is sampled directly down to a start. From there each step down carries a weighted population of suspect shots: those
+It is sampled directly down to a start. From there each step down carries a weighted population of hard shots: those
 whose hasty answer is wrong. To decode one to the end is dear, so at each level a few stand for all. A late failure
 counts at its own level, but has no descendants. At every step, shots with a known failing set planted in them join the
 population.
@@ -24,8 +24,8 @@ _FALL, _LONGEST_STEP = 4, 0.1  # A step down aims to lose this factor, but takes
 _SHARE_MOVED = 0.06
 _WORTH = np.array([0, 0.6, 1, 1])  # Of each outcome: about how many failures descend from it.
 # A quick decoder, which has moves, affords more of each of these.
-_SUSPECTS_ABOVE, _SUSPECTS_A_MOVE = 6, 2  # They end a level above the start.
-_DECIDED, _DECIDED_A_MOVE = 6, 8  # Of a level's undecided suspects.
+_HARD_ABOVE, _HARD_A_MOVE = 6, 2  # They end a level above the start.
+_DECIDED, _DECIDED_A_MOVE = 6, 8  # Of a level's undecided hard shots.
 _FOLLOWED = 1 / 16, 1 / 4  # The share of unsettled successes, without moves and with them.
 _MOST_REMOVALS, _PLANTINGS = 100, 2  # Tries for each shot of the population.
 _MOST_PLANTED_WEIGHT = 0.25  # As a share of the level. Shots that would weigh more are left to splitting.
@@ -45,7 +45,7 @@ class Repeat:
     work: float = 0
 
 
-class Suspects(NamedTuple):
+class HardShots(NamedTuple):
     """Each stands for the share of all shots that its weight gives."""
 
     shots: np.ndarray
@@ -57,7 +57,7 @@ class Suspects(NamedTuple):
         return self.weights * _WORTH[self.outcomes]
 
 
-_NO_SUSPECTS = Suspects(np.zeros((0, 0), np.int64), np.zeros(0, np.int64), np.zeros(0))
+_NO_HARD_SHOTS = HardShots(np.zeros((0, 0), np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 
 def next_count(repeat: Repeat, plan: Plan, means: list[float]) -> int | None:
@@ -102,8 +102,8 @@ class Splitter:
         assert count is not None
         decodes, work, self.random = arrivals.decodes, arrivals.work, np.random.default_rng([*seed, count])
         if count >= plan.start > 0:
-            suspects = plan.population if count == plan.start else _SUSPECTS_ABOVE + _SUSPECTS_A_MOVE * plan.moves
-            found = self._sample(partial(self._fresh, count), suspects)
+            hard = plan.population if count == plan.start else _HARD_ABOVE + _HARD_A_MOVE * plan.moves
+            found = self._sample(partial(self._fresh, count), hard)
         else:
             while (
                 not len((found := self._below(repeat, count)).shots)
@@ -116,19 +116,19 @@ class Splitter:
         repeat = replace(repeat, spectrum=sorted([*repeat.spectrum, level], reverse=True), **costs)  # type: ignore[arg-type]
         repeat.is_done = next_count(repeat, plan, means) is None
         if level == repeat.spectrum[-1]:
-            found = Suspects(*(part[found.outcomes != LATE_FAILURE] for part in found))
+            found = HardShots(*(part[found.outcomes != LATE_FAILURE] for part in found))
             found = self._thinned(found, _KEPT) if repeat.is_done else found
             repeat.shots, repeat.outcomes, repeat.weights = (part.tolist() for part in found)
         return repeat
 
-    def _failing_share(self, found: Suspects) -> float:
-        undecided = Suspects(*(part[found.outcomes == UNDECIDED] for part in found))
+    def _failing_share(self, found: HardShots) -> float:
+        undecided = HardShots(*(part[found.outcomes == UNDECIDED] for part in found))
         chosen = self._thinned(undecided, _DECIDED + _DECIDED_A_MOVE * self.plan.moves)
         return float(
             found.weights[found.outcomes >= FAILURE].sum() + chosen.weights[self.arrivals.fail(chosen.shots)].sum()
         )
 
-    def _below(self, repeat: Repeat, count: int) -> Suspects:
+    def _below(self, repeat: Repeat, count: int) -> HardShots:
         """Splitting and planting each give the whole level, so each shot's weight is shared out between them.
 
         Planting gets the share b / (b + even), where b is how much likelier it makes that shot.
@@ -142,7 +142,7 @@ class Splitter:
         even = 1 / (plantings * _MOST_PLANTED_WEIGHT * expected) if expected else 0.0
         parts = [] if mixture is None else [self._planted(mixture, count, plantings, even)]
         if repeat.shots:
-            found = self._lighter(Suspects(*map(np.array, (repeat.shots, repeat.outcomes, repeat.weights))), count)
+            found = self._lighter(HardShots(*map(np.array, (repeat.shots, repeat.outcomes, repeat.weights))), count)
             if mixture is not None:
                 found = found._replace(
                     weights=found.weights * even / (self.planting.boosts(mixture, found.shots) + even)
@@ -150,21 +150,21 @@ class Splitter:
             planted = sum(part.worths.sum() for part in parts)
             found = self._thinned(found, 2 * self.plan.population, planted)
             parts.append(found._replace(weights=found.weights * self._tries(found.shots, len(repeat.shots[0]))))
-        return Suspects(*map(np.concatenate, zip(*parts, strict=True))) if parts else _NO_SUSPECTS
+        return HardShots(*map(np.concatenate, zip(*parts, strict=True))) if parts else _NO_HARD_SHOTS
 
-    def _planted(self, mixture: Mixture, count: int, plantings: int, even: float) -> Suspects:
+    def _planted(self, mixture: Mixture, count: int, plantings: int, even: float) -> HardShots:
         shots = self.planting.draw(mixture, self.random, plantings, count)
         outcomes, factors = self.arrivals.screen(self.random, shots, _FOLLOWED[self.plan.moves > 0])
         shots, outcomes, factors = (part[outcomes > 0] for part in (shots, outcomes, factors))
-        return Suspects(shots, outcomes, factors / (plantings * (self.planting.boosts(mixture, shots) + even)))
+        return HardShots(shots, outcomes, factors / (plantings * (self.planting.boosts(mixture, shots) + even)))
 
     def _fresh(self, count: int, size: int) -> tuple[np.ndarray, np.ndarray]:
         return self.arrivals.draw(self.random, size, count), np.ones(size)
 
     def _sample(
         self, draw: Callable[[int], tuple[np.ndarray, np.ndarray]], wanted: int, most: int = 1 << 22
-    ) -> Suspects:
-        """Draws until one more than `wanted` is suspect. To leave that one out makes the weights unbiased."""
+    ) -> HardShots:
+        """Draws until one more than `wanted` is hard. To leave that one out makes the weights unbiased."""
         parts, seen, total, size = [], 0, 0, wanted + 1
         while total < most:
             shots, weights = draw(max(size, LANES if self.plan.moves else LANES // 4))
@@ -177,10 +177,10 @@ class Splitter:
                 break
             size = min((wanted + 1 - seen) * total // (seen + 1), 4 * total, MOST_SHOTS)
         shots, outcomes, weights = map(np.concatenate, zip(*parts, strict=True))
-        return Suspects(shots, outcomes, weights / total)
+        return HardShots(shots, outcomes, weights / total)
 
-    def _lighter(self, heavier: Suspects, count: int) -> Suspects:
-        """Removing arrivals from suspects meets a lighter one in proportion to its chance of staying suspect with
+    def _lighter(self, heavier: HardShots, count: int) -> HardShots:
+        """Removing arrivals from hard shots meets a lighter one in proportion to its chance of staying hard with
         fresh arrivals added. So each survivor's weight must still be multiplied by its `_tries`.
         """
         random, size, ends = self.random, self.plan.population, heavier.worths.cumsum()
@@ -196,22 +196,22 @@ class Splitter:
         return self._sample(lighter, size, _MOST_REMOVALS * size)
 
     def _tries(self, shots: np.ndarray, count: int) -> np.ndarray:
-        """Until each is suspect when filled up to so many arrivals. To stop at any number of them would read low."""
+        """Until each is hard when filled up to so many arrivals. To stop at any number of them would read low."""
         tries, waiting, done = np.zeros(len(shots)), np.arange(len(shots)), 0
         while len(waiting):
             each = max(1, min(done // 4, MOST_SHOTS // len(waiting)))
             added = self.arrivals.draw(self.random, each * len(waiting), count - shots.shape[1])
-            hits = self.arrivals.is_suspect(np.hstack([shots[waiting].repeat(each, axis=0), added])).reshape(-1, each)
+            hits = self.arrivals.is_hard(np.hstack([shots[waiting].repeat(each, axis=0), added])).reshape(-1, each)
             tries[waiting] = done + hits.argmax(axis=1) + 1
             waiting, done = waiting[~hits.any(axis=1)], done + each
         return tries
 
-    def _thinned(self, found: Suspects, size: int, beside: float = 0.0) -> Suspects:
+    def _thinned(self, found: HardShots, size: int, beside: float = 0.0) -> HardShots:
         """Those of little worth will hardly be parents, so a few stand for all. `beside` is the worth of others."""
         total = found.worths[found.outcomes != LATE_FAILURE].sum() + beside
         chances = np.minimum(size * found.worths / max(total, 1e-300), 1)
         is_kept = self.random.random(len(chances)) < chances
-        return Suspects(found.shots[is_kept], found.outcomes[is_kept], found.weights[is_kept] / chances[is_kept])
+        return HardShots(found.shots[is_kept], found.outcomes[is_kept], found.weights[is_kept] / chances[is_kept])
 
     def _move(self, shots: np.ndarray, outcomes: np.ndarray) -> None:
         """Redraw a few arrivals of each shot and hop a few others, and keep the result if its outcome is the same."""

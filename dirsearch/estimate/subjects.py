@@ -11,7 +11,7 @@ from dirsearch.base.limits import MAX_ROUNDS, require_between
 from dirsearch.base.reading import naming
 from dirsearch.catalog.rates import STANDARD_P, STANDARD_ROUNDS
 from dirsearch.chips.chip import Chip
-from dirsearch.chips.seat import calibration_for
+from dirsearch.chips.embedding import calibration_for
 from dirsearch.circuits.error_model import problem_of, require_modest_size
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import add_noise, scaled_noise

@@ -68,7 +68,8 @@ def read_files(paths: Mapping[str, Path], subsystem: bool = False) -> Reading:
             if subsystem or role == SYMPLECTIC:
                 raise InputError("--subsystem and --symplectic apply to a code, not to a circuit or error model")
             kind = "circuit" if isinstance(parsed, stim.Circuit) else "error model"
-            counts = f"{parsed.num_detectors} detectors and {parsed.num_observables} observables"
+            sizes = {"detector": parsed.num_detectors, "observable": parsed.num_observables}
+            counts = " and ".join(f"{count} {name}{'s' * (count != 1)}" for name, count in sizes.items())
             return Reading(parsed, [f"{path}: {counts}, as a stim {kind}"])
     contents = {}
     for role, path in paths.items():

@@ -23,11 +23,11 @@ from dirsearch.codes.schedule import CodeWithSchedule
 from dirsearch.distance.control import Progress
 from dirsearch.distance.result import Distance
 from dirsearch.logic.bracket import bracket
-from dirsearch.logic.floor import Tiles
+from dirsearch.logic.hardware import Tiles
 from dirsearch.logic.planning import Plan, Planner
 from dirsearch.logic.program import Program, read_program
-from dirsearch.logic.score import Score
 from dirsearch.logic.searches import Searches
+from dirsearch.logic.timetable import Timetable
 
 # A check's result is wrong far more often than a gate fails. With d_circ rounds, wrong products cause most failures.
 _ROUNDS_A_UNIT_OF_DISTANCE = 1.5
@@ -55,7 +55,7 @@ class CompiledProgram:
     target: int
     checks: dict[str, int]
     slots: dict[int, tuple[int, int]]
-    score: Score = field(repr=False)
+    timetable: Timetable = field(repr=False)
     _block: Callable[[Progress], Block] = field(repr=False)
 
     def __repr__(self) -> str:
@@ -131,31 +131,33 @@ def compile_program(
     planner = Planner(parsed, tiles, chip, searches, prove)
     plan = planner.plan(memory := planner.memory_distance())
     rounds = rounds or math.ceil(_ROUNDS_A_UNIT_OF_DISTANCE * plan.idle_distance(memory))
-    score = Score(plan.lowered, plan.surgery, rounds)
+    timetable = Timetable(plan.lowered, plan.surgery, rounds)
     is_native = gates != patch.gate_sets[0]
-    d_circ = bracket(planner, plan, score, lambda: circuit_of(_physical(score, False, scaled_noise("uniform", 0.001))))
+    d_circ = bracket(
+        planner, plan, timetable, lambda: circuit_of(_physical(timetable, False, scaled_noise("uniform", 0.001)))
+    )
     return CompiledProgram(
         code=patch,
-        qubits=len(score.floor.extraction().positions),
-        patches=score.floor.staircase.patches,
-        steps=len(score.steps),
-        rounds=len(score.steps) * score.rounds,
+        qubits=len(timetable.hardware.extraction().positions),
+        patches=timetable.hardware.staircase.patches,
+        steps=len(timetable.steps),
+        rounds=len(timetable.steps) * timetable.rounds,
         d_circ=replace(d_circ, warnings=_warnings(parsed, plan, memory)),
-        target=min(plan.target, score.rounds) if plan.lowered.actions else plan.target,
+        target=min(plan.target, timetable.rounds) if plan.lowered.actions else plan.target,
         checks={str(name): min(found.lower, plan.target) for name, found in plan.checks.items()},
         slots=plan.lowered.slots,
-        score=score,
-        _block=partial(_physical, score, is_native, strengths),
+        timetable=timetable,
+        _block=partial(_physical, timetable, is_native, strengths),
     )
 
 
-def _physical(score: Score, is_native: bool, noise: NoiseModel | None, progress: Progress = _silent) -> Block:
-    block: Block = score.block(progress)
-    seat, sites = score.floor.seat, len(score.floor.extraction().positions)
+def _physical(timetable: Timetable, is_native: bool, noise: NoiseModel | None, progress: Progress = _silent) -> Block:
+    block: Block = timetable.block(progress)
+    embedding, sites = timetable.hardware.embedding, len(timetable.hardware.extraction().positions)
     block = in_native_gates(block, sites) if is_native else block
     if noise is not None:
-        block = with_noise(block, noise, map(str, range(sites)), seat.calibration if seat else None)
-    return seat.moved(block) if seat else block
+        block = with_noise(block, noise, map(str, range(sites)), embedding.calibration if embedding else None)
+    return embedding.moved(block) if embedding else block
 
 
 def _usable_patch(code: CodeWithSchedule | str) -> Patch:

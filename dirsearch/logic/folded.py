@@ -12,7 +12,7 @@ import numpy as np
 from dirsearch.base import gf2
 from dirsearch.circuits.survivors import surviving_operators
 from dirsearch.codes.css import other_basis
-from dirsearch.logic.floor import Floor, union_of
+from dirsearch.logic.hardware import Hardware, union_of
 from dirsearch.logic.staircase import Operation
 from dirsearch.logic.surgery import Surgery
 from dirsearch.parity.problem import Problem
@@ -31,8 +31,8 @@ class _Watch(NamedTuple):
 class Folding:
     """Qubits have their numbers as travellers, and routing qubits come after the others."""
 
-    def __init__(self, floor: Floor) -> None:
-        self.floor, (positions, (forward, backward)) = floor, floor.extraction()
+    def __init__(self, hardware: Hardware) -> None:
+        self.hardware, (positions, (forward, backward)) = hardware, hardware.extraction()
         holders, gates = np.zeros(len(positions), np.int64), []
         holders[[*backward.data_after, *forward.ancillas_before, *forward.routing_before]] = np.arange(len(positions))
         for layer in forward.layers:
@@ -40,7 +40,7 @@ class Folding:
             gates.append(holders[pairs])
             holders[pairs] = holders[pairs[:, ::-1]]
         self.gates = np.vstack(gates)  # An ancilla or a routing qubit, and then its partner.
-        counts = [floor.n, *(floor.checks(basis).shape[0] for basis in "XZ"), len(forward.routing_before)]
+        counts = [hardware.n, *(hardware.checks(basis).shape[0] for basis in "XZ"), len(forward.routing_before)]
         self.kinds = np.repeat(["data", "X", "Z", "routing"], counts)
 
     def of_idling(self, surgery: Surgery, patch: int, basis: str) -> Problem:
@@ -49,7 +49,7 @@ class Folding:
 
     def of_operation(self, surgery: Surgery, operation: Operation) -> Problem:
         """Its logical errors flip a product of the other basis that the operation should leave alone."""
-        watch, k = self._operation(surgery, operation), self.floor.tiles.k
+        watch, k = self._operation(surgery, operation), self.hardware.tiles.k
         slots = [gf2.overlaps(1 << slot % k, operation.products) for slot in range(len(watch.logicals))]
         return self._folded(
             watch._replace(logicals=[gf2.sum_of(watch.logicals, one) for one in gf2.Span(slots).relations])
@@ -63,7 +63,7 @@ class Folding:
         return self._real(self._operation(surgery, operation))
 
     def _idling(self, surgery: Surgery, patch: int, basis: str) -> _Watch:
-        checks = self.floor.patches[patch].checks[basis].tolist()
+        checks = self.hardware.patches[patch].checks[basis].tolist()
         return _Watch(basis, (patch,), checks, [], surgery.slots[patch][basis])
 
     def _operation(self, surgery: Surgery, operation: Operation) -> _Watch:
@@ -72,7 +72,7 @@ class Folding:
             operation.joint.patches,
             surgery.switching(operation),
         )
-        regions = [self.floor.gaps[operation.joint], *(self.floor.patches[patch] for patch in patches)]
+        regions = [self.hardware.gaps[operation.joint], *(self.hardware.patches[patch] for patch in patches)]
         checks = [check for region in regions for check in region.checks[basis].tolist()]
         duals = [dual for patch in patches for dual in surgery.slots[patch][basis]]
         dressed = [dual ^ byproduct for dual, byproduct in zip(duals, switching.byproducts, strict=True)]
@@ -92,15 +92,15 @@ class Folding:
 
         The rows are the logicals, what is known of the gaps' data, each check in even and odd rounds, and the flags.
         """
-        (basis, patches, checks, on, logicals), supports = watch, self.floor.supports
+        (basis, patches, checks, on, logicals), supports = watch, self.hardware.supports
         gaps = {
             joint: gap
-            for joint, gap in self.floor.gaps.items()
+            for joint, gap in self.hardware.gaps.items()
             if joint.basis != basis and set(joint.patches) & set(patches)
         }
         reach, opened = union_of(supports, [*checks, *on]), union_of(supports, on)
         held = [qubit for gap in gaps.values() for qubit in gap.data.tolist() if reach >> qubit & 1]
-        watched = [*logicals, *_commuting(self.floor, held, on, checks)]
+        watched = [*logicals, *_commuting(self.hardware, held, on, checks)]
         data = gf2.set_bits(union_of(watched, range(len(watched))) | union_of(supports, checks))
         gates, is_flag = self._gates_near([*data, *checks], basis), self.kinds == "routing"
         for gap in gaps.values():
@@ -139,10 +139,12 @@ def _problem(faults: set[int], logicals: int) -> Problem:
     return Problem(matrix[logicals:], matrix[:logicals])
 
 
-def _commuting(floor: Floor, held: list[int], on: list[int], checks: list[int]) -> list[int]:
+def _commuting(hardware: Hardware, held: list[int], on: list[int], checks: list[int]) -> list[int]:
     """Operators on the held data that keep their values, but for the checks among them."""
-    supports = [gf2.unpack([floor.supports[check] for check in group], floor.n)[:, held] for group in (on, checks)]
-    is_inside = [floor.supports[check].bit_count() for check in checks] == np.diff(supports[1].indptr)
+    supports = [
+        gf2.unpack([hardware.supports[check] for check in group], hardware.n)[:, held] for group in (on, checks)
+    ]
+    is_inside = [hardware.supports[check].bit_count() for check in checks] == np.diff(supports[1].indptr)
     operators = surviving_operators(supports[0], supports[1][np.flatnonzero(is_inside)]) if held else []
     return [sum(1 << held[column] for column in columns) for columns in operators]
 

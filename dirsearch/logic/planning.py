@@ -10,9 +10,9 @@ from dirsearch.base.errors import InputError
 from dirsearch.chips.chip import Chip
 from dirsearch.codes.css import BASES
 from dirsearch.distance.result import Distance
-from dirsearch.logic.floor import Floor, Tiles
 from dirsearch.logic.folded import Folding
 from dirsearch.logic.gadgets import NoWay
+from dirsearch.logic.hardware import Hardware, Tiles
 from dirsearch.logic.layouts import Layout, layouts
 from dirsearch.logic.lowering import Lowered, lowered
 from dirsearch.logic.program import Program
@@ -49,7 +49,7 @@ class Plan(NamedTuple):
     checks: dict[Idling | Operation, Distance]
 
     def idle_distance(self, memory: int) -> int:
-        """That of the lone patch's `memory`, unless an idle patch of the floor has shown a lighter error."""
+        """That of the lone patch's `memory`, unless an idle patch among the others has shown a lighter error."""
         return min(memory, *(found.upper or memory for name, found in self.checks.items() if isinstance(name, Idling)))
 
 
@@ -71,12 +71,12 @@ class _Bad:
 class Planner:
     def __init__(self, program: Program, tiles: Tiles, chip: Chip | None, searches: Searches, prove: bool) -> None:
         self.program, self.tiles, self.chip, self.searches, self.prove = program, tiles, chip, searches, prove
-        self._floor, self._folding = cache(partial(Floor, tiles)), cache(Folding)
+        self._hardware, self._folding = cache(partial(Hardware, tiles)), cache(Folding)
         self._weights = {link: dict[tuple[Joint, int], int]() for link in BASES}
 
     def memory_distance(self) -> int:
         """The weight of the lightest logical error that is found in the patch on its own."""
-        surgery = Surgery(self._floor(Staircase(1, "X"), frozenset(), None), self._start(0))
+        surgery = Surgery(self._hardware(Staircase(1, "X"), frozenset(), None), self._start(0))
         found = [self.searches.lightest(*self._problem(surgery, Idling(0, basis))) for basis in BASES]
         return min(one.upper or one.lower for one in found)
 
@@ -122,7 +122,7 @@ class Planner:
 
     def _price(self, bad: _Bad, joint: Joint, product: int, checks: int) -> float:
         """In quick searches. Each off check of a second set costs an error two faults, or fewer with some luck."""
-        if (bad.surgery.floor, joint, checks) in self.searches.known and not bad.has(joint, checks):
+        if (bad.surgery.hardware, joint, checks) in self.searches.known and not bad.has(joint, checks):
             return 0
         gap = self.tiles.gap(joint.basis)
         risk = 2 if bad.has(joint, checks) else min(2.0 ** (bad.target - 2 * gap.margin(checks)), 2)
@@ -150,9 +150,9 @@ class Planner:
         return Plan(low, surgery, target, checks)
 
     def _idling(self, surgery: Surgery, target: int, prove: bool) -> tuple[dict[Idling | Operation, Distance], int]:
-        """No operation can keep more than idling does, and a floor's routes are not those of the lone patch."""
+        """No operation can keep more than idling does, and routes beside a gap differ from a lone patch's."""
         names: list[Idling | Operation] = [
-            Idling(patch, basis) for patch in range(surgery.floor.staircase.patches) for basis in BASES
+            Idling(patch, basis) for patch in range(surgery.hardware.staircase.patches) for basis in BASES
         ]
         checks = {name: self.search(surgery, name, target, prove) for name in names}
         least = min(found.upper or target for found in checks.values())
@@ -164,13 +164,13 @@ class Planner:
 
     def _problem(self, surgery: Surgery, name: Idling | Operation) -> tuple[Hashable, Callable[[], Problem]]:
         """Its distance depends on the checks that are on, and not on the slots' operators."""
-        folding = self._folding(surgery.floor)
+        folding = self._folding(surgery.hardware)
         if isinstance(name, Idling):
-            return (surgery.floor, name), partial(folding.of_idling, surgery, *name)
-        return (surgery.floor, *_switched(surgery, name)), partial(folding.of_operation, surgery, name)
+            return (surgery.hardware, name), partial(folding.of_idling, surgery, *name)
+        return (surgery.hardware, *_switched(surgery, name)), partial(folding.of_operation, surgery, name)
 
     def _surgery(self, low: Lowered, x_operators: tuple[int, ...]) -> Surgery:
-        return Surgery(self._floor(low.staircase, frozenset(low.joints), self.chip), x_operators)
+        return Surgery(self._hardware(low.staircase, frozenset(low.joints), self.chip), x_operators)
 
     def _start(self, seed: int) -> tuple[int, ...]:
         return mixed(gf2.pack(self.tiles.patch.logicals("X")), seed)
@@ -178,6 +178,6 @@ class Planner:
 
 def _switched(surgery: Surgery, operation: Operation) -> tuple[Joint, int]:
     joint, products = operation
-    if len(products) > 1 or joint.patches[-1] >= surgery.floor.staircase.patches:
+    if len(products) > 1 or joint.patches[-1] >= surgery.hardware.staircase.patches:
         return joint, _ALL
     return joint, surgery.set_for(joint, products[0])

@@ -1,6 +1,6 @@
 """What an operation switches on, and which records give its results and byproducts.
 
-An operator here is an integer, with a bit for each data qubit of the floor.
+An operator here is an integer, with a bit for each data qubit of the hardware.
 """
 
 from functools import cache
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dirsearch.base import gf2
 from dirsearch.codes.css import BASES, other_basis
-from dirsearch.logic.floor import Floor
+from dirsearch.logic.hardware import Hardware
 from dirsearch.logic.staircase import Joint, Operation
 
 
@@ -32,16 +32,21 @@ class Surgery:
     They all follow from the first patch's `x_operators`.
     """
 
-    def __init__(self, floor: Floor, x_operators: tuple[int, ...]) -> None:
-        self.floor, self.tiles, self.x_operators, staircase = floor, floor.tiles, x_operators, floor.staircase
+    def __init__(self, hardware: Hardware, x_operators: tuple[int, ...]) -> None:
+        self.hardware, self.tiles, self.x_operators, staircase = (
+            hardware,
+            hardware.tiles,
+            x_operators,
+            hardware.staircase,
+        )
         self._own = [self._with_duals("X", list(x_operators))]
         for link in (staircase.link(patch, patch + 1) for patch in range(staircase.patches - 1)):
-            gap, side = self.tiles.gap(link.basis), floor.side_of(link)
+            gap, side = self.tiles.gap(link.basis), hardware.side_of(link)
             sets = [gap.sets_for(operator, side) for operator in self._own[-1][link.basis]]
             self._own.append(self._with_duals(link.basis, [gf2.sum_of(gap.products[1 - side], one) for one in sets]))
         self.slots = [
             {basis: [operator << int(region.data[0]) for operator in own[basis]] for basis in BASES}
-            for own, region in zip(self._own, floor.patches, strict=True)
+            for own, region in zip(self._own, hardware.patches, strict=True)
         ]
         self._stabilisers = {basis: gf2.Span(gf2.pack(self.tiles.patch.checks(basis))) for basis in BASES}
         self.switching = cache(self._switching)
@@ -49,7 +54,7 @@ class Surgery:
     def set_for(self, joint: Joint, product: int) -> int:
         """The checks that measure it, as bits in the gap's own order."""
         gap, operator = self.tiles.gap(joint.basis), gf2.sum_of(self._own[joint.patches[0]][joint.basis], product)
-        return gf2.sum_of(gap.sets, gap.sets_for(operator, self.floor.side_of(joint)))
+        return gf2.sum_of(gap.sets, gap.sets_for(operator, self.hardware.side_of(joint)))
 
     def _with_duals(self, basis: str, operators: list[int]) -> dict[str, list[int]]:
         others = gf2.pack(self.tiles.patch.logicals(other_basis(basis)))
@@ -58,7 +63,11 @@ class Surgery:
         return {basis: operators, other_basis(basis): duals}
 
     def _switching(self, operation: Operation) -> Switching:
-        (basis, patches), supports, region = operation.joint, self.floor.supports, self.floor.gaps[operation.joint]
+        (basis, patches), supports, region = (
+            operation.joint,
+            self.hardware.supports,
+            self.hardware.gaps[operation.joint],
+        )
         sets = [self.set_for(operation.joint, product) for product in operation.products]
         members = [region.checks[basis][list(gf2.set_bits(one))].tolist() for one in sets]
         on = sorted({check for checks in members for check in checks})
@@ -73,11 +82,11 @@ class Surgery:
 
     def _result(self, operation: Operation, product: int, checks: list[int]) -> list[int]:
         """A set differs from its product by the patches' stabilisers, and by data that is held in the same basis."""
-        (basis, patches), supports, rest = operation.joint, self.floor.supports, 0
+        (basis, patches), supports, rest = operation.joint, self.hardware.supports, 0
         for check in checks:
             rest ^= supports[check]
         for patch in patches:
-            region, rest = self.floor.patches[patch], rest ^ gf2.sum_of(self.slots[patch][basis], product)
+            region, rest = self.hardware.patches[patch], rest ^ gf2.sum_of(self.slots[patch][basis], product)
             own = self._stabilisers[basis].sum_for(rest >> int(region.data[0]) & (1 << len(region.data)) - 1)
             checks = checks + region.checks[basis][list(gf2.set_bits(own))].tolist()
             rest ^= gf2.sum_of(supports, own << int(region.checks[basis][0]))

@@ -80,9 +80,9 @@ def _extend(columns: Columns, following: np.ndarray, known: np.ndarray) -> bool:
     is_voter = is_open & (np.bincount(owners, is_open) == 1)[owners] & (columns.checks.lengths() > 1)[owners]
     voters = zip(items[is_voter].tolist(), _hashes(columns, following)[owners[is_voter]].tolist(), strict=True)
     votes, taken = Counter((row, image) for row, rest in voters for image in lacking.get(rest, ())), set[int]()
-    ballots = np.bincount(items[is_voter], minlength=columns.check_count)
+    support = np.bincount(items[is_voter], minlength=columns.check_count)
     for (row, image), count in votes.most_common():
-        if following[row] == _NONE and image not in taken and 2 * count > ballots[row] and image != row:
+        if following[row] == _NONE and image not in taken and 2 * count > support[row] and image != row:
             following[row] = image
             taken.add(image)
     return bool(taken)

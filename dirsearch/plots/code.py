@@ -55,7 +55,7 @@ def draw(
     if isinstance(code, CompiledProgram):
         if view not in (None, "layout", "timeline"):
             raise InputError(f"unknown view {view!r}; the choices for a program are layout and timeline")
-        return draw_timeline(code.score) if view == "timeline" else draw_layout(code.score, step)
+        return draw_timeline(code.timetable) if view == "timeline" else draw_layout(code.timetable, step)
     if chip is not None and isinstance(code, CodeWithSchedule):
         code = place(code, chip if isinstance(chip, Chip) else read_chip(chip), copies)
     elif chip is not None or copies is not None:

@@ -18,7 +18,7 @@ from dirsearch.base.storage import exclusive, require_writable
 from dirsearch.base.workers import Clock, Pool, worker_pool
 from dirsearch.catalog.rates import STANDARD_DECODER, STANDARD_P, Engine
 from dirsearch.chips.chip import Chip
-from dirsearch.chips.seat import calibration_for
+from dirsearch.chips.embedding import calibration_for
 from dirsearch.circuits.error_model import require_modest_size, require_sampleable
 from dirsearch.circuits.memory import memory_circuit
 from dirsearch.circuits.noise import add_noise, scaled_noise, used_qubits

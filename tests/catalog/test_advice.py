@@ -96,6 +96,15 @@ def curves():
     return ds.Catalog(map(estimated, map(rated, names, (20, 5, 900)), (4e-5, 4e-6, 6e-4), (4, 5, 2)))
 
 
+def test_an_estimate_replaces_only_the_count_of_an_older_decoder():
+    def best(engine):
+        record = ds.Catalog.shipped("paper")["NE3N:1:36,0,8"]
+        return estimated(record.with_runs([Run(ds.Setting(), "a", False, 9_000, (9, 9), engine)]), 1e-6, 4).best_rate()
+
+    assert best(own_engine("dirsearch")).evidence == "18/18000"
+    assert best(own_engine("dirsearch")._replace(revision="1")).evidence == "estimate, 4 repeats"
+
+
 def test_the_fewest_qubits_for_a_target(curves):
     def advice(target, p, **options):
         choices = ds.recommend(logical=9, target=target, setting=ds.Setting(p), catalog=curves, **options)

@@ -4,10 +4,12 @@ import pytest
 import stim
 
 from dirsearch import (
+    Catalog,
     DirectionalCode,
     InputError,
     add_noise,
     circuit_distance,
+    code_from_id,
     comparison_code,
     explain_witness,
     family_code,
@@ -130,5 +132,5 @@ def test_explained_faults_form_the_witness():
 
 
 def test_the_surface_code_has_both_names():
-    assert ds.code_from_id("Surface:3").id == ds.comparison_code("surface", 3).id == "planar:3"
-    assert ds.Catalog.shipped("rates")["surface:5"].id == "planar:5"
+    assert code_from_id("Surface:3").id == comparison_code("surface", 3).id == "planar:3"
+    assert Catalog.shipped("rates")["surface:5"].id == "planar:5"

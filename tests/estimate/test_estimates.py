@@ -238,7 +238,7 @@ def test_shots_that_are_followed_stand_for_those_cut_short():
 
     arrivals = Arrivals(model, attempt)
     outcomes, weights = arrivals.screen(random, shots := arrivals.draw(random, 40_000, 1))
-    assert not arrivals.is_suspect(shots).any()
+    assert not arrivals.is_hard(shots).any()
     assert np.mean(weights * (outcomes == LATE_FAILURE)) == pytest.approx(np.mean(arrivals.fail(shots)), rel=0.08)
 
 
@@ -246,7 +246,7 @@ def test_a_heavy_late_failure_thins_out_no_parent():
     arrivals = Arrivals(stim.DetectorErrorModel(chain(5, 0.01)), None)
     splitter = splitting.Splitter(arrivals, Plan(3, 16, 0, [], []))
     outcomes, weights = np.array([LATE_FAILURE, *[FAILURE] * 15]), np.array([1, *[1e-6] * 15])
-    kept = splitter._thinned(splitting.Suspects(np.zeros((16, 3), np.int64), outcomes, weights), 32)
+    kept = splitter._thinned(splitting.HardShots(np.zeros((16, 3), np.int64), outcomes, weights), 32)
     assert kept.weights.tolist() == weights.tolist()
 
 

@@ -60,7 +60,9 @@ def test_a_program_that_only_idles_can_be_drawn(view):
 def test_the_layout_marks_the_checks_that_are_on():
     compiled = ds.compile_program("MXX 0 1\nM 0 1", UPRIGHT)
     (marked,) = (dots for dots in ds.draw(compiled).axes[0].collections if dots.get_label().endswith("switched on"))
-    assert len(marked.get_offsets()) == len(compiled.score.surgery.switching(compiled.score.lowered.operations[0]).on)
+    assert len(marked.get_offsets()) == len(
+        compiled.timetable.surgery.switching(compiled.timetable.lowered.operations[0]).on
+    )
 
 
 @pytest.mark.parametrize(

@@ -13,13 +13,13 @@ from dirsearch.decode.correlated import correlated_decoder
 from dirsearch.distance import parts
 from dirsearch.distance.rules import Rules
 from dirsearch.logic import bracket
-from dirsearch.logic.floor import Floor, Tiles
 from dirsearch.logic.folded import Folding
+from dirsearch.logic.hardware import Hardware, Tiles
 from dirsearch.logic.layouts import Layout
 from dirsearch.logic.lowering import lowered
 from dirsearch.logic.program import read_program
-from dirsearch.logic.score import Score
 from dirsearch.logic.surgery import Surgery
+from dirsearch.logic.timetable import Timetable
 from dirsearch.parity import flags
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.reduce import reduced_parts
@@ -58,10 +58,10 @@ def test_one_round_has_the_distance_of_an_operation_good_or_bad(basis):
         slots = random.Random(seed).sample(range(tiles.k), 9)
         layout = Layout("X", {qubit: (0, qubit) for qubit in range(tiles.k)})
         low = lowered(read_program(sparing(basis, slots, tiles.k)), layout, tiles.k)
-        surgery = Surgery(Floor(tiles, low.staircase, low.joints), tuple(gf2.pack(tiles.patch.logicals("X"))))
+        surgery = Surgery(Hardware(tiles, low.staircase, low.joints), tuple(gf2.pack(tiles.patch.logicals("X"))))
         if surgery.switching(low.operations[0]).is_faithful:
-            circuit = ds.add_noise(circuit_of(Score(low, surgery, 3).block(lambda *_: None)), "uniform")
-            folded = ds.solve(Folding(surgery.floor).of_operation(surgery, low.operations[0]), jobs=1)
+            circuit = ds.add_noise(circuit_of(Timetable(low, surgery, 3).block(lambda *_: None)), "uniform")
+            folded = ds.solve(Folding(surgery.hardware).of_operation(surgery, low.operations[0]), jobs=1)
             pairs.add((folded.lower, ds.circuit_distance(circuit, jobs=1).lower))
     assert all(folded <= real for folded, real in pairs)
     assert len({folded for folded, real in pairs if folded == real}) > 1

@@ -23,7 +23,7 @@ def compiled_alike(program, code=UPRIGHT, **options):
 
 
 def operations(compiled):
-    return [action.operation for step in compiled.score.steps for action in step.actions]
+    return [action.operation for step in compiled.timetable.steps for action in step.actions]
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -4,8 +4,7 @@ from pathlib import Path
 import pytest
 
 from dirsearch import Catalog, Setting, code_distance, family_code, plot_atlas, plot_front, plot_rates
-from dirsearch.catalog.estimates import Curve
-from dirsearch.catalog.estimates import CurvePoint
+from dirsearch.catalog.estimates import Curve, CurvePoint
 from dirsearch.catalog.rates import Run, own_engine
 from dirsearch.plots.code import VIEWS
 from dirsearch.plots.files import render

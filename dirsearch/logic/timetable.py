@@ -36,12 +36,12 @@ class _Lever(NamedTuple):
     is_a_check: bool
 
 
-class Score:
+class Timetable:
     """The **outputs** are the program's detectors, and then its observables. A set of them is an integer."""
 
     def __init__(self, lowered: Lowered, surgery: Surgery, rounds: int) -> None:
-        self.lowered, self.surgery, self.floor, self.rounds = lowered, surgery, surgery.floor, rounds
-        self.steps, self._detectors = steps_of(lowered, self.floor.clash), len(lowered.detectors)
+        self.lowered, self.surgery, self.hardware, self.rounds = lowered, surgery, surgery.hardware, rounds
+        self.steps, self._detectors = steps_of(lowered, self.hardware.clash), len(lowered.detectors)
         self._outputs_of = defaultdict[int, int](int)  # By variable.
         for output, value in enumerate([*lowered.detectors, *lowered.observables]):
             bits = np.frombuffer(value.to_bytes(value.bit_length() // 8 + 1, "little"), np.uint8)
@@ -61,7 +61,7 @@ class Score:
 
     def observes(self, basis: str) -> bool:
         """Whether any observable holds a record of a measurement in this basis."""
-        k, variables = self.floor.tiles.k, list[int]()
+        k, variables = self.hardware.tiles.k, list[int]()
         for (joint, products), results, byproducts, *_ in self.lowered.actions:
             first, count = (results, len(products)) if joint.basis == basis else (byproducts, k * len(joint.patches))
             variables += range(first, first + count)
@@ -70,7 +70,7 @@ class Score:
 
     def block(self, progress: Progress) -> Iterator[str | Loop]:
         """The noiseless circuit."""
-        writer, inverted, waiting = PhaseWriter(self.floor), self._inverted(), defaultdict[int, list[int]](list)
+        writer, inverted, waiting = PhaseWriter(self.hardware), self._inverted(), defaultdict[int, list[int]](list)
         due = dict.fromkeys(range(self._detectors), 0)
         for at, step in enumerate(self.steps if due else ()):
             due |= {one: at for source in self._sources(step) for one in gf2.set_bits(source.outputs) if one in due}
@@ -88,16 +88,16 @@ class Score:
         yield from (f"OBSERVABLE_INCLUDE({at})" for at, value in enumerate(self.lowered.observables) if not value)
 
     def _phase(self, step: Step, inverted: set[int]) -> Phase:
-        floor, is_first = self.floor, step is self.steps[0]
-        prepared = {basis: floor.held[basis] * is_first for basis in BASES}
+        hardware, is_first = self.hardware, step is self.steps[0]
+        prepared = {basis: hardware.held[basis] * is_first for basis in BASES}
         measured = {basis: list[int]() for basis in BASES}
         for patch, basis in step.prepared.items():
-            prepared[basis] += floor.patches[patch].data.tolist()
+            prepared[basis] += hardware.patches[patch].data.tolist()
         for patch, readout in step.read.items():
-            measured[readout.basis] += floor.patches[patch].data.tolist()
+            measured[readout.basis] += hardware.patches[patch].data.tolist()
         on = {check for action in step.actions for check in self.surgery.switching(action.operation).on}
-        off = [ancilla for ancilla in floor.switches if ancilla not in on]
-        return Phase(self.rounds, prepared, measured, floor.held, off, frozenset(inverted))
+        off = [ancilla for ancilla in hardware.switches if ancilla not in on]
+        return Phase(self.rounds, prepared, measured, hardware.held, off, frozenset(inverted))
 
     def _sources(self, step: Step) -> Iterator[_Source]:
         for action in step.actions:

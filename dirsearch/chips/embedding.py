@@ -13,7 +13,7 @@ from dirsearch.circuits.text import Block, Instruction, Loop, block_of, circuit_
 from dirsearch.codes.schedule import Calibration
 
 
-class Seat:
+class Embedding:
     def __init__(self, chip: Chip, sites: np.ndarray) -> None:
         self.chip, self.sites = chip, [(x, y) for x, y in sites.tolist()]
         self.qubits, self.calibration = [chip.numbers[site] for site in self.sites], chip.calibration(self.sites)

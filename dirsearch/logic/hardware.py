@@ -9,11 +9,11 @@ from scipy import sparse
 
 from dirsearch.base import gf2
 from dirsearch.base.errors import InputError
-from dirsearch.base.limits import MAX_FLOOR_QUBITS, require_between
+from dirsearch.base.limits import MAX_PROGRAM_QUBITS, require_between
 from dirsearch.chips.chip import Chip
 from dirsearch.chips.choosing import Placing, best_places
+from dirsearch.chips.embedding import Embedding
 from dirsearch.chips.placing import Fitting
-from dirsearch.chips.seat import Seat
 from dirsearch.codes.css import BASES, other_basis
 from dirsearch.codes.cutout import Piece
 from dirsearch.codes.patch import Patch
@@ -38,7 +38,7 @@ class Tiles:
         return -1 if basis == "Z" and self.gap("X").pitch @ self.gap("Z").pitch > 0 else 1
 
     def size(self, patches: int, joints: Iterable[Joint]) -> int:
-        """The qubits of a floor, but for routing."""
+        """The qubits of all patches and gaps, but for routing."""
         own = self.patch.n + self.patch.hx.shape[0] + self.patch.hz.shape[0]
         return int(patches * own) + sum(self.gap(joint.basis).size for joint in joints)
 
@@ -50,7 +50,7 @@ class Region(NamedTuple):
     checks: dict[str, np.ndarray]
 
 
-class Floor:
+class Hardware:
     """Data qubits, X-ancillas and Z-ancillas are numbered in turn, as a `PhaseWriter` numbers them.
 
     Every ancilla meets all the data in its reach. So the checks of an X gap and a Z gap may anticommute where the two
@@ -60,7 +60,7 @@ class Floor:
     def __init__(self, tiles: Tiles, staircase: Staircase, joints: Iterable[Joint], chip: Chip | None = None) -> None:
         self.tiles, self.staircase, self.joints, self.chip = tiles, staircase, sorted(joints), chip
         size = tiles.size(staircase.patches, self.joints)
-        require_between("the number of qubits of the patches and gaps", size, 1, MAX_FLOOR_QUBITS)
+        require_between("the number of qubits of the patches and gaps", size, 1, MAX_PROGRAM_QUBITS)
         parts = [(tiles.patch.cutout, self._corner(patch)) for patch in range(staircase.patches)]
         self.piece = _Pieces(tiles.patch, [*parts, *map(self._placed_gap, self.joints)])
         self.n, regions = self.piece.n, self.piece.regions
@@ -98,8 +98,8 @@ class Floor:
         return [ancilla for joint, gap in self.gaps.items() for ancilla in gap.checks[joint.basis].tolist()]
 
     @cached_property
-    def seat(self) -> Seat | None:
-        return Seat(self._placement.chip, self._placement.routes.sites) if self._placement else None
+    def embedding(self) -> Embedding | None:
+        return Embedding(self._placement.chip, self._placement.routes.sites) if self._placement else None
 
     @cached_property
     def _placement(self) -> Placing | None:
