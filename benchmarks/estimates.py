@@ -94,7 +94,7 @@ def against_counts(settings: argparse.Namespace) -> None:
         overlaps += bool(line["per_shot"] and line["low"] <= high and low <= line["high"])
         count = f"{failures} of {shots:,}", f"{failures / shots:.2g} ({low:.2g} to {high:.2g})"
         rows.append((f"`{name}`", f"{rounds}, {basis}", p, *count, shown(line), line["repeats"]))
-    spans = [line["high"] / line["low"] if line["per_shot"] else math.inf for line in lines]
+    wide = sum(not line["per_shot"] or line["high"] > 10 * line["low"] for line in lines)
     ratio = statistics.geometric_mean(
         one["per_shot"] * one["shots"] / one["failures"] for one in lines if one["per_shot"]
     )
@@ -102,8 +102,8 @@ def against_counts(settings: argparse.Namespace) -> None:
         "estimates-counted",
         ("Code", "Rounds, basis", "p", "Failures", "Count (95%)", "Estimate (95%)", "Repeats"),
         rows,
-        f"{overlaps} of the {len(lines)} intervals overlap, and {sum(span > 10 for span in spans)} of the estimates' "
-        f"span over a factor of 10. In the geometric mean, an estimate is {ratio:.2f} times its count.",
+        f"{overlaps} of the {len(lines)} intervals overlap. Of the estimates' intervals, {wide} span over a "
+        f"factor of 10. In the geometric mean, an estimate is {ratio:.2f} times its count.",
     )
 
 
