@@ -110,8 +110,9 @@ class Findings(ABC):
         """Its count, or an estimate if the count is missing, has few failures or is an older decoder's."""
         good = [rate for rate in self.rates if rate.failures >= _FAILURES_OF_A_GOOD_COUNT]
         count, estimate = self.rate(setting), self.estimate(setting)
-        if count in good and not (estimate and recency(estimate.engine, estimate.setting.decoder) > count.recency):
-            return count
+        if count is not None and count in good:
+            is_outdated = estimate and recency(estimate.engine, estimate.setting.decoder) > count.recency
+            return estimate if is_outdated else count
         return estimate or between_counts(good, setting or Setting()) or count
 
     @property
