@@ -14,7 +14,8 @@ ATLAS, SHIPPED = ds.Catalog.shipped("atlas", "paper"), ds.Catalog.shipped("rates
 
 
 def rated(name, failures):
-    return replace(ATLAS[name], rates=(), curves=()).with_runs([Run(ds.Setting(), "a", False, 10_000, (failures, 0))])
+    run = Run(ds.Setting(), "a", False, 10_000, (failures, 0), own_engine("dirsearch"))
+    return replace(ATLAS[name], rates=(), curves=()).with_runs([run])
 
 
 def test_a_small_catalogue_by_hand():
