@@ -27,6 +27,7 @@ def without_what_varies(text, command):
     return re.sub(r"\d[\d.,]*(e-\d+)?", "NUMBER", text) if command in ("simulate", "estimate") else text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in GUIDE if commands_of(page)], ids=lambda page: page.stem)
 def test_the_guide_shows_what_its_commands_print(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

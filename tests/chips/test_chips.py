@@ -153,6 +153,7 @@ def assert_runs(copy):
     assert circuit.get_final_qubit_coordinates() == {number: own[number] for number in copy.chip_qubits}
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(name=st.sampled_from([HEX, SQUARE]), is_diagonal=st.booleans(), seed=st.integers(0, 999))
 def test_copies_keep_to_live_qubits_and_couplers(name, is_diagonal, seed):

@@ -75,6 +75,7 @@ def test_any_patch_runs_on_its_grid(code, basis, gates):
     assert np.bincount(np.ravel(list(couplers))).max() <= (3 if code.connectivity == "hex" else 4)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(code=patches())
 def test_the_screen_never_undercuts_the_real_circuit(code):

@@ -149,6 +149,7 @@ def test_a_file_is_estimated_at_its_own_noise_and_resumed(cli, folder):
     assert 1 / 3 < estimate["per_shot"] / exact(chain(7, 0.001), chain(7, 0.001)) < 3
 
 
+@pytest.mark.slow
 def test_a_code_gets_a_table_and_a_plot(cli, folder):
     outcome = cli("estimate planar:3 --rounds 2 -p 0.0001,0.001 --repeats 6 --jobs 1 -o curve.svg")
     assert (outcome.status, len(outcome.out.splitlines())) == (0, 4)
@@ -163,6 +164,7 @@ def test_too_little_time_gives_no_number(cli, folder):
     assert "more time" in estimate["warnings"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "text", "options", "cause"),
     [

@@ -53,6 +53,7 @@ def test_an_estimate_is_never_below_it():
     assert "below the proven floor" in above(4, 1, 0.5, 3)
 
 
+@pytest.mark.slow
 def test_it_is_given_where_the_estimate_is_unknown(cli, tmp_path):
     (estimate,) = cli("estimate", TRUST / "hidden_9.dem", "--repeats 1 -j 1 --json -o", tmp_path / "a.json").json()[
         "estimates"

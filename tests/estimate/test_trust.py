@@ -102,6 +102,7 @@ def test_a_resumed_run_is_the_same_run(tmp_path):
     assert estimated(repetition(3), [0.01], path=path).frozen() == estimated(repetition(3), [0.01]).frozen()
 
 
+@pytest.mark.slow
 def test_adding_a_p_keeps_the_repeats_or_says_why_not(tmp_path):
     before = estimated(repetition(9), [0.03], path=(path := tmp_path / "a.json"))
     after = estimated(repetition(9), [0.2, 0.1, 0.03, 0.0001], path=path)
@@ -150,6 +151,7 @@ def test_the_function_refuses_bad_input(subject, options, cause):
         ds.estimate_error_rates(subject, **options)
 
 
+@pytest.mark.slow
 def test_a_failure_that_no_random_shot_meets_is_reached_by_planting_alone():
     ends = ["D1 L0", *(f"D{at} D{at + 1}" for at in range(1, 20)), "D20"]
     model = stim.DetectorErrorModel("\n".join(["error(0.01) D0", *(f"error(1e-8) {one}" for one in ends)]))
