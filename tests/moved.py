@@ -8,6 +8,7 @@ MOVED = {
     "dirsearch.reading": "dirsearch.base.reading",
     "dirsearch.storage": "dirsearch.base.storage",
     "dirsearch.distance.jit": "dirsearch.base.jit",
+    "dirsearch.analysis.one_round": "dirsearch.analysis.checkpoint_migrations",
     "dirsearch.circuits.rounds": "dirsearch.circuits.text",
     "dirsearch.cli.reports": "dirsearch.reports.distance",
     "dirsearch.search.workers": "dirsearch.base.workers",
