@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 import dirsearch as ds
 from benchmarks.measure import RESULTS, markdown
 from dirsearch.catalog.estimates import EstimatedRate, rounded_down
@@ -84,14 +86,10 @@ def tori() -> str:
 
 def patches() -> str:
     def cells(record) -> list:
-        xs, ys = zip(*record.code().extraction().positions, strict=True)
-        return [record.connectivity, record.d_circ, record.qubits, "{}x{}".format(*map(_span, (xs, ys)))]
+        width, height = np.ptp(record.code().extraction().positions, axis=0) + 1
+        return [record.connectivity, record.d_circ, record.qubits, f"{width}x{height}"]
 
     return rates([shipped()[name] for name in PATCHES], ("Grid", "d_circ", "Qubits", "Rectangle"), cells)
-
-
-def _span(values: Sequence[int]) -> int:
-    return max(values) - min(values) + 1
 
 
 def surface_codes() -> str:

@@ -60,12 +60,8 @@ def _upper(timetable: Timetable, enough: int, noisy: Callable[[], stim.Circuit])
 
 def _single_rounds(timetable: Timetable) -> Iterator[Problem]:
     """Real faults of a forward round, with the program's own detectors and observables. The two bases take turns."""
-    folding, surgery, k, last = (
-        Folding(timetable.hardware),
-        timetable.surgery,
-        timetable.hardware.tiles.k,
-        timetable.steps[-1],
-    )
+    folding, surgery = Folding(timetable.hardware), timetable.surgery
+    k, last = timetable.hardware.tiles.k, timetable.steps[-1]
     busy = {patch for action in last.actions for patch in action.operation.joint.patches}
     chances = {basis: list[tuple[Callable[[], Problem], list[int]]]() for basis in BASES}
     for patch, (basis, first) in last.read.items():

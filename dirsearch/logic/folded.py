@@ -67,11 +67,8 @@ class Folding:
         return _Watch(basis, (patch,), checks, [], surgery.slots[patch][basis])
 
     def _operation(self, surgery: Surgery, operation: Operation) -> _Watch:
-        basis, patches, switching = (
-            other_basis(operation.joint.basis),
-            operation.joint.patches,
-            surgery.switching(operation),
-        )
+        basis, patches = other_basis(operation.joint.basis), operation.joint.patches
+        switching = surgery.switching(operation)
         regions = [self.hardware.gaps[operation.joint], *(self.hardware.patches[patch] for patch in patches)]
         checks = [check for region in regions for check in region.checks[basis].tolist()]
         duals = [dual for patch in patches for dual in surgery.slots[patch][basis]]

@@ -33,12 +33,8 @@ class Surgery:
     """
 
     def __init__(self, hardware: Hardware, x_operators: tuple[int, ...]) -> None:
-        self.hardware, self.tiles, self.x_operators, staircase = (
-            hardware,
-            hardware.tiles,
-            x_operators,
-            hardware.staircase,
-        )
+        self.hardware, self.tiles, self.x_operators = hardware, hardware.tiles, x_operators
+        staircase = hardware.staircase
         self._own = [self._with_duals("X", list(x_operators))]
         for link in (staircase.link(patch, patch + 1) for patch in range(staircase.patches - 1)):
             gap, side = self.tiles.gap(link.basis), hardware.side_of(link)
@@ -63,11 +59,8 @@ class Surgery:
         return {basis: operators, other_basis(basis): duals}
 
     def _switching(self, operation: Operation) -> Switching:
-        (basis, patches), supports, region = (
-            operation.joint,
-            self.hardware.supports,
-            self.hardware.gaps[operation.joint],
-        )
+        basis, patches = operation.joint
+        supports, region = self.hardware.supports, self.hardware.gaps[operation.joint]
         sets = [self.set_for(operation.joint, product) for product in operation.products]
         members = [region.checks[basis][list(gf2.set_bits(one))].tolist() for one in sets]
         on = sorted({check for checks in members for check in checks})
