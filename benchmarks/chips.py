@@ -47,7 +47,11 @@ def detours(settings: argparse.Namespace) -> None:
         counts = " and ".join("{} of {:,}".format(*count) for count in line["counts"])
         name = "perfect" if line["case"] is None else line["case"]
         rows.append((name, line["detours"], line["layers"], line["d_circ"], counts, f"{rate / rates[0]:.1f}"))
-    publish("chips-detours", ("Chip", "Detours", "Layers", "d_circ", "Failures, X and Z", "Against perfect"), rows)
+    publish(
+        settings.results / "chips-detours",
+        ("Chip", "Detours", "Layers", "d_circ", "Failures, X and Z", "Against perfect"),
+        rows,
+    )
 
 
 def dead_qubits(settings: argparse.Namespace) -> None:
@@ -68,7 +72,7 @@ def dead_qubits(settings: argparse.Namespace) -> None:
         logical, d = (statistics.median_low(line[key] or 0 for line in own) for key in ("logical", "surface_d"))
         rows.append((count, logical, median(own, "rate"), d or "-", median(own, "surface")))
     publish(
-        "chips-dead-qubits",
+        settings.results / "chips-dead-qubits",
         ("Dead qubits", "Logical qubits", "The best patch's rate", "Surface code's d", "Its rate"),
         rows,
     )
@@ -84,7 +88,7 @@ def speed(settings: argparse.Namespace) -> None:
         line["seconds"] for line in kept(settings.results / "chips-speed.jsonl", [*_SEEDS], measure, settings.only)
     ]
     rows = [(statistics.median(seconds), max(seconds))]
-    publish("chips-speed", ("Median, s", "Slowest, s"), rows, is_timed=True)
+    publish(settings.results / "chips-speed", ("Median, s", "Slowest, s"), rows, is_timed=True)
 
 
 def main() -> None:

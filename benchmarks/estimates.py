@@ -62,7 +62,7 @@ def against_sums(settings: argparse.Namespace) -> None:
         span = f"{min(ratios):.2f} to {max(ratios):.2f}"
         rows.append((kind, len(own), len(own) - len(known), held, span, max(line["seconds"] for line in own)))
     header = "Kind", "Models", "Unknown", "Interval holds the sum", "Estimate / sum", "Longest, s"
-    publish("estimates-exact", header, rows)
+    publish(settings.results / "estimates-exact", header, rows)
 
 
 def against_counts(settings: argparse.Namespace) -> None:
@@ -99,7 +99,7 @@ def against_counts(settings: argparse.Namespace) -> None:
         one["per_shot"] * one["shots"] / one["failures"] for one in lines if one["per_shot"]
     )
     publish(
-        "estimates-counted",
+        settings.results / "estimates-counted",
         ("Code", "Rounds, basis", "p", "Failures", "Count (95%)", "Estimate (95%)", "Repeats"),
         rows,
         f"{overlaps} of the {len(lines)} intervals overlap. Of the estimates' intervals, {wide} span over a "
@@ -114,7 +114,7 @@ def against_itself(settings: argparse.Namespace) -> None:
 
     lines = kept(settings.results / "estimates-seeds.jsonl", list(_SEEDS), measure, settings.only)
     rows = [(line["case"], line["repeats"], shown(line), f"{line['floor']:.1e}") for line in lines]
-    publish("estimates-seeds", ("Seed", "Repeats", "Estimate per shot (95%)", "Floor"), rows)
+    publish(settings.results / "estimates-seeds", ("Seed", "Repeats", "Estimate per shot (95%)", "Floor"), rows)
 
 
 def main() -> None:

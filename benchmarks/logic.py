@@ -8,6 +8,7 @@ import json
 import math
 import time
 from itertools import product
+from pathlib import Path
 
 import dirsearch as ds
 from benchmarks.logical_programs import OPERATIONS, operation, random_cnots
@@ -30,7 +31,7 @@ def compiled(code: str, name: str, basis: str, is_idle: bool = False, **options)
     return ds.compile_program(program, code, gates="iswap", noise="si1000", jobs=1, **options)
 
 
-def by_operation(table: str, lines: list[dict], codes: list[str], cell, *more: list[str], **options) -> None:
+def by_operation(table: Path, lines: list[dict], codes: list[str], cell, *more: list[str], **options) -> None:
     """`cell` takes the lines of both bases."""
     rows = []
     for name in OPERATIONS:
@@ -62,7 +63,7 @@ def proofs(settings: argparse.Namespace) -> None:
         return f"{x['d_circ']}, {z['d_circ']}; {max(x['seconds'], z['seconds']):.0f} s"
 
     memory = ["memory", *(f"{line['d_circ']}; {line['seconds']:.1f} s" for line in lines[: len(codes)])]
-    by_operation("logic-proofs", lines, codes, cell, memory)
+    by_operation(settings.results / "logic-proofs", lines, codes, cell, memory)
 
 
 def certificates(settings: argparse.Namespace) -> None:
@@ -84,7 +85,7 @@ def certificates(settings: argparse.Namespace) -> None:
 
     codes = [SMALL, HEXAGONAL]
     lines = kept(settings.results / "logic-certificates.jsonl", cases_of(codes), measure, settings.only)
-    by_operation("logic-certificates", lines, codes, cell)
+    by_operation(settings.results / "logic-certificates", lines, codes, cell)
 
 
 def counted(circuit, settings: argparse.Namespace, decoder: str = _DECODER, failures: int = _FAILURES) -> list[int]:
@@ -105,7 +106,7 @@ def failures(settings: argparse.Namespace) -> None:
 
     codes = [SMALL, HEXAGONAL, LARGE]
     lines = kept(settings.results / "logic-failures.jsonl", cases_of(codes), measure, settings.only)
-    by_operation("logic-failures", lines, codes, cell)
+    by_operation(settings.results / "logic-failures", lines, codes, cell)
 
 
 def speed(settings: argparse.Namespace) -> None:
@@ -124,7 +125,11 @@ def speed(settings: argparse.Namespace) -> None:
     for line in kept(settings.results / "logic-speed.jsonl", cases, measure, settings.only):
         counts = line["case"][1], *(line[key] for key in ("qubits", "rounds", "seconds", "memory"))
         rows.append((f"`{line['case'][0]}`", *(f"{count:,}" for count in counts), f"{line['bytes'] / 1e9:.1f}"))
-    publish("logic-speed", ("Patch", "CNOTs", "Qubits", "Rounds", "Seconds", "Memory, MB", "File, GB"), rows)
+    publish(
+        settings.results / "logic-speed",
+        ("Patch", "CNOTs", "Qubits", "Rounds", "Seconds", "Memory, MB", "File, GB"),
+        rows,
+    )
 
 
 def cnots(settings: argparse.Namespace) -> None:
@@ -157,7 +162,11 @@ def cnots(settings: argparse.Namespace) -> None:
         rate, low, high = (scale * sum(pair) / 2 for pair in zip(*ends, strict=True))
         counts = " and ".join("{} of {:,}".format(*line["count"]) for line in (x, z))
         rows.append((f"`{code}`", round(overhead), rounds, f"{rate:.1e} ({low:.1e} to {high:.1e})", counts))
-    publish("logic-cnots", ("Code", "Qubits a logical qubit", "Rounds", "Failures a CNOT", "Counts, X and Z"), rows)
+    publish(
+        settings.results / "logic-cnots",
+        ("Code", "Qubits a logical qubit", "Rounds", "Failures a CNOT", "Counts, X and Z"),
+        rows,
+    )
 
 
 def main() -> None:

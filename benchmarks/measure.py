@@ -89,12 +89,12 @@ def print_markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> N
 
 
 def publish(
-    name: str, header: Sequence[str], rows: Iterable[Sequence[object]], *remarks: str, is_timed: bool = False
+    name: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]], *remarks: str, is_timed: bool = False
 ) -> None:
-    """Prints a table, and keeps it for `benchmarks.manual` to write into the pages."""
+    """Prints a table, and keeps it for `benchmarks.manual` to write into the pages. A path keeps it elsewhere."""
     text = f"{markdown(header, rows)}\n\n{' '.join([*remarks, *[f'Timed on {_processor()}.'] * is_timed])}".strip()
     print(f"\n{text}", flush=True)
-    (RESULTS / f"{name}.md").write_text(f"{text}\n")
+    (name if isinstance(name, Path) else RESULTS / name).with_suffix(".md").write_text(f"{text}\n")
 
 
 def _processor() -> str:

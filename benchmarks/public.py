@@ -35,7 +35,7 @@ def main() -> None:
                 lines += kept(settings.results / "public.jsonl", [case], measure)
         solved = [line["seconds"] for line in lines if line["lower"] == line["upper"]]
         rows.append((family.name, len(cases), len(solved), max(solved, default="-")))
-    publish("public", ("Family", "Problems", "Solved", "Slowest, s"), rows)
+    publish(settings.results / "public", ("Family", "Problems", "Solved", "Slowest, s"), rows)
 
 
 if __name__ == "__main__":
