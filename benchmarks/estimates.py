@@ -30,7 +30,7 @@ CIRCUITS = {
     "NENWNWNWNEN:1:2,1,1,17:1,-1,1,27": (3, "Z", 0.0003),
 }
 _FAILURES, _SECONDS_A_CIRCUIT, _FEWEST_REPEATS = 20, 300, 6
-PATCH, _SEEDS, _SECONDS_A_SEED = "NE3S3E3N:3:1,1,1,21:0,1,0,20", (1, 2, 3), 3600
+PATCH, _SEEDS = "NE3S3E3N:3:1,1,1,21:0,1,0,20", (1, 2, 3)
 
 
 def estimated(subject, *probabilities: float, **options) -> dict:
@@ -110,7 +110,7 @@ def against_counts(settings: argparse.Namespace) -> None:
 def against_itself(settings: argparse.Namespace) -> None:
     def measure(seed: int) -> dict:
         path = settings.scratch / f"patch-{seed}.json"
-        return estimated(ds.code_from_id(PATCH), 0.001, time_limit=_SECONDS_A_SEED, seed=seed, path=path)
+        return estimated(ds.code_from_id(PATCH), 0.001, repeats=_FEWEST_REPEATS, seed=seed, path=path)
 
     lines = kept(settings.results / "estimates-seeds.jsonl", list(_SEEDS), measure, settings.only)
     rows = [(line["case"], line["repeats"], shown(line), f"{line['floor']:.1e}") for line in lines]
