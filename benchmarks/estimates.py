@@ -29,8 +29,8 @@ CIRCUITS = {
     "NE3S3E3N:3:1,1,1,9:0,1,0,10": (3, "X", 0.0003),
     "NENWNWNWNEN:1:2,1,1,17:1,-1,1,27": (3, "Z", 0.0003),
 }
-_FAILURES, _SECONDS_A_CIRCUIT, _FEWEST_REPEATS = 20, 300, 6
-PATCH, _SEEDS = "NE3S3E3N:3:1,1,1,21:0,1,0,20", (1, 2, 3)
+_FAILURES = 20
+PATCH, _SEEDS, _REPEATS_A_SEED = "NE3S3E3N:3:1,1,1,21:0,1,0,20", (1, 2, 3), 6
 
 
 def estimated(subject, *probabilities: float, **options) -> dict:
@@ -79,12 +79,8 @@ def against_counts(settings: argparse.Namespace) -> None:
 
     def measure(case: list) -> dict:
         (counted,) = kept(settings.results / "estimates-counts.jsonl", [case], sampled)
-        circuit, options = circuit_of(*case), {"seed": 0, "path": settings.scratch / f"{cases.index(case)}.json"}
-        found = estimated(circuit, repeats=_REPEATS, time_limit=_SECONDS_A_CIRCUIT, **options)
-        if found["repeats"] < _FEWEST_REPEATS:
-            more = estimated(circuit, repeats=_FEWEST_REPEATS, **options)
-            found = more | {"seconds": found["seconds"] + more["seconds"]}
-        return counted | found
+        path = settings.scratch / f"{cases.index(case)}.json"
+        return counted | estimated(circuit_of(*case), seed=0, path=path)
 
     cases = [[name, *rest] for name, rest in CIRCUITS.items()]
     lines, rows, overlaps = kept(settings.results / "estimates-counted.jsonl", cases, measure, settings.only), [], 0
@@ -110,7 +106,7 @@ def against_counts(settings: argparse.Namespace) -> None:
 def against_itself(settings: argparse.Namespace) -> None:
     def measure(seed: int) -> dict:
         path = settings.scratch / f"patch-{seed}.json"
-        return estimated(ds.code_from_id(PATCH), 0.001, repeats=_FEWEST_REPEATS, seed=seed, path=path)
+        return estimated(ds.code_from_id(PATCH), 0.001, repeats=_REPEATS_A_SEED, seed=seed, path=path)
 
     lines = kept(settings.results / "estimates-seeds.jsonl", list(_SEEDS), measure, settings.only)
     rows = [(line["case"], line["repeats"], shown(line), f"{line['floor']:.1e}") for line in lines]
