@@ -11,6 +11,7 @@ import time
 import dirsearch as ds
 from benchmarks.exact_models import exact_model
 from benchmarks.measure import kept, publish, run_a_check
+from dirsearch.catalog.estimates import rounded_down
 from dirsearch.catalog.rates import clopper_pearson
 
 _EXACT_MODELS, _SECONDS_A_MODEL, _REPEATS = 40, 120, 16
@@ -109,7 +110,7 @@ def against_itself(settings: argparse.Namespace) -> None:
         return estimated(ds.code_from_id(PATCH), 0.001, repeats=_REPEATS_A_SEED, seed=seed, path=path)
 
     lines = kept(settings.results / "estimates-seeds.jsonl", list(_SEEDS), measure, settings.only)
-    rows = [(line["case"], line["repeats"], shown(line), f"{line['floor']:.1e}") for line in lines]
+    rows = [(line["case"], line["repeats"], shown(line), f"{rounded_down(line['floor'], 2):.1e}") for line in lines]
     publish(settings.results / "estimates-seeds", ("Seed", "Repeats", "Estimate per shot (95%)", "Floor"), rows)
 
 
