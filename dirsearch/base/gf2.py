@@ -162,15 +162,6 @@ def kernel_modulo(checks: sparse.sparray, trivial: sparse.sparray) -> sparse.csr
     """A basis of ker(checks) modulo the row space of `trivial`, which must lie in that kernel."""
     # Each class has one member that is zero on the pivot columns of `trivial`, so those columns are left out.
     skipped = RowSpace(pack(trivial)).pivots
-    width = checks.shape[1]
-    space = RowSpace()
-    basis = []
-    for column, syndrome in enumerate(pack(checks.T)):
-        if column not in skipped:
-            # The low bits record which columns were summed.
-            summed = space.remainder(syndrome << width | 1 << column)
-            if summed >> width:
-                space.add(summed)
-            else:
-                basis.append(summed)
-    return unpack(basis, width)
+    syndromes = [0 if column in skipped else syndrome for column, syndrome in enumerate(pack(checks.T))]
+    basis = [summed for summed in Span(syndromes).relations if summed.bit_length() - 1 not in skipped]
+    return unpack(basis, checks.shape[1])

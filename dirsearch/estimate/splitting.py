@@ -1,9 +1,9 @@
 """One repeat's spectrum: for a ladder of numbers of arrivals, the share of shots that fail.
 
 It is sampled directly down to a start. From there each step down carries a weighted population of hard shots: those
-whose hasty answer is wrong. To decode one to the end is dear, so at each level a few stand for all. A late failure
-counts at its own level, but has no descendants. At every step, shots with a known failing set planted in them join the
-population.
+whose hasty answer is wrong. To decode one to the end is dear, so where moves mix them, a few stand for all. A late
+failure counts at its own level, but has no descendants. At every step, shots with a known failing set planted in them
+join the population.
 """
 
 import math
@@ -14,21 +14,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dirsearch.estimate.arrivals import FAILURE, LATE_FAILURE, UNDECIDED, Arrivals
+from dirsearch.estimate.arrivals import FAILURE, LATE_FAILURE, SUCCESS, UNDECIDED, Arrivals
 from dirsearch.estimate.curve import highest_count, is_deep_enough
+from dirsearch.estimate.hard_shots import NO_HARD_SHOTS, HardShots, mended
 from dirsearch.estimate.plan import LANES, MOST_SHOTS, Plan
 from dirsearch.estimate.planting import Mixture, Planting
 
 _DIRECT_GROWTH = 1.2  # From one direct level to the next above it.
 _FALL, _LONGEST_STEP = 4, 0.1  # A step down aims to lose this factor, but takes no more than this share of arrivals.
 _SHARE_MOVED = 0.06
-_WORTH = np.array([0, 0.6, 1, 1])  # Of each outcome: about how many failures descend from it.
 # A quick decoder, which has moves, affords more of each of these.
 _HARD_ABOVE, _HARD_A_MOVE = 6, 2  # They end a level above the start.
 _DECIDED, _DECIDED_A_MOVE = 6, 8  # Of a level's undecided hard shots.
 _FOLLOWED = 1 / 16, 1 / 4  # The share of unsettled successes, without moves and with them.
 _MOST_REMOVALS, _PLANTINGS = 100, 2  # Tries for each shot of the population.
 _MOST_PLANTED_WEIGHT = 0.25  # As a share of the level. Shots that would weigh more are left to splitting.
+# Without moves, all that follows descends from the first hard shots, and on a large code few of those hold a small
+# failing set. So the start and the levels just below it get these multiples of the population.
+_TAPER = 3, 2, 1.5, 1
 _KEPT = 16  # Shots of a finished repeat, from which a lower p can go on.
 
 
@@ -45,19 +48,10 @@ class Repeat:
     work: float = 0
 
 
-class HardShots(NamedTuple):
-    """Each stands for the share of all shots that its weight gives."""
-
+class _Draws(NamedTuple):
     shots: np.ndarray
-    outcomes: np.ndarray
     weights: np.ndarray
-
-    @property
-    def worths(self) -> np.ndarray:
-        return self.weights * _WORTH[self.outcomes]
-
-
-_NO_HARD_SHOTS = HardShots(np.zeros((0, 0), np.int64), np.zeros(0, np.int64), np.zeros(0))
+    parents: np.ndarray  # Their outcomes.
 
 
 def next_count(repeat: Repeat, plan: Plan, means: list[float]) -> int | None:
@@ -102,7 +96,7 @@ class Splitter:
         assert count is not None
         decodes, work, self.random = arrivals.decodes, arrivals.work, np.random.default_rng([*seed, count])
         if count >= plan.start > 0:
-            hard = plan.population if count == plan.start else _HARD_ABOVE + _HARD_A_MOVE * plan.moves
+            hard = self._population(repeat) if count == plan.start else _HARD_ABOVE + _HARD_A_MOVE * plan.moves
             found = self._sample(partial(self._fresh, count), hard)
         else:
             while (
@@ -121,12 +115,17 @@ class Splitter:
             repeat.shots, repeat.outcomes, repeat.weights = (part.tolist() for part in found)
         return repeat
 
+    def _population(self, repeat: Repeat) -> int:
+        """Of its next level."""
+        depth = sum(count <= self.plan.start for count, _, _ in repeat.spectrum)
+        is_tapered = self.plan.start and not self.plan.moves
+        return int(self.plan.population * _TAPER[min(depth, len(_TAPER) - 1) if is_tapered else -1])
+
     def _failing_share(self, found: HardShots) -> float:
         undecided = HardShots(*(part[found.outcomes == UNDECIDED] for part in found))
         chosen = self._thinned(undecided, _DECIDED + _DECIDED_A_MOVE * self.plan.moves)
-        return float(
-            found.weights[found.outcomes >= FAILURE].sum() + chosen.weights[self.arrivals.fail(chosen.shots)].sum()
-        )
+        has_failed = np.isin(found.outcomes, (FAILURE, LATE_FAILURE))
+        return float(found.weights[has_failed].sum() + chosen.weights[self.arrivals.fail(chosen.shots)].sum())
 
     def _below(self, repeat: Repeat, count: int) -> HardShots:
         """Splitting and planting each give the whole level, so each shot's weight is shared out between them.
@@ -142,15 +141,17 @@ class Splitter:
         even = 1 / (plantings * _MOST_PLANTED_WEIGHT * expected) if expected else 0.0
         parts = [] if mixture is None else [self._planted(mixture, count, plantings, even)]
         if repeat.shots:
-            found = self._lighter(HardShots(*map(np.array, (repeat.shots, repeat.outcomes, repeat.weights))), count)
+            size = self._population(repeat)
+            heavier = HardShots(*map(np.array, (repeat.shots, repeat.outcomes, repeat.weights)))
+            found = self._lighter(heavier, count, size)
             if mixture is not None:
                 found = found._replace(
                     weights=found.weights * even / (self.planting.boosts(mixture, found.shots) + even)
                 )
             planted = sum(part.worths.sum() for part in parts)
-            found = self._thinned(found, 2 * self.plan.population, planted)
+            found = self._thinned(found, 2 * size, planted)
             parts.append(found._replace(weights=found.weights * self._tries(found.shots, len(repeat.shots[0]))))
-        return HardShots(*map(np.concatenate, zip(*parts, strict=True))) if parts else _NO_HARD_SHOTS
+        return HardShots(*map(np.concatenate, zip(*parts, strict=True))) if parts else NO_HARD_SHOTS
 
     def _planted(self, mixture: Mixture, count: int, plantings: int, even: float) -> HardShots:
         shots = self.planting.draw(mixture, self.random, plantings, count)
@@ -158,40 +159,41 @@ class Splitter:
         shots, outcomes, factors = (part[outcomes > 0] for part in (shots, outcomes, factors))
         return HardShots(shots, outcomes, factors / (plantings * (self.planting.boosts(mixture, shots) + even)))
 
-    def _fresh(self, count: int, size: int) -> tuple[np.ndarray, np.ndarray]:
-        return self.arrivals.draw(self.random, size, count), np.ones(size)
+    def _fresh(self, count: int, size: int) -> _Draws:
+        return _Draws(self.arrivals.draw(self.random, size, count), np.ones(size), np.full(size, SUCCESS))
 
-    def _sample(
-        self, draw: Callable[[int], tuple[np.ndarray, np.ndarray]], wanted: int, most: int = 1 << 22
-    ) -> HardShots:
+    def _sample(self, draw: Callable[[int], _Draws], wanted: int, most: int = 1 << 22) -> HardShots:
         """Draws until one more than `wanted` is hard. To leave that one out makes the weights unbiased."""
         parts, seen, total, size = [], 0, 0, wanted + 1
         while total < most:
-            shots, weights = draw(max(size, LANES if self.plan.moves else LANES // 4))
+            shots, weights, parents = draw(max(size, LANES if self.plan.moves else LANES // 4))
             outcomes, factors = self.arrivals.screen(self.random, shots, _FOLLOWED[self.plan.moves > 0])
             used = int(np.count_nonzero(seen + np.cumsum(outcomes > 0) <= wanted))
             kept = np.flatnonzero(outcomes[:used])
-            parts.append((shots[kept], outcomes[kept], (weights * factors)[kept]))
+            parts.append((shots[kept], outcomes[kept], (weights * factors)[kept], parents[kept]))
             total, seen = total + used, seen + len(kept)
             if used < len(shots):
                 break
             size = min((wanted + 1 - seen) * total // (seen + 1), 4 * total, MOST_SHOTS)
-        shots, outcomes, weights = map(np.concatenate, zip(*parts, strict=True))
+        shots, outcomes, weights, parents = map(np.concatenate, zip(*parts, strict=True))
+        if not self.plan.moves:  # Unmixed, lines of mended shots would crowd out the few that fail.
+            at = np.flatnonzero(outcomes == UNDECIDED)
+            outcomes[at] = np.where(self.arrivals.fail(shots[at]), FAILURE, mended(parents[at]))
         return HardShots(shots, outcomes, weights / total)
 
-    def _lighter(self, heavier: HardShots, count: int) -> HardShots:
+    def _lighter(self, heavier: HardShots, count: int, size: int) -> HardShots:
         """Removing arrivals from hard shots meets a lighter one in proportion to its chance of staying hard with
         fresh arrivals added. So each survivor's weight must still be multiplied by its `_tries`.
         """
-        random, size, ends = self.random, self.plan.population, heavier.worths.cumsum()
+        random, ends = self.random, (heavier.weights * heavier.favours).cumsum()
         chosen = np.searchsorted(ends, (random.random() + np.arange(size)) / size * ends[-1])
-        parents, outcomes = heavier.shots[chosen], heavier.outcomes[chosen]
+        parents, outcomes, favours = heavier.shots[chosen], heavier.outcomes[chosen], heavier.favours[chosen]
         for _ in range(self.plan.moves):
             self._move(parents, outcomes)
 
-        def lighter(tries: int) -> tuple[np.ndarray, np.ndarray]:
+        def lighter(tries: int) -> _Draws:
             at = np.concatenate([random.permutation(size) for _ in range(tries // size + 1)])[:tries]
-            return random.permuted(parents[at], axis=1)[:, :count], ends[-1] / _WORTH[outcomes[at]]
+            return _Draws(random.permuted(parents[at], axis=1)[:, :count], ends[-1] / favours[at], outcomes[at])
 
         return self._sample(lighter, size, _MOST_REMOVALS * size)
 
@@ -208,8 +210,9 @@ class Splitter:
 
     def _thinned(self, found: HardShots, size: int, beside: float = 0.0) -> HardShots:
         """Those of little worth will hardly be parents, so a few stand for all. `beside` is the worth of others."""
-        total = found.worths[found.outcomes != LATE_FAILURE].sum() + beside
-        chances = np.minimum(size * found.worths / max(total, 1e-300), 1)
+        worths = found.weights * found.favours
+        total = worths[found.outcomes != LATE_FAILURE].sum() + beside
+        chances = np.minimum(size * worths / max(total, 1e-300), 1)
         is_kept = self.random.random(len(chances)) < chances
         return HardShots(found.shots[is_kept], found.outcomes[is_kept], found.weights[is_kept] / chances[is_kept])
 

@@ -200,9 +200,9 @@ def test_a_dask_cluster_does_the_work(cli, folder):
     assert 1 / 3 < answer["estimates"][0]["per_shot"] / exact(chain(7, 0.001), chain(7, 0.001)) < 3
 
 
-def split(arrivals):
+def split(arrivals, moves=2):
     """The failure probability of a chain of 11 at p = 0.1."""
-    values, splitter = [], splitting.Splitter(arrivals, Plan(14, 64, 2, [], []))
+    values, splitter = [], splitting.Splitter(arrivals, Plan(14, 64, moves, [], []))
     for seed in range(40):
         repeat = splitting.Repeat()
         while not repeat.is_done:
@@ -218,7 +218,8 @@ def changing(flips, is_slow, most_ensembles):
 
 
 @pytest.mark.slow
-def test_near_misses_leave_the_sum_as_it_is():
+@pytest.mark.parametrize("moves", [0, 2])
+def test_near_misses_leave_the_sum_as_it_is(moves):
     """A made-up decoder that is slow where three detectors fire, the first among them."""
     model = stim.DetectorErrorModel(chain(11, 0.01))
     predict = predictor(model, "dirsearch")
@@ -227,7 +228,27 @@ def test_near_misses_leave_the_sum_as_it_is():
         is_slow = (np.bitwise_count(events).sum(axis=1) == 3) & (events[:, 0] & 1 == 1)
         return changing(predict(events), is_slow, most_ensembles)
 
-    assert 1 / 1.4 < split(Arrivals(model, attempt)) / exact(chain(11, 0.1), chain(11, 0.01)) < 1.4
+    assert 1 / 1.4 < split(Arrivals(model, attempt), moves) / exact(chain(11, 0.1), chain(11, 0.01)) < 1.4
+
+
+def test_without_moves_the_few_that_fail_are_not_crowded_out_by_mended_shots():
+    """A made-up decoder is slow wherever the first detector fires, and fails only if four others all do."""
+    model = stim.DetectorErrorModel("\n".join(f"error(0.01) D{at} L0" for at in range(64)))
+
+    def attempt(events, most_ensembles):
+        is_wrong = events[:, 1] & 15 == 15
+        flips = (np.bitwise_count(events).sum(axis=1) % 2 == 1) ^ is_wrong
+        return changing(flips[:, None], (events[:, 0] & 1 == 1) & ~is_wrong, most_ensembles)
+
+    splitter, shares = splitting.Splitter(Arrivals(model, attempt), Plan(48, 32, 0, [], [])), []
+    for seed in range(20):
+        repeat = splitting.Repeat()
+        while not repeat.is_done:
+            repeat = splitter.advance(repeat, [8.0], [seed])
+        shares.append(failure_probability(repeat.spectrum, 8.0))
+    ratios = np.array(shares) / ((1 - np.exp(-2 * 8 / 64)) / 2) ** 4
+    assert np.mean(ratios) == pytest.approx(1, abs=0.3)
+    assert np.count_nonzero(ratios > 0.1) >= 18
 
 
 def test_shots_that_are_followed_stand_for_those_cut_short():
