@@ -31,11 +31,11 @@ CIRCUITS = {
     "NENWNWNWNEN:1:2,1,1,17:1,-1,1,27": (3, "Z", 0.0003),
 }
 _FAILURES = 20
-PATCH, _SEEDS, _REPEATS_A_SEED = "NE3S3E3N:3:1,1,1,21:0,1,0,20", (1, 2, 3), 6
+PATCH, _SEEDS, _REPEATS_A_SEED = "NE3S3E3N:3:1,1,1,21:0,1,0,20", (4, 5, 6), 6
 
 
-def estimated(subject, *probabilities: float, **options) -> dict:
-    started, found = time.monotonic(), ds.estimate_error_rates(subject, probabilities, jobs=1, **options)
+def estimated(subject, *probabilities: float, jobs: int = 1, **options) -> dict:
+    started, found = time.monotonic(), ds.estimate_error_rates(subject, probabilities, jobs=jobs, **options)
     figures = {key: value for key, value in found[0].to_json().items() if key not in ("p", "rate")}
     return figures | {"repeats": found.repeats, "seconds": round(time.monotonic() - started)}
 
@@ -107,11 +107,15 @@ def against_counts(settings: argparse.Namespace) -> None:
 def against_itself(settings: argparse.Namespace) -> None:
     def measure(seed: int) -> dict:
         path = settings.scratch / f"patch-{seed}.json"
-        return estimated(ds.code_from_id(PATCH), 0.001, repeats=_REPEATS_A_SEED, seed=seed, path=path)
+        return estimated(ds.code_from_id(PATCH), 0.001, jobs=2, repeats=_REPEATS_A_SEED, seed=seed, path=path)
 
     lines = kept(settings.results / "estimates-seeds.jsonl", list(_SEEDS), measure, settings.only)
-    rows = [(line["case"], line["repeats"], shown(line), f"{rounded_down(line['floor'], 2):.1e}") for line in lines]
-    publish(settings.results / "estimates-seeds", ("Seed", "Repeats", "Estimate per shot (95%)", "Floor"), rows)
+    rows = [
+        (line["case"], shown(line), f"{rounded_down(line['floor'], 2):.1e}", round(line["seconds"] / 60))
+        for line in lines
+    ]
+    header = "Seed", "Estimate per shot (95%)", "Floor", "Minutes"
+    publish(settings.results / "estimates-seeds", header, rows, is_timed=True)
 
 
 def main() -> None:
