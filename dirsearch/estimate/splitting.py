@@ -117,9 +117,10 @@ class Splitter:
 
     def _population(self, repeat: Repeat) -> int:
         """Of its next level."""
+        if self.plan.moves or not self.plan.start:
+            return self.plan.population
         depth = sum(count <= self.plan.start for count, _, _ in repeat.spectrum)
-        is_tapered = self.plan.start and not self.plan.moves
-        return int(self.plan.population * _TAPER[min(depth, len(_TAPER) - 1) if is_tapered else -1])
+        return int(self.plan.population * _TAPER[min(depth, len(_TAPER) - 1)])
 
     def _failing_share(self, found: HardShots) -> float:
         undecided = HardShots(*(part[found.outcomes == UNDECIDED] for part in found))

@@ -200,15 +200,20 @@ def test_a_dask_cluster_does_the_work(cli, folder):
     assert 1 / 3 < answer["estimates"][0]["per_shot"] / exact(chain(7, 0.001), chain(7, 0.001)) < 3
 
 
-def split(arrivals, moves=2):
-    """The failure probability of a chain of 11 at p = 0.1."""
-    values, splitter = [], splitting.Splitter(arrivals, Plan(14, 64, moves, [], []))
-    for seed in range(40):
+def of_each_repeat(arrivals, plan, mean, repeats):
+    """The failure probability at this mean number of arrivals."""
+    values, splitter = [], splitting.Splitter(arrivals, plan)
+    for seed in range(repeats):
         repeat = splitting.Repeat()
         while not repeat.is_done:
-            repeat = splitter.advance(repeat, [11 * 0.1116], [seed])
-        values.append(failure_probability(repeat.spectrum, 11 * 0.1116))
-    return np.mean(values)
+            repeat = splitter.advance(repeat, [mean], [seed])
+        values.append(failure_probability(repeat.spectrum, mean))
+    return np.array(values)
+
+
+def split(arrivals, moves=2):
+    """The failure probability of a chain of 11 at p = 0.1."""
+    return of_each_repeat(arrivals, Plan(14, 64, moves, [], []), 11 * 0.1116, 40).mean()
 
 
 def changing(flips, is_slow, most_ensembles):
@@ -240,13 +245,8 @@ def test_without_moves_the_few_that_fail_are_not_crowded_out_by_mended_shots():
         flips = (np.bitwise_count(events).sum(axis=1) % 2 == 1) ^ is_wrong
         return changing(flips[:, None], (events[:, 0] & 1 == 1) & ~is_wrong, most_ensembles)
 
-    splitter, shares = splitting.Splitter(Arrivals(model, attempt), Plan(48, 32, 0, [], [])), []
-    for seed in range(20):
-        repeat = splitting.Repeat()
-        while not repeat.is_done:
-            repeat = splitter.advance(repeat, [8.0], [seed])
-        shares.append(failure_probability(repeat.spectrum, 8.0))
-    ratios = np.array(shares) / ((1 - np.exp(-2 * 8 / 64)) / 2) ** 4
+    shares = of_each_repeat(Arrivals(model, attempt), Plan(48, 32, 0, [], []), 8.0, 20)
+    ratios = shares / ((1 - np.exp(-2 * 8 / 64)) / 2) ** 4
     assert np.mean(ratios) == pytest.approx(1, abs=0.3)
     assert np.count_nonzero(ratios > 0.1) >= 18
 
