@@ -13,7 +13,7 @@ import numpy as np
 import dirsearch as ds
 from benchmarks.measure import RESULTS, markdown
 from dirsearch.catalog.estimates import EstimatedRate, rounded_down
-from dirsearch.catalog.rates import own_engine
+from dirsearch.catalog.rates import is_superseded
 from dirsearch.codes.published import TABLE_1, TABLE_1_BASELINES
 
 ROOT = Path(__file__).parents[1]
@@ -63,7 +63,7 @@ def named(record) -> str:
 def rate_cells(rate) -> list[str]:
     if rate is None:
         return ["not measured", ""]
-    old = " †" * (own_engine(rate.setting.decoder) not in (None, rate.engine))
+    old = " †" * is_superseded(rate.engine, rate.setting.decoder)
     if isinstance(rate, EstimatedRate):
         return [f"{rate}{old}", f"{rate.repeats} repeats, floor {rounded_down(rate.floor, 1):.0e}"]
     return [f"{rate}{old}", f"{rate.failures:,} of {rate.shots:,} shots"]
@@ -103,8 +103,7 @@ def full_experiment() -> str:
 
 def higher_noise() -> str:
     rivals = shipped()["NE3S3E3N:3:124,17,3"], shipped()["bicycle:12"]
-    rows = ((p, named(one), *rate_cells(one.rate(ds.Setting(p)))) for p in (0.0015, 0.002) for one in rivals)
-    return markdown(("p", "Id", *_RATE), rows)
+    return markdown(("Id", *_RATE), ((named(one), *rate_cells(one.rate(ds.Setting(0.002)))) for one in rivals))
 
 
 def table_1() -> str:

@@ -76,6 +76,11 @@ def own_engine(decoder: str) -> Engine | None:
     return Engine("dirsearch", str(REVISIONS[decoder])) if decoder in REVISIONS else None
 
 
+def is_superseded(engine: Engine, decoder: str) -> bool:
+    """Whether a rate is by one of our decoders, but not by its present revision."""
+    return own_engine(decoder) not in (None, engine)
+
+
 def recency(engine: Engine, decoder: str) -> tuple[Any, ...]:
     """Of the rates of one setting, that of today's decoder is quoted, or else that of the latest revision."""
     numbers = [int(number) for number in re.findall(r"[0-9]{1,9}", engine.revision)]

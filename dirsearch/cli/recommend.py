@@ -8,7 +8,7 @@ import typer
 
 from dirsearch.catalog.catalog import Catalog
 from dirsearch.catalog.choices import Choices
-from dirsearch.catalog.rates import STANDARD_P, Setting
+from dirsearch.catalog.rates import STANDARD_P, Setting, is_superseded
 from dirsearch.cli import options
 from dirsearch.cli.output import note, print_json, progress
 from dirsearch.simulate import recommending
@@ -69,6 +69,8 @@ def _caveats(choices: Choices, setting: Setting) -> Iterator[str]:
     yield "Each is the mean of the X and the Z memory, which can differ several times over."
     if "~" in f"{choices.table()}{choices.remarks}":
         yield "A rate marked ~ is an estimate, not a count. It can miss a rare kind of failure, and is then too low."
+    if old := [one.record.id for one in choices if is_superseded(one.rate.engine, one.rate.setting.decoder)]:
+        yield f"An earlier revision of the decoder measured {' and '.join(old)}. The present one may fail less often."
     if choices[0].record.kind == "torus":
         yield "A torus needs long couplers."
     elif choices[0].rerouted is None:

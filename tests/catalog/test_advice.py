@@ -142,6 +142,14 @@ def test_merging_keeps_the_curve_with_more_repeats(curves, tmp_path):
         assert (merged.curves, merged.rates, merged.estimate().value) == (longer.curves, record.rates, 8e-6)
 
 
+def test_a_rate_by_an_earlier_decoder_is_named(cli, tmp_path):
+    old = Run(ds.Setting(), "a", False, 10_000, (20, 0), own_engine("dirsearch")._replace(revision="1"))
+    outdated = replace(ATLAS["NE5N:3:144,63,1"], rates=(), curves=()).with_runs([old])
+    ds.Catalog([outdated, rated("N2E3N2:1:12,6,8", 900)]).save(path := tmp_path / "a.json")
+    assert "revision of the decoder measured NE5N:3:144,63,1. " in cli(f"recommend --qubits 300 --catalog {path}").out
+    assert "revision" not in cli(f"recommend --qubits 100 --catalog {path}").out
+
+
 def test_the_surface_codes_need_stands_beside_a_target(cli):
     (choice,) = cli("recommend --logical 20 --target 1e-5 --limit 1 --json").json()
     assert (choice["surface_code"]["d"], choice["surface_code"]["total_qubits"]) == (9, 20 * 161)
