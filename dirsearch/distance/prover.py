@@ -77,6 +77,22 @@ class Prover:
         return min(self._plain_nodes, self._sweeps.nodes(self.lower))
 
     @property
+    def level_nodes(self) -> float:
+        """What the next level will take by the method in hand, which can be far less than a plain search."""
+        if self.method == "brouwer-zimmermann":
+            return min(self._enumeration.nodes(self.lower), self._search_nodes)
+        return self._search_nodes
+
+    @property
+    def _search_nodes(self) -> float:
+        fold = self._fold_in_hand
+        return next_nodes(fold.history, fold.search.columns.size) if fold else self.expected_nodes
+
+    @property
+    def _fold_in_hand(self) -> FoldSearch | None:
+        return vars(self).get("_fold_search")
+
+    @property
     def _plain_nodes(self) -> float:
         return next_nodes(self.state.history, self.columns.size)
 
@@ -142,7 +158,7 @@ class Prover:
     def is_out_of_reach(self) -> bool:
         """Whether the time limit will leave the bracket open."""
         growth = growth_of(self.state.history, self.columns.size)
-        is_far = budget.is_out_of_reach(self.expected_nodes, growth, self._levels_left, self.control)
+        is_far = budget.is_out_of_reach(self.level_nodes, growth, self._levels_left, self.control)
         return bool(self.rules.witnesses and self.parities) and is_far and not self._trellis_due()
 
     def find_symmetry(self) -> None:
@@ -196,7 +212,7 @@ class Prover:
     @cached_property
     def _fold_for_a_trellis(self) -> FoldSearch | None:
         """Any fold is far narrower, even one that is not worth a search."""
-        return vars(self).get("_fold_search") or self._folded(tuning.LEAST_FOLD_RATIO_FOR_A_TRELLIS, GUESSES)
+        return self._fold_in_hand or self._folded(tuning.LEAST_FOLD_RATIO_FOR_A_TRELLIS, GUESSES)
 
     def _folded(self, ratio: float, guesses: Sequence[Guess]) -> FoldSearch | None:
         fold = promising_fold(self.columns, ratio, guesses) if self.rules.fold else None
@@ -240,8 +256,7 @@ class Prover:
             return self._trellis.insisted_on()
         if self.solver != "auto" or not self.rules.trellis or not self.parities:
             return None
-        search = vars(self).get("_fold_search")
-        level = next_nodes(search.history, search.trellis.columns.size) if search else self.expected_nodes
+        level = self._search_nodes
         share = tuning.SHARE_OF_THE_SEARCH_SO_FAR[self.lower >= tuning.WEIGHT_OF_A_DEEP_SEARCH]
         stake, ahead = share * (self._spent_on_witnesses + tuning.LEVELS_SO_FAR * level), self._ahead(level)
         if self._trellis.pays(stake, level, ahead):
@@ -250,7 +265,7 @@ class Prover:
         is_worth_a_look = (
             self._trellis.is_prepared and tuning.SHARE_FOR_AN_ORDER * ahead > tuning.FEWEST_NODES_FOR_A_FOLD
         )
-        fold = self._fold_for_a_trellis if search or is_worth_a_look else None
+        fold = self._fold_for_a_trellis if self._fold_in_hand or is_worth_a_look else None
         return fold.trellis if fold and not fold.is_exact and fold.trellis.pays(stake, level, ahead) else None
 
     @property

@@ -236,7 +236,7 @@ class _Proof:
 
     def _put_witnesses_first(self, due: list[Prover]) -> None:
         """If the bracket cannot close in time, most of the time goes to its upper end."""
-        owed = tuning.SHARE_OUT_OF_REACH * sum(prover.expected_nodes for prover in due if prover.has_a_level_due)
+        owed = tuning.SHARE_OUT_OF_REACH * sum(prover.level_nodes for prover in due if prover.has_a_level_due)
         while owed > 0 and any(prover.lower < prover.offer(None) and prover.is_out_of_reach() for prover in due):
             owed -= self._give_each_a_slice()
 

@@ -12,6 +12,7 @@ from dirsearch import Problem, circuit_distance, comparison_code, memory_circuit
 from dirsearch.distance.control import Control, Tally
 from dirsearch.distance.fold import folding, search
 from dirsearch.distance.rules import Rules
+from dirsearch.distance.witness import budget
 from dirsearch.parity.columns import Columns
 from dirsearch.parity.symmetry import find_generators
 from tests.distance.test_rules import SEARCH_ONLY
@@ -108,3 +109,13 @@ def test_the_bicycle_circuit_is_proved_through_its_fold(basis):
     circuit = memory_circuit(comparison_code("bicycle", 6), rounds=4, basis=basis)
     found = circuit_distance(circuit, rules=replace(SEARCH_ONLY, brouwer_zimmermann=False), jobs=1)
     assert (str(found), found.solver) == ("6", "fold")
+
+
+def test_a_time_limit_that_only_the_fold_can_meet_does_not_put_the_proof_off(monkeypatch):
+    verdicts, is_out_of_reach = [], budget.is_out_of_reach
+    monkeypatch.setattr(Control, "seconds_left", 10.0)
+    monkeypatch.setattr(Control, "nodes_a_second", 5e5)
+    monkeypatch.setattr(budget, "is_out_of_reach", lambda *given: verdicts.append(is_out_of_reach(*given)))
+    found = circuit_distance(memory_circuit(comparison_code("bicycle", 12), rounds=12), jobs=1)
+    assert found.exact and found.solver == "fold"
+    assert set(verdicts) == {False}
