@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 import dirsearch as ds
-from benchmarks.measure import DIRSEARCH, publish, run
+from benchmarks.measure import DIRSEARCH, RESULTS, kept, publish, run
 from benchmarks.problems import parts
 from benchmarks.race import in_turns
 from dirsearch.distance.control import Control
@@ -32,6 +32,9 @@ _PATCHES = (
     "N2E2S3E2N2:3:1,1,1,13:1,-2,0,34",
     "NENW2SW2NEN:1:2,-1,3,43:0,1,0,10",
 )
+# A patch, and the heaviest error to rule out in its circuit.
+_WIDE = [["NE3S3E3N:3:1,1,1,21:0,1,0,20", 8], ["NE3S3E3N:3:1,1,1,21:0,1,0,20", 9], ["NE3S3E3N:3:1,1,1,25:0,1,0,27", 8]]
+_SECONDS_FOR_A_WIDE_PATCH = 3_600
 
 
 def colour_checks(d: int) -> np.ndarray:
@@ -108,6 +111,19 @@ def circuits(folder: Path, baseline: Path, more: list[Path]) -> None:
     publish("planar-circuits", ("Circuit", "d_circ", "Seconds", "The baseline's", "Ratio"), rows, mean, is_timed=True)
 
 
+def wide(results: Path) -> None:
+    """Lower bounds for the circuits that no method can finish, in both bases and on two cores."""
+
+    def measure(case: list) -> dict:
+        options = {"max_weight": case[1], "time_limit": _SECONDS_FOR_A_WIDE_PATCH, "jobs": 2}
+        found = ds.circuit_distance(ds.code_from_id(case[0]), **options)
+        return {"seconds": round(found.seconds), "d_circ": found.to_json()}
+
+    lines = kept(results / "planar-wide.jsonl", _WIDE, measure)
+    rows = ((f"`{line['case'][0]}`", line["d_circ"]["lower"], line["seconds"]) for line in lines)
+    publish(results / "planar-wide", ("Patch", "d_circ is at least", "Seconds"), rows, is_timed=True)
+
+
 def bandwidth() -> None:
     """One wide pass with several tiles, beside adding one to every byte of an array that no cache holds."""
     memory, rows = np.ones(1 << 29, np.uint8), []
@@ -147,13 +163,16 @@ def bandwidth() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["codes", "circuits", "bandwidth"])
+    parser.add_argument("part", choices=["codes", "circuits", "wide", "bandwidth"])
     parser.add_argument("--baseline", type=Path, help="for the circuits: a checkout of an earlier release")
     parser.add_argument("--also", type=Path, nargs="*", default=[], help="further stim files to race")
+    parser.add_argument("--results", type=Path, default=RESULTS, help="for the wide patches: the folder of results")
     settings = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         if settings.part == "circuits":
             circuits(Path(name), settings.baseline, settings.also)
+        elif settings.part == "wide":
+            wide(settings.results)
         else:
             codes(Path(name)) if settings.part == "codes" else bandwidth()
 
