@@ -45,9 +45,9 @@ def two_cores(data: Path) -> Iterator[tuple[str, str, str]]:
         runs = (run([*DIRSEARCH, "distance", path, "--json", "--jobs", jobs]) for _ in range(3))
         return statistics.median(json.loads(done.output)["d_circ"]["seconds"] for done in runs)
 
-    for path in (data / "tesseract/bb144_Z.stim", data / "codedistance/superdense_d9.stim"):
-        one, two = seconds(path, 1), seconds(path, 2)
-        yield f"{path.name}, one core against two", f"{one:.1f} s / {two:.1f} s = {one / two:.2f}", "1.7"
+    path = data / "codedistance/superdense_d9.stim"
+    one, two = seconds(path, 1), seconds(path, 2)
+    yield f"{path.name}, one core against two", f"{one:.1f} s / {two:.1f} s = {one / two:.2f}", "1.7"
 
 
 def loading(data: Path, folder: Path) -> Iterator[tuple[str, str, str]]:

@@ -139,7 +139,9 @@ def _order(columns: Columns, distance: Distance, control: Control) -> np.ndarray
     if distance.solver == "trellis":
         proof = max(proof, _LEAST_NODES_OF_A_TRELLIS)
     trellis.prepare(proof)
-    return trellis.order if trellis.width < WIDEST_TRELLIS and trellis.nodes < _TIMES_THE_PROOF * proof else None
+    # The checker's trellis lags the solver's by more than its search does, so it must be cheap to replace a search.
+    most = proof * (_TIMES_THE_PROOF if distance.solver == "trellis" else 1 / _TIMES_THE_PROOF)
+    return trellis.order if trellis.width < WIDEST_TRELLIS and trellis.nodes < most else None
 
 
 def part_hints(views: list[View], distance: Distance, control: Control) -> dict[str, Any]:

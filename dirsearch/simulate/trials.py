@@ -30,13 +30,16 @@ _ENOUGH_FAILURES = 100
 
 
 def with_own_distances(choices: Choices, deadline: float, is_quick: bool, jobs: int | None, show: Progress) -> None:
-    """A choice's d_circ is the least of its copies'. They share the time that is left."""
+    """A choice's d_circ is the least of its copies'. They share the time that is left.
+
+    Quick proofs end by themselves, so they take it in turn: even shares may be too short to build any circuit.
+    """
     waiting = sum(choice.rerouted or 0 for choice in choices)
     for at, choice in enumerate(choices):
         own = [choice.record.d_circ] * any(not copy.is_rerouted for copy in choice.placed)
         for copy in (copy for copy in choice.placed if copy.is_rerouted):
             show(f"proving the circuit distance of a copy of {copy.id}", None)
-            seconds, waiting = (deadline - time.monotonic()) / waiting, waiting - 1
+            seconds, waiting = (deadline - time.monotonic()) / (1 if is_quick else waiting), waiting - 1
             limits: dict[str, Any] = {"time_limit": seconds, "max_weight": _QUICKLY_RULED_OUT if is_quick else None}
             found = circuit_distance(copy, d=choice.record.d, jobs=jobs, **limits) if seconds > 0 else None
             if found and found.interrupted:

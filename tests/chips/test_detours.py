@@ -76,6 +76,11 @@ def test_an_intact_place_is_preferred():
     assert not ds.place(ds.code_from_id(SQUARE), chip, 1)[0].is_rerouted
 
 
+def test_no_copy_detours_round_a_coupler_that_a_honeycomb_never_had():
+    copies = ds.place(ds.code_from_id("NENWNWNWNEN:1:2,1,3,23:1,-1,1,31"), Chip.rectangle(40, 50, "hex"))
+    assert copies and not any(copy.detours for copy in copies)
+
+
 def test_a_honeycomb_and_a_dead_qubit_are_explained():
     code, honeycomb = ds.code_from_id(HEX), Chip.rectangle(20, 20, "hex")
     with pytest.raises(ds.InputError, match="A honeycomb has no short way round"):
