@@ -15,7 +15,7 @@ from dirsearch.decode.batch import Batch
 from dirsearch.decode.decoder import Decoder, Decoding, costs_of
 from dirsearch.decode.effort import FAST, HINTED, HINTS, Hints
 from dirsearch.decode.graph import HIGHEST_COST, UNIT, Edge
-from dirsearch.parity.columns import Columns, Lists
+from dirsearch.parity.columns import Columns, Lists, connected_labels
 from dirsearch.parity.flags import FLAG, basis_labels
 from dirsearch.parity.problem import Problem
 from dirsearch.parity.reduce import row_classes
@@ -114,16 +114,24 @@ class CorrelatedDecoder(Decoding):
 
 
 def _second_basis(columns: Columns) -> np.ndarray | None:
-    """For the rows of H and then of L, whether they lie outside the class of the first observable."""
+    """For the rows of H and then of L, whether they lie outside the class of their block's first observable."""
     if not (columns.logical_count and columns.check_count and len(columns.logicals.items)):
         return None
-    classes, first = row_classes(columns), columns.check_count + columns.logicals.items.min()
-    is_second = classes != classes[first]
+    classes, first = row_classes(columns), _first_observables(columns)
+    is_second = ~np.isin(classes, classes[first])
     if 4 * np.count_nonzero(is_second[: columns.check_count]) < columns.check_count:  # Flags may tie them together.
         labels = basis_labels(columns)
-        is_second = np.zeros_like(is_second) if labels is None else ~np.isin(labels, (labels[first], FLAG))
+        is_second = np.zeros_like(is_second) if labels is None else ~np.isin(labels, [*labels[first], FLAG])
     checks = is_second[: columns.check_count]
     return is_second if checks.any() and not checks.all() else None
+
+
+def _first_observables(columns: Columns) -> np.ndarray:
+    """The row of one in each block that no fault joins to another, such as a patch that only idles."""
+    stacked, rows = columns.stacked(), columns.check_count + columns.logical_count
+    blocks = connected_labels(rows + columns.size, stacked.items.astype(np.int64), rows + stacked.owners())
+    observables = columns.check_count + np.unique(columns.logicals.items).astype(np.int64)
+    return observables[np.unique(blocks[observables], return_index=True)[1]]
 
 
 @lean_kernel

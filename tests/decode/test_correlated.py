@@ -1,10 +1,15 @@
 """What the other basis adds."""
 
+import re
+
 import numpy as np
 import pytest
 import stim
 
 from dirsearch import code_from_id, memory_circuit
+from dirsearch.circuits.error_model import problem_of
+from dirsearch.decode.correlated import _second_basis
+from dirsearch.parity.columns import Columns
 from dirsearch.simulate.own_decoders import predictor
 
 
@@ -44,3 +49,14 @@ def test_observables_of_both_bases_are_predicted():
     model = stim.DetectorErrorModel("\n".join(f"error(0.01) {fault}" for fault in faults))
     events = np.array([[0b0001], [0b0100], [0b0101], [0b1010]], np.uint8)
     assert predictor(model, "dirsearch-correlated")(events)[:, 0].tolist() == [1, 2, 3, 0]
+
+
+@pytest.mark.parametrize("name", ["NE3N:1:18,0,4", "NE3S3E3N:3:1,1,1,5:0,1,0,7"])
+def test_two_separate_codes_are_split_by_basis_and_not_from_each_other(name):
+    def second_basis(model):
+        return _second_basis(Columns.from_problem(problem_of(model)))[: model.num_detectors].tolist()
+
+    model = shots_of(name, "X", 0.001, 0)[0].flattened()
+    copy = re.sub(r"L(\d+)", lambda found: f"L{int(found[1]) + model.num_observables}", str(model))
+    both = stim.DetectorErrorModel(f"{model}\nshift_detectors {model.num_detectors}\n{copy}")
+    assert second_basis(both) == 2 * second_basis(model)
