@@ -93,12 +93,12 @@ class Chip:
         return any(self.ways_round(*pair) for pair in self.missing_couplers)
 
     @cached_property
-    def _is_a_honeycomb(self) -> bool:
+    def is_a_honeycomb(self) -> bool:
         return all(len(near) <= 3 for near in self.neighbours.values())
 
     def ways_round(self, start: Vector, end: Vector) -> list[tuple[Vector, Vector]]:
         """The other two corners of each square whose other three sides are alive."""
-        if self._is_a_honeycomb:  # Only the couplers that it never had have such a way, and patches need none of those.
+        if self.is_a_honeycomb:  # Only the couplers that it never had have such a way, and patches need none of those.
             return []
         corners = ((c, (c[0] + end[0] - start[0], c[1] + end[1] - start[1])) for c in sorted(self.neighbours[start]))
         return [(c, d) for c, d in corners if d in self.neighbours[end] and d in self.neighbours[c]]

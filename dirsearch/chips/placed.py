@@ -168,6 +168,7 @@ def _lack(fitting: Fitting) -> str:
     shortfall, chip = fitting.shortfall(), fitting.chip
     if shortfall.qubits:
         return f"{shortfall}" + ". A patch cannot work round a dead qubit" * any(len(part) == 1 for part in chip.dead)
-    is_a_honeycomb = max(map(len, chip.neighbours.values())) <= 3
-    advice = _HONEYCOMB if is_a_honeycomb else ". They are too many for detours, or some have no square to go round"
+    advice = (
+        _HONEYCOMB if chip.is_a_honeycomb else ". They are too many for detours, or some have no square to go round"
+    )
     return f"{shortfall}" + advice * bool(shortfall.couplers)
