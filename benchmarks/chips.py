@@ -17,7 +17,8 @@ from dirsearch.chips.detours import depth_of
 
 PATCH = "N2E2S3E2N2:3:1,1,1,13:1,-2,0,34"
 _SIDE, _DEAD_COUPLERS, _SEEDS, _DEAD_QUBITS = 32, 20, range(5), (0, 2, 10)
-_FAILURES, _ROUNDS, _SECONDS_TO_MEASURE = 15, 6, 120  # The failures are of each basis.
+_SHOTS, _PERFECT_SHOTS = 80_000, 540_000  # Of each basis. They give over a hundred failures in all.
+_ROUNDS, _SECONDS_TO_MEASURE = 6, 120
 
 
 def random_chip(seed: int, dead_qubits: int = 0) -> Chip:
@@ -27,8 +28,8 @@ def random_chip(seed: int, dead_qubits: int = 0) -> Chip:
     return Chip(full.numbers, dead=dead)
 
 
-def counts_of(code, path: Path) -> list[list[int]]:
-    options = {"rounds": _ROUNDS, "basis_detectors_only": True, "max_shots": 10**9, "max_errors": _FAILURES, "jobs": 1}
+def counts_of(code, shots: int, path: Path) -> list[list[int]]:
+    options = {"rounds": _ROUNDS, "basis_detectors_only": True, "max_shots": shots, "max_errors": shots, "jobs": 1}
     points = (ds.sample_error_rates([code], [0.001], path, basis=basis, **options)[0] for basis in "XZ")
     return [[point.errors, point.shots] for point in points]
 
@@ -39,7 +40,8 @@ def detours(settings: argparse.Namespace) -> None:
         (copy,) = ds.place(code, Chip.rectangle(_SIDE, _SIDE) if seed is None else random_chip(seed), 1)
         found = {"detours": len(copy.detours), "layers": depth_of(copy.extraction().cycle[0])}
         found["d_circ"] = str(ds.circuit_distance(copy, jobs=1))
-        return found | {"counts": counts_of(copy, settings.scratch / "detours.csv")}
+        shots = _PERFECT_SHOTS if seed is None else _SHOTS
+        return found | {"counts": counts_of(copy, shots, settings.scratch / "detours.csv")}
 
     lines, rows = kept(settings.results / "chips-detours.jsonl", [None, *_SEEDS], measure, settings.only), []
     rates = [sum(errors / shots for errors, shots in line["counts"]) for line in lines]

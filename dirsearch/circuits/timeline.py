@@ -9,13 +9,15 @@ import numpy as np
 import stim
 
 from dirsearch.circuits.error_model import merged_faults
-from dirsearch.decode.windows import Stretch
+from dirsearch.decode.windows import Stretch, spans_of
 from dirsearch.parity.columns import Columns
 
 _LOOP_EDGE = re.compile(r"(?m)^ *(?:repeat(?:\[[^\]]*\])? (\d+) \{|\})$")
 _SHIFT = re.compile(r"(?m)^ *shift_detectors(?:\[[^\]]*\])?(?:\(([^)]*)\))? (\d+)$")
 _TIME_AXES = (2, 1, 0, 3)  # stim's circuits put the time last, after up to two places. Some add a colour after it.
 _LAYERS_TO_AVERAGE = 12
+# With fewer, time has no finer steps: a few checks are only off for a while, as in lattice surgery. That gives about 8%.
+_SHARE_OF_LONG_FAULTS = 0.25
 _PASSES_TO_SEE_ALL = 3  # Of a loop: every pair of its stretches that can follow each other does so.
 
 
@@ -64,8 +66,18 @@ class Timeline:
     def rounds_a_fault(self) -> int:
         """About how many a fault reaches across. It is 1, unless time has finer steps than the checks."""
         layers = list(islice(self._ends_by_reach(), _LAYERS_TO_AVERAGE))
-        rounds = sum(1 for _ in takewhile(lambda end: end <= max(layers, default=0), self.round_ends()))
-        return max(rounds // (len(layers) + 1), 1)
+        ends = np.array([0, *takewhile(lambda end: end <= max(layers, default=0), self.round_ends())])
+        rounds = max((len(ends) - 1) // (len(layers) + 1), 1)
+        return rounds if rounds > 1 and self._share_of_long_faults(ends) > _SHARE_OF_LONG_FAULTS else 1
+
+    def _share_of_long_faults(self, ends: np.ndarray) -> float:
+        """Of those that begin in these rounds, the ones that reach past the next round."""
+        is_long = list[bool]()
+        for one, offset in takewhile(lambda pair: pair[1] < ends[-1], self.stretches()):
+            starts, stops = spans_of(one.columns.checks)
+            first, last = (ends.searchsorted(detectors + offset, "right") for detectors in (starts, stops - 1))
+            is_long += (last > first + 1)[first < len(ends)].tolist()
+        return sum(is_long) / max(len(is_long), 1)
 
     def _walk(self, most_passes: float = np.inf) -> Iterator[tuple[_Straight, int, np.ndarray]]:
         def inside(block: _Block) -> Iterator[_Straight]:

@@ -62,7 +62,10 @@ class _Basis:
 
 def correlated_decoder(problem: Problem, probabilities: np.ndarray, edge: Edge | None = None) -> Decoding:
     """Takes what `Decoder` takes. A model that does not split into two bases is decoded whole."""
-    is_second = _second_basis(Columns.from_problem(problem)) if (probabilities <= 0.5).all() else None
+    columns = Columns.from_problem(problem)
+    if edge is not None and edge.is_cut.any():  # A fault that is cut short need not be the sum of two others.
+        columns = columns.take(np.flatnonzero(~edge.is_cut))
+    is_second = _second_basis(columns) if (probabilities <= 0.5).all() else None
     if is_second is None:
         return Decoder(problem, probabilities, FAST, edge)
     return CorrelatedDecoder(problem, probabilities, is_second, edge)

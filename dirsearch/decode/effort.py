@@ -82,4 +82,4 @@ EFFORTS = {"dirsearch": FAST, "dirsearch-careful": CAREFUL}
 CORRELATED = "dirsearch-correlated"
 
 # Stored with every count. Raise one whenever its corrections change: tests/decode/test_revisions.py notices.
-REVISIONS = {"dirsearch": 3, "dirsearch-careful": 3, CORRELATED: 4}
+REVISIONS = {"dirsearch": 3, "dirsearch-careful": 3, CORRELATED: 5}

@@ -29,6 +29,9 @@ CORRECTIONS = {
     ("windows", 3): "02257640b6adab70",
     ("dirsearch-correlated", 4): "98336d1ef9b319ca",
     ("with flags", 4): "6d96cc8cedf20f90",
+    ("dirsearch-correlated", 5): "98336d1ef9b319ca",
+    ("with flags", 5): "6d96cc8cedf20f90",
+    ("both bases in windows", 5): "5a3c6e00ced6cb4f",
 }
 
 
@@ -58,10 +61,13 @@ def test_the_correlated_predictions_are_those_of_the_revision(name, code):
     assert digest[:16] == CORRECTIONS[name, REVISIONS[CORRELATED]]
 
 
-def test_so_are_those_in_windows():
-    circuit = memory_circuit(code_from_id("NE3N:1:18,0,4"), rounds=40, noise="si1000", basis_detectors_only=True)
-    problem, chances = merged_faults(model := circuit.detector_error_model())
+@pytest.mark.parametrize(("name", "decoder"), [("windows", "dirsearch"), ("both bases in windows", CORRELATED)])
+def test_so_are_those_in_windows(name, decoder):
+    options = {"rounds": 40, "noise": "si1000", "basis_detectors_only": decoder != CORRELATED}
+    problem, chances = merged_faults(
+        model := memory_circuit(code_from_id("NE3N:1:18,0,4"), **options).detector_error_model()
+    )
     faults = np.random.RandomState(0).rand(30, problem.size) < 5 * chances
     events = np.packbits((problem.checks @ faults.T.astype(int)).T % 2, axis=1, bitorder="little")
-    digest = hashlib.sha256(predictor(model, "dirsearch")(events).tobytes()).hexdigest()
-    assert digest[:16] == CORRECTIONS["windows", REVISIONS["dirsearch"]]
+    digest = hashlib.sha256(predictor(model, decoder)(events).tobytes()).hexdigest()
+    assert digest[:16] == CORRECTIONS[name, REVISIONS[decoder]]

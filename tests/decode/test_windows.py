@@ -82,6 +82,18 @@ def test_default_windows_allow_for_a_fine_time_coordinate():
     assert windows_for(stim.DetectorErrorModel(f"repeat 999 {{\n{step}\n}}\n{tail}"), "dirsearch").window >= 48
 
 
+def test_checks_that_are_off_for_a_step_do_not_lengthen_the_windows():
+    program = stim.Circuit("R 0 1\nCX 0 1\nCX 1 0\nCX 0 1\nM 0 1\nOBSERVABLE_INCLUDE(0) rec[-1]")
+    compiled = ds.compile_program(program, "N2ESEN2:patch:3,3", rounds=6, noise="si1000", jobs=1)
+    assert windows_for(compiled.circuit.detector_error_model(), "dirsearch").window == 12
+
+
+@pytest.mark.parametrize("name", ["NE3N:1:18,0,4", "N2ESEN2:patch:2,2", "planar:3"])
+def test_every_window_is_split_by_basis(name):
+    for window in windows_for(memory(name, 20).detector_error_model(), "dirsearch-correlated", 8):
+        assert all(0.4 < len(basis.rows) / window.size < 0.6 for basis in window.decoder.bases)
+
+
 def test_a_loop_that_stays_in_place_is_refused_and_not_walked():
     with pytest.raises(ds.InputError, match="past the limit"):
         ds.Decoder(stim.DetectorErrorModel("repeat 1000000000 {\nerror(0.1) D0 L0\n}"))
