@@ -20,9 +20,9 @@ from dirsearch.logic.staircase import Joint, Staircase
 SMALL, LARGE = "NE3S3E3N:3:1,1,1,9:0,1,0,9", "NE3S3E3N:3:1,1,1,13:0,1,0,11"
 HEXAGONAL = "NENWNWNWNEN:1:2,1,3,15:1,-1,1,23"
 P_FOR_COUNTS = {SMALL: 0.0015, LARGE: 0.002, HEXAGONAL: 0.0012}  # Idling then fails in under one shot of ten.
-_FAILURES, _DECODER = 25, "dirsearch-correlated"  # The failures are of each basis.
+_FAILURES, _DECODER = 20, "dirsearch-correlated"  # The failures are of each basis.
 _LOGICAL_QUBITS, _CNOTS = 50, (100, 1_000)
-_PATCHES_OF_A_ROW = 4
+_PATCHES_OF_A_ROW, _FAILURES_OF_A_CNOT = 4, 12
 _SURFACE_DISTANCES, _SURFACE_ROUNDS, _TILES_A_LOGICAL_QUBIT = (7, 9, 11), 12, 1.5
 
 
@@ -129,6 +129,7 @@ def speed(settings: argparse.Namespace) -> None:
         settings.results / "logic-speed",
         ("Patch", "CNOTs", "Qubits", "Rounds", "Seconds", "Memory, MB", "File, GB"),
         rows,
+        is_timed=True,
     )
 
 
@@ -140,14 +141,14 @@ def cnots(settings: argparse.Namespace) -> None:
         if name == "memory":
             options = {"rounds": _SURFACE_ROUNDS, "basis": basis, "gates": "cz", "noise": "si1000"}
             circuit = ds.memory_circuit(ds.code_from_id(code), **options)
-            return {"count": counted(circuit, settings, "pymatching-correlated", _FAILURES // 2)}
+            return {"count": counted(circuit, settings, "pymatching-correlated", _FAILURES_OF_A_CNOT)}
         program, row = compiled(*case), Staircase(_PATCHES_OF_A_ROW, "X")
         stubs = [Joint(basis, (patch,)) for basis, patch in product("XZ", range(row.patches))]
         hardware = Hardware(Tiles(program.code), row, stubs + [row.link(at, at + 1) for at in range(row.patches - 1)])
         usable = hardware.tiles.k - 1
         overhead = len(hardware.extraction().positions) / (row.patches * usable)
         sizes = {"usable": usable, "overhead": overhead, "rounds": program.rounds}
-        return sizes | {"count": counted(program.circuit, settings, failures=_FAILURES // 2)}
+        return sizes | {"count": counted(program.circuit, settings, failures=_FAILURES_OF_A_CNOT)}
 
     surfaces = [f"planar:{d}" for d in _SURFACE_DISTANCES]
     cases = cases_of([SMALL, LARGE], ["CNOT within a patch"]) + cases_of(surfaces, ["memory"])
