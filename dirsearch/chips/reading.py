@@ -63,6 +63,8 @@ def _from_files(sources: Sequence[str]) -> Chip:
                 own, ignored = read_json(text)
             else:
                 own, ignored = read_keyed_table(text) or (_from_table(text), [])
+            if not own and len(sources) > 1:  # A failed export of the couplers would pass for a perfect chip.
+                raise InputError("it lists no qubit and no coupler; export it again, or leave it out")
         entries += own
         if ignored:
             names = ", ".join(repr(excerpt(title)) for title in dict.fromkeys(ignored))

@@ -112,6 +112,12 @@ def test_if_only_dead_couplers_are_listed_the_others_are_alive(tmp_path):
     assert len(read(tmp_path, QUBITS, "q1,q2,alive\n3,4,no\n")[0].couplers) == 3
 
 
+@pytest.mark.parametrize("couplers", ["", "q1,q2,alive,gate\n"])
+def test_an_empty_table_of_a_pair_is_refused(tmp_path, couplers):
+    with pytest.raises(ds.InputError, match="lists no qubit and no coupler"):
+        read(tmp_path, QUBITS, couplers)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
