@@ -22,8 +22,8 @@ HEXAGONAL = "NENWNWNWNEN:1:2,1,3,15:1,-1,1,23"
 P_FOR_COUNTS = {SMALL: 0.0015, LARGE: 0.002, HEXAGONAL: 0.0012}  # Idling then fails in under one shot of ten.
 _FAILURES, _DECODER = 20, "dirsearch-correlated"  # The failures are of each basis.
 _LOGICAL_QUBITS, _CNOTS = 50, (100, 1_000)
-_PATCHES_OF_A_ROW, _FAILURES_OF_A_CNOT = 4, 12
-_SURFACE_DISTANCES, _SURFACE_ROUNDS, _TILES_A_LOGICAL_QUBIT = (7, 9, 11), 12, 1.5
+_PATCHES_OF_A_ROW, _FAILURES_OF_A_CNOT, _MOST_SHOTS_OF_A_CNOT = 4, 12, 20_000
+_SURFACE_DISTANCES, _SURFACE_ROUNDS, _TILES_A_LOGICAL_QUBIT = (5, 7, 9, 11), 12, 1.5
 
 
 def compiled(code: str, name: str, basis: str, is_idle: bool = False, **options):
@@ -88,8 +88,10 @@ def certificates(settings: argparse.Namespace) -> None:
     by_operation(settings.results / "logic-certificates", lines, codes, cell)
 
 
-def counted(circuit, settings: argparse.Namespace, decoder: str = _DECODER, failures: int = _FAILURES) -> list[int]:
-    options = {"decoders": [decoder], "max_shots": 10**9, "max_errors": failures, "jobs": 1}
+def counted(
+    circuit, settings: argparse.Namespace, decoder: str = _DECODER, failures: int = _FAILURES, shots: int = 10**9
+) -> list[int]:
+    options = {"decoders": [decoder], "max_shots": shots, "max_errors": failures, "jobs": 1}
     (point,) = ds.sample_error_rates([circuit], [], settings.scratch / "logic.csv", **options)
     return [point.errors, point.shots]
 
@@ -148,10 +150,12 @@ def cnots(settings: argparse.Namespace) -> None:
         usable = hardware.tiles.k - 1
         overhead = len(hardware.extraction().positions) / (row.patches * usable)
         sizes = {"usable": usable, "overhead": overhead, "rounds": program.rounds}
-        return sizes | {"count": counted(program.circuit, settings, failures=_FAILURES_OF_A_CNOT)}
+        return sizes | {
+            "count": counted(program.circuit, settings, _DECODER, _FAILURES_OF_A_CNOT, _MOST_SHOTS_OF_A_CNOT)
+        }
 
     surfaces = [f"planar:{d}" for d in _SURFACE_DISTANCES]
-    cases = cases_of([SMALL, LARGE], ["CNOT within a patch"]) + cases_of(surfaces, ["memory"])
+    cases = cases_of([SMALL, HEXAGONAL, LARGE], ["CNOT within a patch"]) + cases_of(surfaces, ["memory"])
     lines, rows = kept(settings.results / "logic-cnots.jsonl", cases, measure, settings.only), []
     for x, z in zip(lines[::2], lines[1::2], strict=False):
         code, scale, overhead, rounds = x["case"][0], 1, x.get("overhead"), x.get("rounds")
