@@ -21,6 +21,7 @@ SMALL, LARGE = "NE3S3E3N:3:1,1,1,9:0,1,0,9", "NE3S3E3N:3:1,1,1,13:0,1,0,11"
 HEXAGONAL = "NENWNWNWNEN:1:2,1,3,15:1,-1,1,23"
 P_FOR_COUNTS = {SMALL: 0.0015, LARGE: 0.002, HEXAGONAL: 0.0012}  # Idling then fails in under one shot of ten.
 _FAILURES, _DECODER = 20, "dirsearch-correlated"  # The failures are of each basis.
+_CERTIFIED = 6  # The d_circ of both memories. One basis has more, which would take several times as long to certify.
 _LOGICAL_QUBITS, _CNOTS = 50, (100, 1_000)
 _PATCHES_OF_A_ROW, _FAILURES_OF_A_CNOT, _MOST_SHOTS_OF_A_CNOT = 4, 12, 20_000
 _SURFACE_DISTANCES, _SURFACE_ROUNDS, _TILES_A_LOGICAL_QUBIT = (5, 7, 9, 11), 12, 1.5
@@ -70,7 +71,7 @@ def certificates(settings: argparse.Namespace) -> None:
     def measure(case: list[str]) -> dict:
         circuit, path = compiled(*case).circuit, settings.scratch / "proof.zip"
         started = time.process_time()
-        found = ds.circuit_distance(circuit, jobs=1)
+        found = ds.circuit_distance(circuit, max_weight=_CERTIFIED - 1, jobs=1)
         proof = time.process_time() - started
         ds.write_certificate(circuit, found, path, jobs=1)
         started = time.process_time()
