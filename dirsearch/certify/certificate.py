@@ -113,9 +113,19 @@ def _certificate(source: Any, distance: Distance | None, rounds: int | None, con
         "parts": hints.part_hints(everything, distance or Distance(1, None, None, "none", 0), control),
     }
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        for member, content in (("claim.json", claim), ("hints.json", found)):
-            archive.writestr(zipfile.ZipInfo(member), json.dumps(content, separators=(",", ":")), zipfile.ZIP_DEFLATED)
+        for member, content in (("claim.json", _text(claim)), ("hints.json", _hints_that_fit(found))):
+            archive.writestr(zipfile.ZipInfo(member), content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def _text(content: Any) -> str:
+    return json.dumps(content, separators=(",", ":"))
+
+
+def _hints_that_fit(found: dict[str, Any]) -> str:
+    """The checker refuses a larger file. With fewer hints it is only slower."""
+    texts = map(_text, (found, {"views": found["views"]}, {}))
+    return next(text for text in texts if len(text) <= checker.MOST_BYTES)
 
 
 def check_certificate(

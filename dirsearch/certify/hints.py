@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from dirsearch.base import gf2
-from dirsearch.certify.checker import WIDEST_TRELLIS
+from dirsearch.certify.checker import MOST_BYTES, MOST_SYMMETRIES, WIDEST_TRELLIS
 from dirsearch.distance import tuning
 from dirsearch.distance.cluster.search import ClusterSearch
 from dirsearch.distance.control import Control
@@ -25,6 +25,7 @@ from dirsearch.parity.rounds import fold_to_one_round
 
 _TIMES_THE_PROOF, _LEAST_SECONDS = 6, 0.05  # The checker is slower than the solver, so more exchanges repay it.
 _MOST_LISTED_ENTRIES = 150_000  # Of all the trivial sets. Each takes two bytes or so.
+_MOST_BYTES_OF_SYMMETRIES = MOST_BYTES // 4  # A long circuit has many that swap a few faults, and each lists them all.
 _LEAST_LOWER_FOR_HINTS = 4
 _LEAST_NODES_OF_A_TRELLIS = 10_000_000  # A stored distance does not say how long its proof took.
 
@@ -144,12 +145,18 @@ def _order(columns: Columns, distance: Distance, control: Control) -> np.ndarray
     return trellis.order if trellis.width < WIDEST_TRELLIS and trellis.nodes < most else None
 
 
+def _furthest_reaching(generators: np.ndarray, most: int) -> np.ndarray:
+    """Those that move the most columns, as many as the checker takes."""
+    fixed = (generators == np.arange(generators.shape[1])).sum(axis=1)
+    return generators[np.sort(np.argsort(fixed, kind="stable")[: min(most, MOST_SYMMETRIES)])]
+
+
 def part_hints(views: list[View], distance: Distance, control: Control) -> dict[str, Any]:
     lower, seconds = distance.lower, distance.seconds
     parts = [
         part.columns for view in views for part in components(view.columns, np.arange(view.columns.size), keep_all=True)
     ]
-    hints, room = dict[str, Any](), _MOST_LISTED_ENTRIES
+    hints, room, bytes_left = dict[str, Any](), _MOST_LISTED_ENTRIES, _MOST_BYTES_OF_SYMMETRIES
     originals: list[int] = []
     for index, part in enumerate(parts):
         if not part.logical_count or not part.check_count:
@@ -165,7 +172,9 @@ def part_hints(views: list[View], distance: Distance, control: Control) -> dict[
         if (order := _order(part, distance, control)) is not None:
             hints[str(index)] = {"order": order.tolist()}
             continue
-        generators = symmetry.find_generators(part, control.poll)
+        bytes_each = part.size * (len(str(part.size)) + 1)
+        generators = _furthest_reaching(symmetry.find_generators(part, control.poll), bytes_left // bytes_each)
+        bytes_left -= len(generators) * bytes_each
         search = ClusterSearch(part, generators, Rules())
         search.learn_exchanges(
             lower - 1, _TIMES_THE_PROOF * max(seconds, _LEAST_SECONDS) * tuning.NODES_A_SECOND, control

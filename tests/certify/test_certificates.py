@@ -1,5 +1,6 @@
 """Certificates of every kind of input, through the command line."""
 
+import io
 import json
 import shutil
 import subprocess
@@ -120,6 +121,30 @@ def test_the_hints_of_a_patch_obey_the_time_limit_and_ctrl_c(monkeypatch):
     monkeypatch.setattr(hints, "solve", lambda *_, **__: replace(record.d_circ, lower=1, interrupted=True))
     with pytest.raises(KeyboardInterrupt):
         certificate_of(*arguments, jobs=1, time_limit=60)
+
+
+def _hints_of(certificate):
+    return json.loads(zipfile.ZipFile(io.BytesIO(certificate)).read("hints.json"))
+
+
+@pytest.mark.parametrize(("limit", "value"), [("MOST_SYMMETRIES", 1), ("_MOST_BYTES_OF_SYMMETRIES", 300)])
+def test_the_writer_leaves_out_symmetries_that_the_checker_has_no_room_for(monkeypatch, limit, value):
+    code = ds.code_from_id("bicycle:6")
+    distance = replace(ds.code_distance(code), seconds=0)
+    assert len(_hints_of(certificate_of(code, distance))["parts"]["0"]["symmetries"]) > 1
+    monkeypatch.setattr(hints, limit, value)
+    certificate = certificate_of(code, distance)
+    assert len(_hints_of(certificate)["parts"]["0"]["symmetries"]) == 1
+    assert ds.check_certificate(certificate, code, jobs=1).lower == 6
+
+
+@pytest.mark.parametrize(("size", "kept"), [(1_000, ["views"]), (300, [])])
+def test_the_writer_never_writes_more_than_the_checker_reads(monkeypatch, size, kept):
+    monkeypatch.setattr(checker, "MOST_BYTES", size)
+    code = ds.code_from_id("bicycle:6")
+    certificate = certificate_of(code, ds.code_distance(code))
+    assert list(_hints_of(certificate)) == kept
+    assert ds.check_certificate(certificate, code, jobs=1).lower == 6
 
 
 @pytest.mark.parametrize(
