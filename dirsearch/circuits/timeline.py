@@ -16,7 +16,7 @@ _LOOP_EDGE = re.compile(r"(?m)^ *(?:repeat(?:\[[^\]]*\])? (\d+) \{|\})$")
 _SHIFT = re.compile(r"(?m)^ *shift_detectors(?:\[[^\]]*\])?(?:\(([^)]*)\))? (\d+)$")
 _TIME_AXES = (2, 1, 0, 3)  # stim's circuits put the time last, after up to two places. Some add a colour after it.
 _LAYERS_TO_AVERAGE = 12
-# With fewer, time has no finer steps: a few checks are only off for a while, as in lattice surgery. That gives about 8%.
+# With fewer, time has no finer steps: a few checks are off for a while. Lattice surgery gives about 8%.
 _SHARE_OF_LONG_FAULTS = 0.25
 _PASSES_TO_SEE_ALL = 3  # Of a loop: every pair of its stretches that can follow each other does so.
 
