@@ -3,9 +3,11 @@
 A page marks a table's place by a line `<!-- NAME -->` above it, and a line `<!-- end -->` below.
 """
 
+import math
 import re
 from collections.abc import Sequence
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -84,12 +86,25 @@ def tori() -> str:
     return rates([shipped()[name] for name in TORI], ("Grid", "d_circ"), cells)
 
 
-def patches() -> str:
-    def cells(record) -> list:
-        width, height = np.ptp(record.code().extraction().positions, axis=0) + 1
-        return [record.connectivity, record.d_circ, record.qubits, f"{width}x{height}"]
+@cache
+def rectangle(name: str) -> list[int]:
+    return (np.ptp(shipped()[name].code().extraction().positions, axis=0) + 1).tolist()
 
-    return rates([shipped()[name] for name in PATCHES], ("Grid", "d_circ", "Qubits", "Rectangle"), cells)
+
+def patches(names: Sequence[str] = PATCHES) -> str:
+    def cells(record) -> list:
+        return [record.connectivity, record.d_circ, record.qubits, "{}x{}".format(*rectangle(record.id))]
+
+    return rates([shipped()[name] for name in names], ("Grid", "d_circ", "Qubits", "Rectangle"), cells)
+
+
+def rectangles() -> str:
+    (search,) = (one for one in ds.Catalog.shipped("planar").planar_searches if one.space.by_rectangle)
+    best = []
+    for kind in product(("square", "hex"), (6, 7, 8)):
+        own = (name for name in search.kept if (shipped()[name].connectivity, shipped()[name].d_circ.lower) == kind)
+        best.append(min(own, key=lambda name: math.prod(rectangle(name)) / shipped()[name].k))
+    return patches(best)
 
 
 def surface_codes() -> str:
@@ -124,7 +139,7 @@ def table_1() -> str:
 
 _OF_THE_CATALOGUES = {
     table.__name__.replace("_", "-"): table
-    for table in (tori, patches, surface_codes, full_experiment, higher_noise, table_1)
+    for table in (tori, patches, rectangles, surface_codes, full_experiment, higher_noise, table_1)
 }
 
 

@@ -1,15 +1,15 @@
 """Places copies of a patch where they will fail least: on good qubits, with few detours, and with short ones."""
 
 from collections.abc import Collection
-from functools import cached_property
-from itertools import islice
+from functools import cached_property, lru_cache
+from itertools import chain, islice
 
 import numpy as np
 
 from dirsearch.chips.detours import with_detours
 from dirsearch.chips.motions import Motion, motions_of
 from dirsearch.chips.placing import Fitting, Placement
-from dirsearch.chips.prices import Shape, prices_of
+from dirsearch.chips.prices import Shape, footprint_of, prices_of
 from dirsearch.chips.rerouting import rerouted
 from dirsearch.codes.routes import Routes, couplers_of
 from dirsearch.codes.schedule import Extraction
@@ -93,22 +93,30 @@ def best_places(
     return min(options, key=lambda option: (-len(option), sum(one.price for one in option)))
 
 
+@lru_cache(maxsize=1)
+def _shape_of(fitting: Fitting) -> Shape:
+    paths = fitting.cutout.routes.sites[fitting.cutout.routes.places]
+    is_a_move = ~fitting.meets & (paths[:-1] != paths[1:]).any(axis=2)
+    moves = np.array([paths[:-1][is_a_move], paths[1:][is_a_move]])
+    footprints = [footprint_of(fitting.gates, moves, motion) for motion in motions_of(fitting.cutout.word)]
+    return Shape(footprints, len(fitting.meets))
+
+
 def _greedily(
     fitting: Fitting, start: list[Placing], count: int | None, may_detour: bool, is_packed: bool
 ) -> list[Placing]:
-    """Each copy takes the best place that is left or, if they are to be packed, the first."""
+    """Each copy takes the best place that is left or, if they are to be packed, the first.
+
+    The first places press on an edge, where routing qubits may find no way. The best ones then serve.
+    """
     routes, placed, prices = fitting.cutout.routes, list(start), prices_of(fitting.chip)
-    paths = routes.sites[routes.places]
-    is_a_move = ~fitting.meets & (paths[:-1] != paths[1:]).any(axis=2)
-    moves = np.array([paths[:-1][is_a_move], paths[1:][is_a_move]])
-    shape = Shape(fitting.gates, moves, len(fitting.meets), motions_of(fitting.cutout.word))
+    paths, shape = routes.sites[routes.places], _shape_of(fitting)
     compared = 1 if is_packed else max(_PLACES_COMPARED // (count or 1), 2)
     while len(placed) != count:
         free = set(fitting.chip.numbers).difference(*(one.sites for one in placed))
-        motions = prices.ranked(shape, free, may_detour, is_packed)
-        tried = (
-            _roughly(fitting, one, one(paths), free, may_detour) for one in islice(motions, compared + _SPARE_TRIES)
-        )
+        orders = [prices.ranked(shape, free, may_detour, is_first) for is_first in [True] * is_packed + [False]]
+        motions = chain(*(islice(order, compared + _SPARE_TRIES) for order in orders))
+        tried = (_roughly(fitting, one, one(paths), free, may_detour) for one in motions)
         if not (options := list(islice(filter(None, tried), compared))):
             break
         if not is_packed:

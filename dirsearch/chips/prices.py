@@ -21,13 +21,37 @@ _SHARE_THAT_DELAYS = 0.4  # Of a patch's detours: the others overlap with them i
 _GATES_FOR_A_LOST_SITE = 4
 
 
-class Shape(NamedTuple):
-    """A circuit's gates, and its moves past routing qubits, which could go another way. Each has starts, then ends."""
+class Footprint(NamedTuple):
+    """A circuit after one motion. Sites count from the corner `low`, and a coupler is its axis and its lower end."""
 
-    gates: np.ndarray
-    moves: np.ndarray
+    motion: Motion
+    low: np.ndarray
+    extent: np.ndarray
+    centre: np.ndarray
+    needed: list[Vector]  # The sites of gates.
+    others: list[Vector]
+    gates: Counter[tuple[int, ...]]  # How often each coupler is used.
+    moves: Counter[tuple[int, ...]]
+
+
+class Shape(NamedTuple):
+    footprints: list[Footprint]
     layers: int
-    motions: list[Motion]
+
+
+def footprint_of(gates: np.ndarray, moves: np.ndarray, motion: Motion) -> Footprint:
+    """Moves pass routing qubits, and could go another way. Both arrays have starts, and then ends."""
+    gates, moves = motion(gates), motion(moves)
+    low, high = (end(np.concatenate([gates, moves], axis=1), axis=(0, 1)) for end in (np.min, np.max))
+    gates, moves = gates - low, moves - low
+    needed, others = (set(zip(*steps.reshape(-1, 2).T.tolist(), strict=True)) for steps in (gates, moves))
+    uses = (
+        Counter(
+            zip((steps[0, :, 0] == steps[1, :, 0]).astype(int).tolist(), *steps.min(axis=0).T.tolist(), strict=True)
+        )
+        for steps in (gates, moves)
+    )
+    return Footprint(motion, low, high - low, gates.mean(axis=(0, 1)), [*needed], [*others - needed], *uses)
 
 
 class Prices:
@@ -55,35 +79,34 @@ class Prices:
 
         The cheapest come first or, if copies are to be packed, those furthest to the left.
         """
-        each = (self._places(shape, motion, free, may_detour, is_packed) for motion in shape.motions)
+        is_free = np.zeros_like(self.is_live)
+        is_free[tuple(np.array(list(free), int).reshape(-1, 2).T + _MARGIN)] = True
+        each = (self._places(one, shape.layers, is_free, may_detour, is_packed) for one in shape.footprints)
         return (motion for _, motion in heapq.merge(*each, key=lambda place: place[0]))
 
     def _places(
-        self, shape: Shape, motion: Motion, free: Collection[Vector], may_detour: bool, is_packed: bool
+        self, footprint: Footprint, layers: int, is_free: np.ndarray, may_detour: bool, is_packed: bool
     ) -> Iterator[tuple[float, Motion]]:
-        gates, moves, layers = motion(shape.gates), motion(shape.moves), shape.layers
-        low, high = (end(np.concatenate([gates, moves], axis=1), axis=(0, 1)) for end in (np.min, np.max))
-        width, height = np.maximum(self.is_live.shape - (high - low), 0)
-        is_free, total = np.zeros_like(self.is_live), np.zeros((width, height))
-        is_free[tuple(np.array(list(free), int).reshape(-1, 2).T + _MARGIN)] = True
+        width, height = np.maximum(self.is_live.shape - footprint.extent, 0).tolist()
+        total = np.zeros((width, height))
         lost, own = _GATES_FOR_A_LOST_SITE * _USUAL.two_qubit_gate, self.fixed + layers * self.a_layer
-        needed, others = (set(map(tuple, (steps - low).reshape(-1, 2).tolist())) for steps in (gates, moves))
-        for sites, table in ((needed, np.where(is_free, own, np.inf)), (others - needed, np.where(is_free, own, lost))):
+        for sites, taken in ((footprint.needed, np.inf), (footprint.others, lost)):
+            table = np.where(is_free, own, taken)
             for x, y in sites if np.isfinite(total).any() else ():
                 total += table[x : x + width, y : y + height]
-        waiting = _SHARE_THAT_DELAYS * 2 * _LAYERS_OF_A_DETOUR * len(needed) * _USUAL.one_qubit_gate_or_idle
+        waiting = _SHARE_THAT_DELAYS * 2 * _LAYERS_OF_A_DETOUR * len(footprint.needed) * _USUAL.one_qubit_gate_or_idle
         detour = np.where(self.can_detour & may_detour, _GATES_OF_A_DETOUR * _USUAL.two_qubit_gate + waiting, np.inf)
-        for steps, dead in ((gates, detour), (moves, lost)) if np.isfinite(total).any() else ():
+        for couplers, dead in ((footprint.gates, detour), (footprint.moves, lost)) if np.isfinite(total).any() else ():
             table = np.where(np.isnan(self.couplers), dead, self.couplers)
-            keys = np.column_stack([steps[0, :, 0] == steps[1, :, 0], steps.min(axis=0) - low])
-            for (axis, x, y), uses in Counter(map(tuple, keys.tolist())).items():
+            for (axis, x, y), uses in couplers.items():
                 total += uses * table[axis, x : x + width, y : y + height]
         if is_packed:
-            x, y = np.indices(total.shape) + (gates.mean(axis=(0, 1)) - low)[:, None, None]
+            x, y = np.indices(total.shape) + footprint.centre[:, None, None]
             total = np.where(np.isfinite(total), x + y / self.is_live.shape[1], np.inf)
         order = np.argsort(total.round(9), axis=None, kind="stable")[: np.isfinite(total).sum()]
         for at in order.tolist():
-            yield round(total.flat[at], 9), motion.shifted(np.array(divmod(at, height)) - _MARGIN - low)
+            corner = np.array(divmod(at, height)) - _MARGIN
+            yield round(total.flat[at], 9), footprint.motion.shifted(corner - footprint.low)
 
     def of(self, extraction: Extraction) -> float:
         """Of a circuit whose positions are the chip's sites."""

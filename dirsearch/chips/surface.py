@@ -5,7 +5,7 @@ import numpy as np
 from dirsearch.chips.chip import Chip
 from dirsearch.chips.motions import Motion, square_motions
 from dirsearch.chips.placing import intact_copies
-from dirsearch.chips.prices import Shape, prices_of
+from dirsearch.chips.prices import Shape, footprint_of, prices_of
 from dirsearch.codes.comparison import ScheduledCode, planar_code
 from dirsearch.codes.css import BASES
 from dirsearch.codes.schedule import Extraction
@@ -26,7 +26,8 @@ def surface_places(code: ScheduledCode, chip: Chip, count: int | None) -> list[M
     if not chip.errors:
         return packed[:count]
     prices = prices_of(chip)
-    shape, free, best = Shape(gates, gates[:, :0], 4, square_motions()), set(chip.numbers), list[Motion]()
+    shape = Shape([footprint_of(gates, gates[:, :0], motion) for motion in square_motions()], 4)
+    free, best = set(chip.numbers), list[Motion]()
     while len(best) < (count or len(packed)) and (motion := next(prices.ranked(shape, free, may_detour=False), None)):
         best.append(motion)
         free -= set(map(tuple, motion(gates).reshape(-1, 2).tolist()))

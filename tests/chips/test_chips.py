@@ -229,7 +229,7 @@ def test_each_recommended_patch_is_exported_and_drawn(cli, tmp_path, monkeypatch
 @pytest.mark.parametrize(
     ("command", "status", "cause"),
     [
-        ("recommend --chip 4x200", 0, "The closest is"),
+        ("recommend --chip 3x200", 0, "The closest is"),
         ("recommend --chip 9x9 --qubits 81", 2, "either"),
         ("recommend --chip big", 2, "such as 24x30"),
         ("recommend --chip 999x999", 2, "past the limit"),

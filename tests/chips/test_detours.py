@@ -8,8 +8,11 @@ import pytest
 import stim
 
 import dirsearch as ds
+from benchmarks.chips import PATCH, random_chip
 from dirsearch.chips.chip import Chip
+from dirsearch.chips.choosing import most_places
 from dirsearch.chips.detours import DETOURS, depth_of
+from dirsearch.chips.placing import Fitting
 from tests.chips.test_chips import HEX, SQUARE, assert_runs, gates_of, own_chip
 
 
@@ -136,3 +139,9 @@ def test_choices_are_measured_on_the_chip(cli, flawed_chip):
     assert choice["rate"]["high"] > perfect[0]["rate"]["low"]
     assert choice["rate"]["runs"] != perfect[0]["rate"]["runs"]
     assert "perfect chip, " not in cli("recommend --limit 1 --time-limit 5", flawed_chip).out.splitlines()[2][:150]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_patch_that_fits_only_away_from_the_edge_is_counted(seed):
+    patch, chip = ds.code_from_id(PATCH), random_chip(seed)
+    assert len(most_places(Fitting(patch.cutout, chip))) == len(ds.place(patch, chip, 1)) == 1
