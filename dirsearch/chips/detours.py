@@ -1,52 +1,61 @@
-"""Takes a gate round the other three sides of a square, and runs every gate as early as its own qubits allow.
-
-A detour works on the path of four sites. With H round each Z-ancilla, all its gates are CXSWAP, so its faults are
-still of X or of Z. Plain swaps would take 13 iSWAP gates, where these take at most 10.
-"""
+"""A round with detours, in which every gate runs as early as its own qubits allow."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from itertools import zip_longest
 from typing import NamedTuple
 
-from dirsearch.codes.schedule import Extraction, Layer, Round
+import stim
 
-# Layers of (control, target). They do CXSWAP from site 0 to site 3, or just a move if site 3 is in |0>. The keys are
-# the sites that are in |0>. Of the shallowest circuits, each spreads its faults least.
-DETOURS = {
-    (): "01 | 21 | 01 23 | 12 | 01 23 | 21 | 23 | 21",
-    (1,): "10 | 21 | 32 | 12 | 23 | 21 | 01 32",
-    (2,): "10 23 | 21 | 01 | 12 | 10 | 21 | 32",
-    (1, 2): "10 23 | 12 | 01 32",
-    (3,): "23 | 12 | 10 | 21 | 10 32 | 12 | 10",
-    (1, 3): "10 23 | 21 | 32 | 12",
-    (2, 3): "12 | 10 | 21 | 01 32",
-    (1, 2, 3): "10 | 21 | 32",
-}
+from dirsearch.chips.detour_gates import Detour, Gate, detours_along, soonest_done
+from dirsearch.codes.schedule import TWO_QUBIT_GATES, Extraction, Layer, Round
 
 Ways = Mapping[tuple[int, int], Sequence[tuple[int, int]]]  # Round a dead coupler from a to b: by c and then d.
 
 
 class _Beat(NamedTuple):
-    """H on some sites, and then a layer of two-qubit gates."""
+    """A one-qubit gate on some sites, and then a layer of two-qubit gates."""
 
-    turned: set[int]
+    turns: dict[int, str]
     gates: defaultdict[str, list[int]]
 
 
 def with_detours(extraction: Extraction, x_checks: int, ways: Ways) -> tuple[Extraction, set[tuple[int, ...]]]:
     """Also returns the paths that were taken. A backward round undoes the forward one, gate by gate."""
     forward, backward = extraction.cycle
-    scheduler = _Scheduler(forward, x_checks)
-    for layer in forward.layers:
-        gates = [(name, a, b) for name, sites in layer for a, b in zip(sites[::2], sites[1::2], strict=True)]
-        for name, a, b in sorted(gates, key=lambda gate: gate[1:] in ways):
-            scheduler.detour(a, b, ways[a, b]) if (a, b) in ways else scheduler.add(name, a, b)
-            scheduler.swap(a, b)
+    scheduler, paths = _Scheduler(set(forward.ancillas_before[x_checks:])), set()
+    for step in soonest_done(list(_steps(forward, x_checks, ways)), len(extraction.positions)):
+        if isinstance(step, Gate):
+            scheduler.gate(step)
+        else:
+            scheduler.detour(step)
+            paths.add(min(step.path, step.path[::-1]))
     layers = _layers(scheduler.beats)
-    undone = [[(name, sites[::-1]) for name, sites in layer] for layer in reversed(layers)]
+    undone = [[(_inverse(name), sites[::-1]) for name, sites in layer] for layer in reversed(layers)]
     cycle = forward._replace(layers=layers), backward._replace(layers=undone)
-    return extraction._replace(cycle=cycle), scheduler.paths
+    return extraction._replace(cycle=cycle), paths
+
+
+def _steps(forward: Round, x_checks: int, ways: Ways) -> Iterator[Gate | list[Detour]]:
+    """A gate starts at an ancilla or a routing qubit. With H round it, a Z-ancilla is the target of a CX."""
+    empty, z_ancillas = set(forward.routing_before), set(forward.ancillas_before[x_checks:])
+    for layer in forward.layers:
+        gates = [Gate(name, a, b) for name, sites in layer for a, b in zip(sites[::2], sites[1::2], strict=True)]
+        for gate in sorted(gates, key=lambda gate: gate[1:] in ways):
+            _, a, b = gate
+            if (a, b) in ways:
+                direction = -1 if a in empty or a in z_ancillas else 1
+                yield [one for c, d in ways[a, b] for one in detours_along((a, c, d, b)[::direction], empty)]
+            else:
+                yield gate
+            _exchange(empty, a, b)
+            _exchange(z_ancillas, a, b)
+
+
+def _exchange(held: set[int], a: int, b: int) -> None:
+    if (a in held) != (b in held):
+        held ^= {a, b}
 
 
 def side_by_side(rounds: Sequence[Sequence[Layer]], is_backward: bool) -> list[Layer]:
@@ -54,8 +63,8 @@ def side_by_side(rounds: Sequence[Sequence[Layer]], is_backward: bool) -> list[L
     step, beats = -1 if is_backward else 1, []
     for together in zip_longest(*(_beats(layers[::step]) for layers in rounds)):
         beats.append(beat := _new_beat())
-        for turned, gates in filter(None, together):
-            beat.turned.update(turned)
+        for turns, gates in filter(None, together):
+            beat.turns.update(turns)
             for name, sites in gates.items():
                 beat.gates[name] += sites
     return _layers(beats)[::step]
@@ -67,62 +76,78 @@ def depth_of(round_: Round) -> int:
 
 
 def _new_beat() -> _Beat:
-    return _Beat(set(), defaultdict(list))
+    return _Beat({}, defaultdict(list))
 
 
 def _layers(beats: Sequence[_Beat]) -> list[Layer]:
-    both = (([("H", sorted(beat.turned))] * bool(beat.turned), sorted(beat.gates.items())) for beat in beats)
-    return [layer for pair in both for layer in pair if layer]
+    layers = []
+    for beat in beats:
+        turns = defaultdict(list)
+        for site, name in sorted(beat.turns.items()):
+            turns[name].append(site)
+        turns.pop("I", None)
+        layers += sorted(turns.items()), sorted(beat.gates.items())
+    return list(filter(None, layers))
 
 
 def _beats(layers: Sequence[Layer]) -> list[_Beat]:
     beats = [_new_beat()]
     for layer in layers:
-        if layer[0][0] == "H":
-            beats[-1].turned.update(layer[0][1])
-        else:
+        if layer[0][0] in TWO_QUBIT_GATES:
             beats[-1].gates.update(layer)
             beats.append(_new_beat())
+        else:
+            beats[-1].turns.update((site, name) for name, sites in layer for site in sites)
     return beats
 
 
-class _Scheduler:
-    def __init__(self, forward: Round, x_checks: int) -> None:
-        self.empty, self.z_ancillas = set(forward.routing_before), set(forward.ancillas_before[x_checks:])
-        self.free_from, self.beats, self.paths = defaultdict[int, int](int), [_new_beat()], set[tuple[int, ...]]()
+@cache
+def _inverse(name: str) -> str:
+    """That of a two-qubit gate is the same gate, with its sites reversed."""
+    return name if name in TWO_QUBIT_GATES else stim.gate_data(name).inverse.name
 
-    def add(self, name: str, a: int, b: int) -> None:
+
+@cache
+def _product(first: str, second: str) -> str:
+    both = stim.gate_data(first).tableau.then(stim.gate_data(second).tableau)
+    return next(name for name, gate in stim.gate_data().items() if _is_plain(gate) and gate.tableau == both)
+
+
+def _is_plain(gate: stim.GateData) -> bool:
+    return bool(gate.is_unitary and gate.is_single_qubit_gate)
+
+
+class _Scheduler:
+    def __init__(self, z_ancillas: set[int]) -> None:
+        self.z_ancillas, self.free_from, self.beats = z_ancillas, defaultdict[int, int](int), [_new_beat()]
+
+    def gate(self, gate: Gate) -> None:
+        self._add(*gate)
+        _exchange(self.z_ancillas, gate.control, gate.target)
+
+    def detour(self, detour: Detour) -> None:
+        self._turn("H", *self.z_ancillas.intersection(detour.path))
+        for gate in detour.gates:
+            self._cx(gate.control, gate.target) if gate.name == "CX" else self._add(*gate)
+        _exchange(self.z_ancillas, detour.path[0], detour.path[-1])
+        self._turn("H", *self.z_ancillas.intersection(detour.path))
+
+    def _cx(self, control: int, target: int) -> None:
+        """Between a CXSWAP and its inverse, S acts on the parity of the two. That is CZ, up to S on each."""
+        self._turn("H", target)
+        self._add("CXSWAP", control, target)
+        self._turn("S", control)
+        self._add("CXSWAP", target, control)
+        self._turn("S_DAG", control, target)
+        self._turn("H", target)
+
+    def _add(self, name: str, a: int, b: int) -> None:
         at = max(self.free_from[a], self.free_from[b])
         self.beats += [_new_beat() for _ in range(len(self.beats), at + 2)]
         self.beats[at].gates[name] += a, b
         self.free_from[a] = self.free_from[b] = at + 1
 
-    def swap(self, a: int, b: int) -> None:
-        """Notes that two sites have exchanged their states."""
-        for held in (self.empty, self.z_ancillas):
-            if (a in held) != (b in held):
-                held ^= {a, b}
-
-    def detour(self, a: int, b: int, ways: Sequence[tuple[int, int]]) -> None:
-        """`a` has an ancilla or a routing qubit. With H round it, a Z-ancilla is the target of a CX from its data."""
-        is_reversed = a in self.empty or a in self.z_ancillas
-        path = min(((b, d, c, a) if is_reversed else (a, c, d, b) for c, d in ways), key=self._finish)
-        self.paths.add(min(path, path[::-1]))
-        self._turn([site for site in path if site in self.z_ancillas])
-        for control, target in self._gates(path):
-            self.add("CXSWAP", control, target)
-        self._turn([{a: b, b: a}.get(site, site) for site in path if site in self.z_ancillas])
-
-    def _gates(self, path: tuple[int, ...]) -> list[tuple[int, int]]:
-        text = DETOURS[tuple(at for at, site in enumerate(path) if site in self.empty)]
-        return [(path[int(gate[0])], path[int(gate[1])]) for gate in text.replace("|", "").split()]
-
-    def _finish(self, path: tuple[int, ...]) -> int:
-        times = {site: self.free_from[site] for site in path}
-        for a, b in self._gates(path):
-            times[a] = times[b] = max(times[a], times[b]) + 1
-        return sum(times.values())
-
-    def _turn(self, sites: list[int]) -> None:
+    def _turn(self, name: str, *sites: int) -> None:
         for site in sites:
-            self.beats[self.free_from[site]].turned.symmetric_difference_update({site})
+            turns = self.beats[self.free_from[site]].turns
+            turns[site] = _product(turns.get(site, "I"), name)

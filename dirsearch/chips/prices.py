@@ -16,7 +16,7 @@ from dirsearch.geometry.word import Vector
 
 _USUAL = scaled_noise("si1000", 0.001)
 _MARGIN = 4  # Routing qubits may start off the chip, by so many sites, and be rerouted.
-_GATES_OF_A_DETOUR, _LAYERS_OF_A_DETOUR = 10, 8
+_GATES_OF_A_DETOUR, _LAYERS_OF_A_DETOUR = 10, 6
 _SHARE_THAT_DELAYS = 0.4  # Of a patch's detours: the others overlap with them in time.
 _GATES_FOR_A_LOST_SITE = 4
 

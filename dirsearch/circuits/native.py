@@ -25,7 +25,7 @@ _LAYERS_IN_HAND = 200
 
 
 def compile_to_native(circuit: stim.Circuit) -> stim.Circuit:
-    """Rewrite a noiseless circuit of R, RX, M, MX, H, CX, CZ, CXSWAP and CZSWAP layers.
+    """Rewrite a noiseless circuit of R, RX, M, MX, CX, CZ, CXSWAP, CZSWAP and one-qubit Clifford layers.
 
     A loop is unrolled until its pending gates recur, and the rest of it stays a loop.
     """
@@ -46,7 +46,7 @@ def in_native_gates(block: Block, qubits: int) -> Iterator[str | Loop]:
 class _Cliffords(NamedTuple):
     """Tables on the 24 one-qubit Cliffords. A gate is its place in `_ONE_QUBIT`."""
 
-    then_h: np.ndarray
+    then: dict[str, np.ndarray]  # By a gate's name: each Clifford, followed by that gate.
     after_applying: np.ndarray  # By gate and Clifford: what stays pending once the gate has really been applied.
     diagonalising_gate: np.ndarray  # The gate that leaves only Paulis and S pending.
     holds_s: np.ndarray
@@ -71,9 +71,10 @@ def _cliffords() -> _Cliffords:
         for first, second in product(np.flatnonzero(is_diagonal).tolist(), repeat=2):
             pending = named(native).inverse().then(tableaus[first] + tableaus[second]).then(named(ideal))
             pushed[native][first, second] = numbers[images(pending, 0)], numbers[images(pending, 1)]
-    then_h = np.array([numbers[images(tableau.then(named("H")))] for tableau in tableaus])
+    turns = (name for name, gate in stim.gate_data().items() if gate.is_unitary and gate.is_single_qubit_gate)
+    then = {name: np.array([numbers[images(tableau.then(named(name)))] for tableau in tableaus]) for name in turns}
     holds_s = np.isin(x_image, ("+Y", "-Y"))
-    return _Cliffords(then_h, after, is_diagonal[after].argmax(axis=0), holds_s, z_image == "-Z", pushed)
+    return _Cliffords(then, after, is_diagonal[after].argmax(axis=0), holds_s, z_image == "-Z", pushed)
 
 
 class _Gate(NamedTuple):
@@ -85,7 +86,7 @@ class _Gate(NamedTuple):
 @lru_cache(_REMEMBERED_LINES)
 def _gate(line: str) -> _Gate:
     name, _, targets = line.partition(" ")
-    if name not in (*_TWO_QUBIT, "R", "RX", "M", "MX", "H"):
+    if name not in (*_TWO_QUBIT, "R", "RX", "M", "MX", *_cliffords().then):
         raise InputError(f"cannot compile the gate {name}")
     return _Gate(name, targets, np.fromstring(targets.replace("!", ""), np.int64, sep=" "))
 
@@ -133,8 +134,8 @@ class _Compiler:
             for line in waiting
             if not line.startswith("QUBIT_COORDS")
         ]
-        for turn in [item for item in items if isinstance(item, _Gate) and item.name == "H"]:
-            self.rotate(turn.qubits)
+        for turn in [item for item in items if isinstance(item, _Gate) and item.name in self.tables.then]:
+            self.rotate(turn.qubits, turn.name)
             items = [item for item in items if item is not turn]
         needs_z = np.zeros(len(self.pending), bool)
         for name, _, qubits in (item for item in items if isinstance(item, _Gate)):
@@ -144,8 +145,8 @@ class _Compiler:
         if items:
             self.layers.append([self.native(item) if isinstance(item, _Gate) else item for item in items])
 
-    def rotate(self, qubits: np.ndarray) -> None:
-        self.pending[qubits] = self.tables.then_h[self.pending[qubits]]
+    def rotate(self, qubits: np.ndarray, name: str = "H") -> None:
+        self.pending[qubits] = self.tables.then[name][self.pending[qubits]]
 
     def diagonalise(self, is_chosen: np.ndarray) -> None:
         self.apply(self.tables.diagonalising_gate[self.pending] * is_chosen)

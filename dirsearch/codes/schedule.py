@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import stim
 
 Layer = list[tuple[str, list[int]]]  # Gates by their stim names, with their targets.
+TWO_QUBIT_GATES = frozenset({"CX", "CZ", "CXSWAP", "CZSWAP"})
 
 
 class Round(NamedTuple):
@@ -27,8 +28,8 @@ class Round(NamedTuple):
 
     @property
     def two_qubit_layers(self) -> list[Layer]:
-        """Without the layers of H that detours add."""
-        return [layer for layer in self.layers if layer[0][0] != "H"]
+        """Without the layers of one-qubit gates that detours add."""
+        return [layer for layer in self.layers if layer[0][0] in TWO_QUBIT_GATES]
 
     @property
     def pairs(self) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Detours round dead couplers, several copies as one circuit, and what `recommend` says of them."""
 
 import shlex
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 import pytest
@@ -11,31 +11,42 @@ import dirsearch as ds
 from benchmarks.chips import PATCH, random_chip
 from dirsearch.chips.chip import Chip
 from dirsearch.chips.choosing import most_places
-from dirsearch.chips.detours import DETOURS, depth_of
+from dirsearch.chips.detour_gates import DETOURS, gates_in
+from dirsearch.chips.detours import depth_of, with_detours
 from dirsearch.chips.placing import Fitting
 from tests.chips.test_chips import HEX, SQUARE, assert_runs, gates_of, own_chip
 
 
-def after(values, layer):
-    """CXSWAP gates, on what each site holds in the Z basis."""
+def after(values, gates):
+    """What each site holds in the Z basis."""
     values = list(values)
-    for control, target in layer:
-        values[control], values[target] = values[control] ^ values[target], values[control]
+    for name, control, target in gates:
+        values[target] ^= values[control]
+        if name == "CXSWAP":
+            values[control], values[target] = values[target], values[control]
     return tuple(values)
 
 
+def next_layers(started):
+    """Pairs of the gates that end in a layer, and the CX gates that start there."""
+    options = [[(name, *pair) for name in ("CX", "CXSWAP") for pair in ((at, at + 1), (at + 1, at))] for at in range(3)]
+    busy = {site for gate in started for site in gate[1:]}
+    for layer in [(), *((gate,) for edge in options for gate in edge), *product(options[0], options[2])]:
+        if not any(busy.intersection(gate[1:]) for gate in layer):
+            yield (*started, *(g for g in layer if g[0] != "CX")), tuple(g for g in layer if g[0] == "CX")
+
+
 @pytest.mark.parametrize("empty", DETOURS)
-def test_each_detour_does_its_gate_and_none_is_shallower(empty):
+def test_each_detour_does_its_gate_and_none_is_shallower_than_the_first(empty):
     start = tuple(1 << site if site not in empty else 0 for site in range(4))
-    wanted = (0, *start[1:3], 1) if 3 in empty else after(start, [(0, 3)])
-    both_ways = [[(site, site + 1), (site + 1, site)] for site in range(3)]
-    layers = [*([gate] for edge in both_ways for gate in edge), *product(both_ways[0], both_ways[2])]
-    values, shallower, reached = start, set(), {start}
-    for text in DETOURS[empty].split("|"):
-        values = after(values, [(int(gate[0]), int(gate[1])) for gate in text.split()])
-        shallower, reached = shallower | reached, {after(one, layer) for one in reached for layer in layers}
-    assert values == wanted
-    assert wanted not in shallower
+    wanted = (0, *start[1:3], 1) if 3 in empty else after(start, [("CXSWAP", 0, 3)])
+    assert {after(start, gates_in(text)) for text in DETOURS[empty]} == {wanted}
+    times, reached = [0] * 4, {(start, ())}
+    for gate in gates_in(DETOURS[empty][0]):
+        times[gate.control] = times[gate.target] = max(times[gate.control], times[gate.target]) + gate.layers
+    for _ in range(max(times) - 1):
+        reached = {(after(values, ended), new) for values, started in reached for ended, new in next_layers(started)}
+    assert (wanted, ()) not in reached
 
 
 def with_dead_couplers(full, count, seed):
@@ -57,6 +68,33 @@ def test_a_copy_with_detours_keeps_to_live_couplers_and_is_deterministic(name, s
     assert_runs(copy)
     for basis in "XZ":
         assert ds.memory_circuit(copy, rounds=4, basis=basis).detector_error_model().num_errors
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_round_with_detours_is_the_plain_one_on_every_state_with_empty_routing_qubits(seed):
+    code = ds.code_from_id(SQUARE)
+    plain = code.extraction()
+    numbers, ways = {site: number for number, site in enumerate(plain.positions)}, {}
+    pairs = np.unique(np.sort(plain.cycle[0].pairs), axis=0)
+    for a, b in np.random.default_rng(seed).permutation(pairs)[:12].tolist():
+        ends = plain.positions[a], plain.positions[b]
+        steps = np.subtract(*ends)[::-1] * [[1], [-1]]
+        corners = [tuple(numbers.get(tuple(np.add(end, step).tolist())) for end in ends) for step in steps]
+        if corners := [way for way in corners if None not in way]:
+            ways[a, b], ways[b, a] = corners, [way[::-1] for way in corners]
+    detoured, paths = with_detours(plain, code.hx.shape[0], ways)
+    assert len(paths) > 6
+    for mine, theirs in zip(detoured.cycle, plain.cycle, strict=True):
+        circuits = [stim.Circuit(), stim.Circuit()]
+        for circuit, round_ in zip(circuits, (mine, theirs), strict=True):
+            for site in set(numbers.values()) - set(theirs.routing_before):  # Half of a Bell pair stands for any state.
+                circuit += stim.Circuit(f"H {site}\nCX {site} {site + len(numbers)}")
+            for name, sites in chain(*round_.layers):
+                circuit.append(name, sites)
+        simulators = [stim.TableauSimulator(), stim.TableauSimulator()]
+        for simulator, circuit in zip(simulators, circuits, strict=True):
+            simulator.do(circuit)
+        assert simulators[0].canonical_stabilizers() == simulators[1].canonical_stabilizers()
 
 
 def test_detours_that_are_far_apart_overlap_in_time():
