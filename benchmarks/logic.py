@@ -167,7 +167,15 @@ def cnots(settings: argparse.Namespace) -> None:
         ends = [(errors / shots, *clopper_pearson(errors, shots)) for errors, shots in (x["count"], z["count"])]
         rate, low, high = (scale * sum(pair) / 2 for pair in zip(*ends, strict=True))
         counts = " and ".join("{} of {:,}".format(*line["count"]) for line in (x, z))
-        rows.append((f"`{code}`", round(overhead), rounds, f"{rate:.1e} ({low:.1e} to {high:.1e})", counts))
+        rows.append(
+            (
+                f"`{code.replace('planar:', 'surface:')}`",
+                round(overhead),
+                rounds,
+                f"{rate:.1e} ({low:.1e} to {high:.1e})",
+                counts,
+            )
+        )
     publish(
         settings.results / "logic-cnots",
         ("Code", "Qubits a logical qubit", "Rounds", "Failures a CNOT", "Counts, X and Z"),

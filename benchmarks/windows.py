@@ -32,7 +32,7 @@ def accuracy() -> None:
         )
         decoders = (dirsearch.Decoder(circuit, window=window) for window in (1_000, None))
         rows.append(
-            [f"`{name}`", p, shots, *((one.decode_batch(events) != flips).any(axis=1).sum() for one in decoders)]
+            [f"`{name}`", p, f"{shots:,}", *((one.decode_batch(events) != flips).any(axis=1).sum() for one in decoders)]
         )
     publish("windows-accuracy", ("Code", "p", "Shots", "Failures, whole", "In windows"), rows)
 

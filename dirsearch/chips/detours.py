@@ -80,7 +80,7 @@ def _new_beat() -> _Beat:
 
 
 def _layers(beats: Sequence[_Beat]) -> list[Layer]:
-    layers = []
+    layers: list[Layer] = []
     for beat in beats:
         turns = defaultdict(list)
         for site, name in sorted(beat.turns.items()):
