@@ -19,7 +19,7 @@ from dirsearch.logic.staircase import Joint, Staircase
 
 SMALL, LARGE = "NE3S3E3N:3:1,1,1,9:0,1,0,9", "NE3S3E3N:3:1,1,1,13:0,1,0,11"
 HEXAGONAL = "NENWNWNWNEN:1:2,1,3,15:1,-1,1,23"
-P_FOR_COUNTS = {SMALL: 0.0015, LARGE: 0.002, HEXAGONAL: 0.0012}  # Idling then fails in under one shot of ten.
+P_FOR_COUNTS = {SMALL: 0.0015, LARGE: 0.002, HEXAGONAL: 0.0012}  # Idling then fails in up to one shot of seven.
 _FAILURES, _DECODER = 20, "dirsearch-correlated"  # The failures are of each basis.
 _CERTIFIED = 6  # The d_circ of both memories. One basis has more, which would take several times as long to certify.
 _LOGICAL_QUBITS, _CNOTS = 50, (100, 1_000)
