@@ -184,12 +184,12 @@ def report(folder: Path, name: str, old: str, timed_against: str) -> None:
         "Fewest",
     )
     ratios = (statistics.geometric_mean(values[:_IN_THE_MEAN]) for values in (failure_ratios, speed_ratios))
-    mean = "In the geometric mean of the first five, it has {:.2f} of the old failures, at {:.2f} of the old speed."
-    if timed_against != old:
-        mean = mean.replace("old failures", "old default's failures").replace(
-            "{:.2f} of the old speed", "{:.1f} times the old careful setting's speed"
-        )
-    publish(f"accuracy-{name}", header, rows, mean.format(*ratios), is_timed=True)
+    if timed_against == old:
+        result = "{:.2f} of the old failures, at {:.2f} of the old speed"
+    else:
+        result = "{:.2f} of the old default's failures, at {:.1f} times the old careful setting's speed"
+    mean = f"In the geometric mean of the first five, it has {result.format(*ratios)}."
+    publish(f"accuracy-{name}", header, rows, mean, is_timed=True)
 
 
 def main() -> None:

@@ -79,6 +79,11 @@ def prototype(shared: Path, name: str, p: float, seconds: float, path: Path) -> 
     )
 
 
+def rounded(value: float, digits: int) -> str:
+    """To so many significant digits, without an exponent."""
+    return f"{float(f'{value:.{digits}g}'):,g}"
+
+
 def report(results: dict[tuple[str, float], dict[str, dict]]) -> None:
     def speed(result: dict) -> float:
         return result["shots"] / result["seconds"]
@@ -92,13 +97,12 @@ def report(results: dict[tuple[str, float], dict[str, dict]]) -> None:
                 shots = min(ours["shots"], result["shots"])
                 same = "{} against our {}".format(*(sum(s < shots for s in one["failed"]) for one in (result, ours)))
             counts = f"{len(result['failed']):,} in {result['shots']:,}"
-            rounded = float(f"{speed(result):.3g}")
-            rows.append((f"`{name}`", p, decoder, f"{result['set_up']:.2f}", f"{rounded:,g}", counts, same))
+            rows.append((f"`{name}`", p, decoder, f"{result['set_up']:.2f}", rounded(speed(result), 3), counts, same))
     means = []
     for ours, rival in (("dirsearch", "relay.cc"), ("dirsearch", "relay-bp"), ("dirsearch-careful", RIVALS[1])):
         pairs = [entries for model, entries in results.items() if model in MODELS and {ours, rival} <= entries.keys()]
         if ratios := [speed(entries[ours]) / speed(entries[rival]) for entries in pairs]:
-            means.append(f"`{ours}` is {float(f'{statistics.geometric_mean(ratios):.2g}'):g} times as fast as {rival}")
+            means.append(f"`{ours}` is {rounded(statistics.geometric_mean(ratios), 2)} times as fast as {rival}")
     header = "Code", "p", "Decoder", "Set-up, s", "Shots a second", "Failures", "On the same shots"
     publish(
         "decoders", header, rows, f"In the geometric mean of the first five, {', and '.join(means)}.", is_timed=True

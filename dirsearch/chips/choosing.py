@@ -114,7 +114,8 @@ def _greedily(
     compared = 1 if is_packed else max(_PLACES_COMPARED // (count or 1), 2)
     while len(placed) != count:
         free = set(fitting.chip.numbers).difference(*(one.sites for one in placed))
-        orders = [prices.ranked(shape, free, may_detour, is_first) for is_first in [True] * is_packed + [False]]
+        orders = [prices.ranked(shape, free, may_detour, is_packed=True)] if is_packed else []
+        orders.append(prices.ranked(shape, free, may_detour))
         motions = chain(*(islice(order, compared + _SPARE_TRIES) for order in orders))
         tried = (_roughly(fitting, one, one(paths), free, may_detour) for one in motions)
         if not (options := list(islice(filter(None, tried), compared))):

@@ -50,8 +50,11 @@ class Gate(NamedTuple):
 
 
 class Detour(NamedTuple):
+    """`z_ancillas` are the sites of its path that hold one at its start."""
+
     path: tuple[int, ...]
     gates: list[Gate]
+    z_ancillas: set[int]
 
 
 @cache
@@ -59,9 +62,10 @@ def gates_in(text: str) -> list[Gate]:
     return [Gate("CX" if ">" in word else "CXSWAP", int(word[0]), int(word[-1])) for word in text.split()]
 
 
-def detours_along(path: tuple[int, ...], empty: set[int]) -> list[Detour]:
+def detours_along(path: tuple[int, ...], empty: set[int], z_ancillas: set[int]) -> list[Detour]:
     texts = DETOURS[tuple(at for at, site in enumerate(path) if site in empty)]
-    return [Detour(path, [Gate(name, path[a], path[b]) for name, a, b in gates_in(text)]) for text in texts]
+    circuits = ([Gate(name, path[a], path[b]) for name, a, b in gates_in(text)] for text in texts)
+    return [Detour(path, gates, z_ancillas.intersection(path)) for gates in circuits]
 
 
 def soonest_done(steps: Sequence[Gate | list[Detour]], sites: int) -> list[Gate | Detour]:

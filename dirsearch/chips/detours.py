@@ -9,6 +9,7 @@ from typing import NamedTuple
 import stim
 
 from dirsearch.chips.detour_gates import Detour, Gate, detours_along, soonest_done
+from dirsearch.circuits.native import one_qubit_cliffords
 from dirsearch.codes.schedule import TWO_QUBIT_GATES, Extraction, Layer, Round
 
 Ways = Mapping[tuple[int, int], Sequence[tuple[int, int]]]  # Round a dead coupler from a to b: by c and then d.
@@ -24,10 +25,10 @@ class _Beat(NamedTuple):
 def with_detours(extraction: Extraction, x_checks: int, ways: Ways) -> tuple[Extraction, set[tuple[int, ...]]]:
     """Also returns the paths that were taken. A backward round undoes the forward one, gate by gate."""
     forward, backward = extraction.cycle
-    scheduler, paths = _Scheduler(set(forward.ancillas_before[x_checks:])), set()
+    scheduler, paths = _Scheduler(), set()
     for step in soonest_done(list(_steps(forward, x_checks, ways)), len(extraction.positions)):
         if isinstance(step, Gate):
-            scheduler.gate(step)
+            scheduler.add(*step)
         else:
             scheduler.detour(step)
             paths.add(min(step.path, step.path[::-1]))
@@ -46,7 +47,8 @@ def _steps(forward: Round, x_checks: int, ways: Ways) -> Iterator[Gate | list[De
             _, a, b = gate
             if (a, b) in ways:
                 direction = -1 if a in empty or a in z_ancillas else 1
-                yield [one for c, d in ways[a, b] for one in detours_along((a, c, d, b)[::direction], empty)]
+                paths = ((a, c, d, b)[::direction] for c, d in ways[a, b])
+                yield [detour for path in paths for detour in detours_along(path, empty, z_ancillas)]
             else:
                 yield gate
             _exchange(empty, a, b)
@@ -103,45 +105,38 @@ def _beats(layers: Sequence[Layer]) -> list[_Beat]:
 
 @cache
 def _inverse(name: str) -> str:
-    """That of a two-qubit gate is the same gate, with its sites reversed."""
+    """That of a CXSWAP or a CZSWAP is the same gate, with its sites reversed."""
     return name if name in TWO_QUBIT_GATES else stim.gate_data(name).inverse.name
 
 
 @cache
 def _product(first: str, second: str) -> str:
-    both = stim.gate_data(first).tableau.then(stim.gate_data(second).tableau)
-    return next(name for name, gate in stim.gate_data().items() if _is_plain(gate) and gate.tableau == both)
-
-
-def _is_plain(gate: stim.GateData) -> bool:
-    return bool(gate.is_unitary and gate.is_single_qubit_gate)
+    gates = one_qubit_cliffords()
+    both = gates[first].then(gates[second])
+    return next(name for name, tableau in gates.items() if tableau == both)
 
 
 class _Scheduler:
-    def __init__(self, z_ancillas: set[int]) -> None:
-        self.z_ancillas, self.free_from, self.beats = z_ancillas, defaultdict[int, int](int), [_new_beat()]
-
-    def gate(self, gate: Gate) -> None:
-        self._add(*gate)
-        _exchange(self.z_ancillas, gate.control, gate.target)
+    def __init__(self) -> None:
+        self.free_from, self.beats = defaultdict[int, int](int), [_new_beat()]
 
     def detour(self, detour: Detour) -> None:
-        self._turn("H", *self.z_ancillas.intersection(detour.path))
+        self._turn("H", *detour.z_ancillas)
         for gate in detour.gates:
-            self._cx(gate.control, gate.target) if gate.name == "CX" else self._add(*gate)
-        _exchange(self.z_ancillas, detour.path[0], detour.path[-1])
-        self._turn("H", *self.z_ancillas.intersection(detour.path))
+            self._cx(gate.control, gate.target) if gate.name == "CX" else self.add(*gate)
+        _exchange(moved := set(detour.z_ancillas), detour.path[0], detour.path[-1])
+        self._turn("H", *moved)
 
     def _cx(self, control: int, target: int) -> None:
         """Between a CXSWAP and its inverse, S acts on the parity of the two. That is CZ, up to S on each."""
         self._turn("H", target)
-        self._add("CXSWAP", control, target)
+        self.add("CXSWAP", control, target)
         self._turn("S", control)
-        self._add("CXSWAP", target, control)
+        self.add("CXSWAP", target, control)
         self._turn("S_DAG", control, target)
         self._turn("H", target)
 
-    def _add(self, name: str, a: int, b: int) -> None:
+    def add(self, name: str, a: int, b: int) -> None:
         at = max(self.free_from[a], self.free_from[b])
         self.beats += [_new_beat() for _ in range(len(self.beats), at + 2)]
         self.beats[at].gates[name] += a, b

@@ -43,6 +43,14 @@ def in_native_gates(block: Block, qubits: int) -> Iterator[str | Loop]:
     yield from compiler.finish()
 
 
+@cache
+def one_qubit_cliffords() -> dict[str, stim.Tableau]:
+    """All 24, by their stim names."""
+    return {
+        name: gate.tableau for name, gate in stim.gate_data().items() if gate.is_unitary and gate.is_single_qubit_gate
+    }
+
+
 class _Cliffords(NamedTuple):
     """Tables on the 24 one-qubit Cliffords. A gate is its place in `_ONE_QUBIT`."""
 
@@ -71,8 +79,10 @@ def _cliffords() -> _Cliffords:
         for first, second in product(np.flatnonzero(is_diagonal).tolist(), repeat=2):
             pending = named(native).inverse().then(tableaus[first] + tableaus[second]).then(named(ideal))
             pushed[native][first, second] = numbers[images(pending, 0)], numbers[images(pending, 1)]
-    turns = (name for name, gate in stim.gate_data().items() if gate.is_unitary and gate.is_single_qubit_gate)
-    then = {name: np.array([numbers[images(tableau.then(named(name)))] for tableau in tableaus]) for name in turns}
+    then = {
+        name: np.array([numbers[images(tableau.then(gate))] for tableau in tableaus])
+        for name, gate in one_qubit_cliffords().items()
+    }
     holds_s = np.isin(x_image, ("+Y", "-Y"))
     return _Cliffords(then, after, is_diagonal[after].argmax(axis=0), holds_s, z_image == "-Z", pushed)
 
@@ -86,7 +96,7 @@ class _Gate(NamedTuple):
 @lru_cache(_REMEMBERED_LINES)
 def _gate(line: str) -> _Gate:
     name, _, targets = line.partition(" ")
-    if name not in (*_TWO_QUBIT, "R", "RX", "M", "MX", *_cliffords().then):
+    if name not in (*_TWO_QUBIT, "R", "RX", "M", "MX", *one_qubit_cliffords()):
         raise InputError(f"cannot compile the gate {name}")
     return _Gate(name, targets, np.fromstring(targets.replace("!", ""), np.int64, sep=" "))
 
